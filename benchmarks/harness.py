@@ -1,0 +1,35 @@
+"""Timing and reporting shared by the benchmarks. Every figure is compared within one run."""
+
+import gc
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "data" / "cases"
+EXAMPLES = ROOT / "examples"
+
+
+class Row(NamedTuple):
+    """One line of the benchmarks page. `met` is `None` for a figure with no target."""
+
+    work: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def best_time(work: Callable[[], object], repeats: int = 5) -> float:
+    """The shortest of several runs, in seconds: the one least disturbed by the machine."""
+    times = []
+    for _ in range(repeats):
+        gc.collect()
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def seconds(value: float) -> str:
+    return f"{value * 1000:.3g} ms" if value < 1 else f"{value:.3g} s"

@@ -1,0 +1,68 @@
+"""The `netmodel` program: finds the command, runs it, and turns bad input into exit code 2."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from netmodel._version import __version__
+from netmodel.cli.console import prepare_streams, progress_on_terminal, say_error
+from netmodel.errors import LayoutError
+
+# Each has a module of its name here, with a function `command`.
+COMMANDS = (
+    "analyze", "draw", "report", "simulate", "compare", "sweep", "size", "upgrade",
+    "uncertainty", "idlers", "fit", "convert", "new",
+)  # fmt: skip
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"netmodel {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """How many tonnes a conveyor network really delivers, where they are lost, and what to change.
+
+    \b
+    To start:
+      netmodel new mine.xlsx
+      netmodel analyze mine.xlsx
+    """
+
+
+def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for name in names:
+        app.command(name)(import_module(f"netmodel.cli.{name}").command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command, and exit."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    prepare_streams()
+    # Loading only the command asked for keeps start-up short.
+    app = build_app(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
+    try:
+        with progress_on_terminal():
+            # Arguments passed as a list are spared the wildcard expansion done on Windows.
+            app(arguments, prog_name="netmodel")
+    except LayoutError as error:
+        say_error(str(error))
+        sys.exit(2)

@@ -1,0 +1,101 @@
+"""Results to standard output; warnings, errors and progress to standard error."""
+
+import codecs
+import io
+import json
+import sys
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from netmodel.progress import watching
+from netmodel.views.screen import printable
+
+_SPELT_OUT = {
+    "λ": "lambda", "μ": "mu", "γ": "gamma", "θ": "theta", "α": "alpha", "β": "beta", "η": "eta",
+    "τ": "tau", "Σ": "sum ", "Π": "product ", "×": "x", "·": "*", "±": "+/-", "≈": "~", "≤": "<=",
+    "≥": ">=", "→": "->", "−": "-", "–": "-", "—": "-", "…": "...", "∞": "inf", "√": "sqrt ",
+}  # fmt: skip
+
+_QUIET_SECONDS = 1.5
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    text = error.object[error.start : error.end]
+    return "".join(_SPELT_OUT.get(c) or ascii(c)[1:-1] for c in text), error.end
+
+
+def prepare_streams() -> None:
+    """Let a console or pipe that is not UTF-8 show what it can, and spell out the rest."""
+    codecs.register_error("netmodel", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="netmodel")
+
+
+def say(text: str) -> None:
+    _status.clear()
+    print(text, flush=True)
+
+
+def say_json(data: Mapping[str, Any]) -> None:
+    """JSON that any reader decodes alike: names are escaped unless the stream is UTF-8."""
+    is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
+    text = json.dumps(data, ensure_ascii=not is_utf8, allow_nan=False, indent=1)
+    say(text)
+
+
+def say_note(text: str) -> None:
+    """A remark that is no part of the result, such as the name of a file just written."""
+    _status.clear()
+    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def say_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say_note(f"warning: {warning}")
+
+
+def say_error(text: str) -> None:
+    say_note(f"error: {text}")
+
+
+class _Status:
+    """One line that rewrites itself on a terminal, or an occasional line in a log."""
+
+    def __init__(self) -> None:
+        self.next_time = 0.0
+        self.width = 0
+
+    def show(self, task: str, share_done: float) -> None:
+        now = time.monotonic()
+        if now < self.next_time:
+            return
+        line = printable(f"{task}: {share_done:.0%}")
+        if sys.stderr.isatty():
+            print(f"\r{line:<{self.width}}", end="", file=sys.stderr, flush=True)
+            self.width, self.next_time = len(line), now + 0.1
+        else:
+            print(line, file=sys.stderr, flush=True)
+            self.next_time = now + 5
+
+    def clear(self) -> None:
+        if self.width:
+            print(f"\r{'':<{self.width}}\r", end="", file=sys.stderr, flush=True)
+            self.width = 0
+
+
+_status = _Status()
+
+
+@contextmanager
+def progress_on_terminal() -> Iterator[None]:
+    """Show the progress of work that turns out to be long."""
+    _status.next_time = time.monotonic() + _QUIET_SECONDS
+    try:
+        with watching(_status.show):
+            yield
+    finally:
+        _status.clear()

@@ -1,0 +1,101 @@
+"""The arguments that commands share."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from netmodel.network.origin import Layout
+
+LayoutFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The layout: a graph file, a drawing or a table.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
+
+def _option(flag: str, metavar: str, meaning: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=meaning, show_default=False)
+
+
+@dataclasses.dataclass(frozen=True)
+class LayoutOptions:
+    """How to read a layout, and what to change in it."""
+
+    settings: Annotated[
+        list[str] | None,
+        _option("--set", "NAME.ATTRIBUTE=VALUE", "Change an attribute. Repeatable; * in NAME."),
+    ] = None
+    data: Annotated[
+        list[Path] | None, _option("--data", "TABLE", "A table of attributes, joined by name.")
+    ] = None
+    failures: Annotated[
+        str | None, _option("--failures", "F", "line (the default), independent or interlocked.")
+    ] = None
+    crews: Annotated[int | None, _option("--crews", "N", "Repair crews shared by the mine.")] = None
+    outlets: Annotated[
+        list[str] | None, _option("--outlets", "NAMES", "The outlets, separated by commas.")
+    ] = None
+    operating_hours: Annotated[
+        str | None, _option("--operating-hours", "H", "Working hours a year (default 8760).")
+    ] = None
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The files' encoding, such as cp1251.")
+    ] = None
+    sheet: Annotated[
+        str | None, _option("--sheet", "NAME", "The workbook's sheet, or the drawing's page.")
+    ] = None
+
+    def load(self, file: Path) -> "Layout":
+        """The layout with every option applied. The reader's warnings travel with it."""
+        from netmodel.formats import join_table, load
+        from netmodel.network.overrides import canonical, with_settings
+
+        layout = load(file, encoding=self.encoding, sheet=self.sheet)
+        for table in self.data or ():
+            layout = join_table(layout, table, encoding=self.encoding)
+        if self.settings:
+            layout = with_settings(layout, self.settings)
+        flags = {
+            "failures": self.failures,
+            "crews": self.crews,
+            "outlets": self.outlets
+            and (self.outlets[0] if len(self.outlets) == 1 else self.outlets),
+            "operating_hours": self.operating_hours,
+        }
+        for name, value in flags.items():
+            if value is not None:
+                for key in [key for key in layout.graph if canonical(key) == name]:
+                    del layout.graph[key]
+                layout.graph[name] = value
+        return layout
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread each parameter that is a dataclass, such as `LayoutOptions`, into its own flags."""
+    parameters = inspect.signature(command).parameters
+    groups = {
+        name: parameter.annotation
+        for name, parameter in parameters.items()
+        if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(parameter.annotation)
+    }
+    flat = [parameter for name, parameter in parameters.items() if name not in groups]
+    for group in groups.values():
+        flat += inspect.signature(group).parameters.values()
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        for name, group in groups.items():
+            fields = dataclasses.fields(group)
+            given[name] = group(**{field.name: given.pop(field.name) for field in fields})
+        command(**given)
+
+    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+    )
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run

@@ -1,0 +1,41 @@
+"""A flow's distribution, in the form that every engine hands to its results."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+MOST_LEVELS_SHOWN = 2000
+# Flows this close, relative to the largest, are one level that rounding has split.
+_ROUNDING = 1e-11
+
+
+class Levels(NamedTuple):
+    """Rising flows and the chance of each."""
+
+    flows: Floats
+    chances: Floats
+
+
+def chance_of_at_least(levels: Levels, demand: float) -> float:
+    flows, chances = levels
+    return min(float(chances[flows >= demand * (1 - _ROUNDING)].sum()), 1.0)
+
+
+def binned(levels: Levels) -> tuple[tuple[float, float], ...]:
+    """At most 2,000 (flow, chance) pairs with the same mean. Both ends stay as they are."""
+    possible = levels.chances > 0
+    flows, chances = levels.flows[possible], levels.chances[possible]
+    starts = np.diff(flows, prepend=-np.inf) > _ROUNDING * flows[-1]
+    if starts.sum() > MOST_LEVELS_SHOWN:
+        bins = np.ceil(flows / flows[-1] * (MOST_LEVELS_SHOWN - 2))
+        bins[flows >= flows[-1] * (1 - _ROUNDING)] = MOST_LEVELS_SHOWN
+        starts = np.diff(bins, prepend=-1) > 0
+    first = np.flatnonzero(starts)
+    mass = np.add.reduceat(chances, first)
+    # Measured from each bin's first flow, so that a bin of one level keeps it to the last digit.
+    above = flows - flows[first][np.cumsum(starts) - 1]
+    means = flows[first] + np.add.reduceat(above * chances, first) / mass
+    return tuple(zip(means.tolist(), mass.tolist(), strict=True))

@@ -1,0 +1,1 @@
+"""Attributes, units and checks: from any DiGraph to one immutable Network."""

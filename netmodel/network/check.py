@@ -1,0 +1,240 @@
+"""From any DiGraph to a Network, with every fault reported at once."""
+
+import heapq
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+
+from netmodel.errors import LayoutError, listed, quoted
+from netmodel.network.arrows import belts_as_nodes
+from netmodel.network.attributes import DESCRIPTIVE, is_blank, plain_key, recognise
+from netmodel.network.elements import check_element
+from netmodel.network.lines import find_lines, placeholders_that_cut
+from netmodel.network.model import Element, Network
+from netmodel.network.names import did_you_mean, look_alikes
+from netmodel.network.origin import LOOSE_ARROWS, Layout, origin_of
+from netmodel.network.values import Findings, Values, read_values
+
+
+def check(layout: Layout, **settings: object) -> Network:
+    """Check `layout`, which is left unchanged. `settings` override its graph attributes."""
+    if not isinstance(layout, nx.Graph):
+        raise LayoutError(
+            f"a layout is a networkx.DiGraph, not a {type(layout).__name__}; "
+            "netmodel.read opens a file as one"
+        )
+    findings = Findings(origin_of(layout))
+    if not layout.is_directed():
+        findings.refuse("the graph is undirected: arrows must show where material goes")
+    elif not layout:
+        findings.refuse("the layout has no elements")
+    findings.raise_problems()
+    layout = belts_as_nodes(layout)
+    graph = _graph_values(layout.graph, settings, findings)
+
+    names = [str(node) for node in layout]
+    _check_names(names, findings)
+    position = {node: i for i, node in enumerate(layout)}
+    successors = [[position[head] for head in heads] for _, heads in layout.adjacency()]
+    feeders = [0] * len(names)
+    for heads in successors:
+        for head in heads:
+            feeders[head] += 1
+    raw = [data for _, data in layout.nodes(data=True)]
+    elements = [
+        check_element(name, data, findings, is_first=not count, is_last=not heads)
+        for name, data, count, heads in zip(names, raw, feeders, successors, strict=True)
+    ]
+    if not any(element.inflow for element in elements) and not any(
+        "inflow" in problem for problem in findings.problems
+    ):
+        findings.refuse("no inflow: give each face an inflow, in t/h")
+    order = _flow_order(names, successors, feeders)
+    if len(order) < len(names):
+        findings.refuse(f"the arrows form a cycle: {_a_cycle(names, successors, order)}")
+    _check_outlets(elements, raw, successors, graph.get("outlets"), findings)
+    _warn_of_arrow_data(layout, findings)
+    findings.raise_problems()
+
+    network = _assemble(elements, successors, order, graph, findings.origin.file)
+    _warn_of_doubts(network, graph, findings)
+    return replace(network, warnings=findings.warnings())
+
+
+def _graph_values(
+    raw: Mapping[Any, Any], settings: Mapping[str, object], findings: Findings
+) -> Values:
+    given = {key: value for key, value in settings.items() if value is not None}
+    kept = {
+        key: value
+        for key, value in raw.items()
+        if key != LOOSE_ARROWS and not ((known := recognise(str(key))[0]) and known.name in given)
+    }
+    if not is_blank(loose := raw.get(LOOSE_ARROWS)):
+        findings.refuse(f"loose arrow: {loose}. Attach both of its ends, or delete it")
+    # Where networkx's own readers leave defaults, which they do not apply to the elements.
+    for key in ("graph", "node", "edge", "node_default", "edge_default"):
+        if isinstance(defaults := kept.get(key), Mapping):
+            del kept[key]
+            if lost := [name for name in defaults if recognise(str(name))[0]]:
+                findings.refuse(
+                    f"{listed(lost)} stand only in graph[{key!r}], where they have no effect: "
+                    "open the file with netmodel.read"
+                )
+    return read_values({**kept, **given}, None, findings)
+
+
+def _check_names(names: list[str], findings: Findings) -> None:
+    if len(set(names)) < len(names):
+        for name, count in Counter(names).items():
+            if count > 1:
+                findings.refuse("repeated name: two nodes read the same as text", name)
+    for first, second in look_alikes(names):
+        findings.refuse(
+            f"differs from {quoted(first)} only by spaces, or by look-alike Latin and Cyrillic "
+            "letters. Spell them alike, or clearly apart",
+            second,
+        )
+
+
+def _flow_order(names: list[str], successors: list[list[int]], feeders: list[int]) -> list[int]:
+    """A topological order with ties settled by name. It is short if there is a cycle."""
+    waiting = feeders.copy()
+    ready = [(names[i], i) for i, count in enumerate(waiting) if not count]
+    heapq.heapify(ready)
+    order = []
+    while ready:
+        _, i = heapq.heappop(ready)
+        order.append(i)
+        for head in successors[i]:
+            waiting[head] -= 1
+            if not waiting[head]:
+                heapq.heappush(ready, (names[head], head))
+    return order
+
+
+def _a_cycle(names: list[str], successors: list[list[int]], ordered: list[int]) -> str:
+    # Each element left out of the order has a feeder that was left out too.
+    left = set(range(len(names))).difference(ordered)
+    feeder = {head: tail for tail in left for head in successors[tail]}
+    walked: dict[int, int] = {}
+    current = min(left)
+    while current not in walked:
+        walked[current] = len(walked)
+        current = feeder[current]
+    cycle = [names[i] for i in [current, *reversed(list(walked)[walked[current] :])]]
+    return " -> ".join(cycle if len(cycle) <= 60 else [*cycle[:30], "...", *cycle[-30:]])
+
+
+def _check_outlets(
+    elements: list[Element],
+    raw: list[dict[Any, Any]],
+    successors: list[list[int]],
+    named: object,
+    findings: Findings,
+) -> None:
+    names = [element.name for element in elements]
+    declared = {
+        i for i, element in enumerate(elements) if element.kind == "outlet" and _states_kind(raw[i])
+    }
+    if named is not None:
+        position = {name: i for i, name in enumerate(names)}
+        for name in _outlet_names(named, position):
+            if name in position:
+                declared.add(position[name])
+            else:
+                hint = did_you_mean(name, names)
+                findings.refuse(f"no element is named {quoted(name)}{hint}", None, "outlets")
+    for i in sorted(declared):
+        if successors[i]:
+            onward = listed(names[head] for head in successors[i])
+            findings.refuse(f"an outlet ends the route, but this one leads to {onward}", names[i])
+    dead_ends = [i for i, heads in enumerate(successors) if not heads]
+    if declared or len(dead_ends) > 1:
+        strays = [i for i in dead_ends if i not in declared]
+        for count, i in enumerate(strays):
+            hint = did_you_mean(names[i], names) if count < 5 else ""
+            findings.refuse(
+                "a dead end that is not a declared outlet. Give it an arrow onward, "
+                f"or kind=outlet{hint}",
+                names[i],
+            )
+
+
+def _states_kind(data: Mapping[Any, Any]) -> bool:
+    return any(
+        (known := recognise(str(key))[0]) and known.name == "kind" and not is_blank(value)
+        for key, value in data.items()
+    )
+
+
+def _outlet_names(named: object, known: Mapping[str, int]) -> list[str]:
+    if isinstance(named, Iterable) and not isinstance(named, str):
+        return [name for item in named for name in _outlet_names(item, known)]
+    text = str(named)
+    if text in known:
+        return [text]
+    for separator in (";", ",", r"\s+"):
+        if len(parts := re.split(separator, text.strip())) > 1:
+            parts = [part.strip() for part in parts if part.strip()]
+            if separator != r"\s+" or all(part in known for part in parts):
+                return parts
+    return [text.strip()]
+
+
+def _warn_of_arrow_data(layout: Layout, findings: Findings) -> None:
+    keys = {key for _, heads in layout.adjacency() for arrow in heads.values() for key in arrow}
+    for key in map(str, keys):
+        if plain_key(key) not in DESCRIPTIVE and not recognise(key)[0]:
+            findings.warn(
+                f"the attribute {quoted(key)} on arrows is unknown, and changes no result"
+            )
+
+
+def _assemble(
+    elements: list[Element], successors: list[list[int]], order: list[int], graph: Values, file: str
+) -> Network:
+    rank = [0] * len(order)
+    for new, old in enumerate(order):
+        rank[old] = new
+    ordered = tuple([elements[old] for old in order])
+    heads = tuple([tuple(sorted([rank[head] for head in successors[old]])) for old in order])
+    tails: list[list[int]] = [[] for _ in order]
+    for tail, onward in enumerate(heads):
+        for head in onward:
+            tails[head].append(tail)
+    return Network(
+        elements=ordered,
+        successors=heads,
+        predecessors=tuple(map(tuple, tails)),
+        lines=find_lines(ordered, heads, tails),
+        outlets=tuple(i for i, onward in enumerate(heads) if not onward),
+        failures=graph.get("failures", "line"),
+        crews=int(graph["crews"]) if "crews" in graph else None,
+        operating_hours=graph.get("operating_hours", 8760.0),
+        file=file,
+    )
+
+
+def _warn_of_doubts(network: Network, graph: Values, findings: Findings) -> None:
+    fed = [False] * len(network.elements)
+    for i, element in enumerate(network.elements):
+        if fed[i] or element.inflow:
+            for head in network.successors[i]:
+                fed[head] = True
+        elif element.kind not in ("junction", "face") and element.capacity:
+            findings.warn("nothing feeds these, so they carry nothing", element.name)
+    if network.failures == "line":
+        for name in placeholders_that_cut(network):
+            findings.warn(
+                "not built yet, but cutting a line in two, which lowers K_n a little", name
+            )
+    if "operating_hours" in graph and any(element.maintenance for element in network.elements):
+        findings.warn(
+            "both planned stops and operating_hours are given: "
+            "make sure that the same hours are not taken off twice"
+        )

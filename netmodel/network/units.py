@@ -1,0 +1,159 @@
+"""Numbers and units as people type them, converted to hours, tonnes and metres."""
+
+import math
+import re
+import unicodedata
+from enum import Enum
+from functools import lru_cache
+from numbers import Real
+
+from netmodel.errors import LayoutError, quoted
+
+
+class Dimension(Enum):
+    """What a value measures. The enum's value is the unit that a bare number has."""
+
+    TIME = "h"
+    RATE = "1/h"
+    FLOW = "t/h"
+    MASS = "t"
+    LENGTH = "m"
+    RATIO = "ratio"
+    NUMBER = ""
+
+
+_EXAMPLES = {
+    Dimension.TIME: "a time, such as '2 h' or '45 min'",
+    Dimension.RATE: "a rate, such as '0.02 /h' or '0.5 /d'",
+    Dimension.FLOW: "a flow, such as '600 t/h' or '10 t/min'",
+    Dimension.MASS: "a mass, such as '500 t'",
+    Dimension.LENGTH: "a length, such as '1200 m' or '3 km'",
+    Dimension.RATIO: "a plain number or a percentage",
+    Dimension.NUMBER: "a plain number",
+}
+
+
+def _spellings(sizes: dict[str, float]) -> dict[str, float]:
+    return {word: size for words, size in sizes.items() for word in words.split()}
+
+
+_HOURS = _spellings({
+    "s sec secs second seconds с сек секунда секунды секунд секунди секунду": 1 / 3600,
+    "min mins minute minutes мин минута минуты минут минуту хв хвилина хвилини хвилин": 1 / 60,
+    "h hr hrs hour hours ч час часа часы часов година години годин годину": 1,
+    "d day days сут сутки суток д дн день дня дней дни доба доби діб добу дні днів": 24,
+    "wk week weeks нед неделя недели недель неделю тиж тиждень тижні тижнів": 168,
+    "month months мес месяц месяца месяцев міс місяць місяці місяців": 730,
+    "y yr year years года лет рік роки років": 8760,
+})  # fmt: skip
+_TONNES = _spellings({
+    "kg кг": 1e-3,
+    "t tonne tonnes т тонн тонна тонны тонни": 1,
+    "kt кт": 1e3,
+})  # fmt: skip
+_METRES = _spellings({
+    "mm мм": 1e-3,
+    "cm см": 1e-2,
+    "m metre metres meter meters м": 1,
+    "km км": 1e3,
+})  # fmt: skip
+
+_NUMBER_THEN_UNIT = re.compile(
+    r"(?P<sign>[-+]?)\s*(?P<digits>\d{1,3}(?:[ ']\d{3})+(?![\d/])(?:[.,]\d*)?|[.,]?\d[\d.,]*)"
+    r"(?P<exponent>[eе][-+]?\d+)?\s*(?P<unit>.*)",
+    re.IGNORECASE | re.DOTALL,
+)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
+_UNLIMITED = frozenset({"inf", "infinity", "unlimited", "∞"})
+
+
+def to_number(value: object, dimension: Dimension, unit: str = "") -> float:
+    """`value` in hours, tonnes and metres. `unit` applies when the value has none of its own."""
+    if isinstance(value, str):
+        number, own_unit = split_quantity(value)
+        unit = own_unit or unit
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except OverflowError:
+            raise LayoutError("the number is too large") from None
+    else:
+        number, own_unit = split_quantity(str(value))
+        unit = own_unit or unit
+    if math.isnan(number):
+        raise LayoutError("'nan' is not a number")
+    return number * unit_size(unit, dimension) if unit else number
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number in `text` and the unit after it, which may be empty."""
+    plain = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    if plain.casefold() in _UNLIMITED:
+        return math.inf, ""
+    match = _NUMBER_THEN_UNIT.fullmatch(plain)
+    if not match:
+        raise LayoutError(f"{quoted(text)} is not a number")
+    digits = _with_decimal_point(re.sub("[ ']", "", match["digits"]), match["digits"], text)
+    exponent = f"e{match['exponent'][1:]}" if match["exponent"] else ""
+    try:
+        number = float(match["sign"] + digits + exponent)
+    except ValueError:
+        raise LayoutError(f"{quoted(text)} is not a number") from None
+    if math.isinf(number):
+        raise LayoutError(f"{quoted(text)} is too large")
+    return number, match["unit"]
+
+
+def _with_decimal_point(digits: str, as_typed: str, text: str) -> str:
+    if "," not in digits:
+        return digits.replace(".", "") if _is_grouped(digits, marks=2) else digits
+    if "." in digits:
+        mark = max(digits.rfind(","), digits.rfind("."))
+        whole = digits[:mark]
+        grouped = _is_grouped(whole, marks=1) and digits[mark] not in whole
+        return f"{re.sub('[.,]', '', whole)}.{digits[mark + 1 :]}" if grouped else digits
+    if _is_grouped(digits, marks=2):
+        return digits.replace(",", "")
+    if _is_grouped(as_typed, marks=1):
+        raise LayoutError(
+            f"{quoted(text)} is ambiguous: write {digits.replace(',', '')} "
+            f"or {digits.replace(',', '.')}"
+        )
+    return digits.replace(",", ".")
+
+
+def _is_grouped(digits: str, marks: int) -> bool:
+    """Whether at least `marks` points or commas split `digits` into thousands."""
+    return bool(_GROUPED.fullmatch(digits)) and digits.count(",") + digits.count(".") >= marks
+
+
+@lru_cache(maxsize=256)
+def unit_size(unit: str, dimension: Dimension) -> float:
+    """How many of `dimension`'s base unit make one `unit`."""
+    word = unicodedata.normalize("NFKC", unit).casefold().replace("−", "-").strip()
+    word = re.sub(r"(?:^|\s)(?:per|в|за|на)\s", "/", word)
+    word = re.sub(r"[\s.]", "", word)
+    word = {"tph": "t/h", "tpd": "t/d", "tpa": "t/y", "tpy": "t/y"}.get(word, word)
+    word = re.sub(r"^(\w+?)\^?-1$", r"/\1", word)
+    above, slash, below = word.partition("/")
+    size = None
+    if "год" in (above, below) and dimension in (Dimension.TIME, Dimension.RATE, Dimension.FLOW):
+        raise LayoutError(
+            "the unit 'год' is an hour in Ukrainian and a year in Russian: write 'h' or 'y'"
+        )
+    if not slash:
+        size = {
+            Dimension.TIME: _HOURS,
+            Dimension.MASS: _TONNES,
+            Dimension.LENGTH: _METRES,
+            Dimension.RATIO: {"%": 0.01},
+            Dimension.NUMBER: {"pcs": 1.0, "шт": 1.0},
+        }.get(dimension, {}).get(word)
+    elif below in _HOURS:
+        if dimension is Dimension.RATE and above in ("", "1"):
+            size = 1 / _HOURS[below]
+        elif dimension is Dimension.FLOW and above in _TONNES:
+            size = _TONNES[above] / _HOURS[below]
+    if size is None:
+        raise LayoutError(f"wrong unit {quoted(unit)}: expected {_EXAMPLES[dimension]}")
+    return size

@@ -1,0 +1,245 @@
+"""What an analysis returns. Costly parts are computed when first asked for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, Literal, NamedTuple, Protocol, TypeVar
+
+from netmodel.levels import Levels, binned, chance_of_at_least
+from netmodel.network.model import Failures, Kind, Network
+from netmodel.records import Frozen, Record
+
+Certainty = Literal["exact", "bounded", "estimated"]
+
+RESULT_FORMAT = 1
+
+_T = TypeVar("_T")
+
+
+class Figures(NamedTuple, Generic[_T]):
+    """Some figures, and how far they can be trusted."""
+
+    values: _T
+    certainty: Certainty
+
+
+@dataclass(frozen=True)
+class ElementResult(Record):
+    """One element's rates (`None` where unknown) and the t/h gained if it never failed."""
+
+    kind: Kind
+    lambda_: float | None
+    mu: float | None
+    gamma: float
+    availability: float
+    loss: float
+
+
+@dataclass(frozen=True)
+class Step(Record):
+    """One step of the decomposition: `parts` become the equivalent element `name`.
+
+    A part is an element's name or an earlier step's. The rates are for being stopped altogether.
+    """
+
+    name: str
+    rule: Literal["idlers", "line", "series", "parallel", "core"]
+    parts: tuple[str, ...]
+    lambda_: float | None
+    mu: float | None
+    gamma: float
+    # Mean t/h out if all downstream took it; `None` inside a core, where it has no one value.
+    offered: float | None
+    # The arithmetic, for checking by hand.
+    working: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Share(Record):
+    """The t/h of the shortfall that are due to one element's stops or to its capacity."""
+
+    element: str
+    cause: Literal["failures", "capacity", "planned stops"]
+    shortfall: float
+
+
+@dataclass(frozen=True)
+class Review(Record):
+    """What a design review asks after K_n."""
+
+    # t/h gained by lifting each capacity limit alone.
+    capacity_gains: Mapping[str, float]
+    # Largest first. They add up to inflow minus throughput.
+    shares: tuple[Share, ...]
+    # Elements whose failure alone cuts every route.
+    critical_elements: tuple[str, ...]
+    # Any one of the first group, with any one of the second, cuts every route.
+    critical_pairs: tuple[tuple[tuple[str, ...], tuple[str, ...]], ...]
+    # Of the gains and the shares. The critical elements and pairs are always exact.
+    certainty: Certainty
+
+
+class Limits(NamedTuple):
+    """What capacities allow while every element works."""
+
+    all_working: float
+    # The limits that hold it below the inflow.
+    bottleneck: tuple[str, ...]
+    # Inflow minus `all_working`, by the limit at which it is turned away.
+    turned_away: Mapping[str, float]
+
+
+class Details(Protocol):
+    """The costly parts of a result, as an engine supplies them. Sequences go by element index."""
+
+    def limits(self) -> Limits: ...
+    def losses(self) -> Figures[list[float]]: ...
+    def levels(self) -> Figures[Levels]: ...
+    def routes(self) -> Figures[dict[str, float]]: ...
+    def flows(self) -> Figures[tuple[list[float], dict[tuple[int, int], float]]]: ...
+    def steps(self) -> tuple[Step, ...]: ...
+    def review(self) -> Review: ...
+
+
+Figure = Literal["loss", "distribution", "routes", "carried"]
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Record):
+    """A layout's long-run throughput, in t/h, and where the rest is lost.
+
+    `certainty` and `bounds` describe `throughput`; `certainty_of` describes the other figures.
+    """
+
+    k_n: float
+    throughput: float
+    inflow: float
+    annual_tonnes: float
+    certainty: Certainty
+    bounds: tuple[float, float]
+    failures: Failures
+    method: str
+    warnings: tuple[str, ...]
+    _network: Network = field(repr=False)
+    _details: Details = field(repr=False)
+
+    @property
+    def format(self) -> int:
+        """The version of the JSON form."""
+        return RESULT_FORMAT
+
+    @property
+    def operating_hours(self) -> float:
+        """The hours a year behind `annual_tonnes`."""
+        return self._network.operating_hours
+
+    @cached_property
+    def elements(self) -> Mapping[str, ElementResult]:
+        """Each element's rates and loss, by name."""
+        return Frozen(
+            {
+                element.name: ElementResult(
+                    element.kind, *element.rates, element.rates.availability, loss
+                )
+                for element, loss in zip(self._network.elements, self._losses.values, strict=True)
+            }
+        )
+
+    @cached_property
+    def distribution(self) -> tuple[tuple[float, float], ...]:
+        """(t/h, probability), rising. Past 2,000 levels it is binned, with its mean kept."""
+        return binned(self._levels.values)
+
+    @property
+    def all_working(self) -> float:
+        """The t/h delivered while nothing has failed."""
+        return self._limits.all_working
+
+    @property
+    def bottleneck(self) -> tuple[str, ...]:
+        """The elements whose capacity holds `all_working` below the inflow."""
+        return self._limits.bottleneck
+
+    @property
+    def full_flow(self) -> float:
+        """The share of time at `all_working` or above."""
+        return self.chance_of(self.all_working)
+
+    @property
+    def standstill(self) -> float:
+        """The share of time with nothing delivered."""
+        flows, chances = self._levels.values
+        return float(chances[flows <= 0].sum())
+
+    def chance_of(self, demand: float) -> float:
+        """The share of time in which at least `demand` t/h are delivered."""
+        return chance_of_at_least(self._levels.values, demand)
+
+    @cached_property
+    def routes(self) -> Mapping[str, float]:
+        """For each element with an inflow, the chance that it and a route to an outlet work."""
+        return Frozen(self._routes.values)
+
+    @cached_property
+    def carried(self) -> Mapping[str, float]:
+        """The mean t/h that really pass through each element."""
+        through, _ = self._flows.values
+        return Frozen(dict(zip(self._network.index, through, strict=True)))
+
+    @cached_property
+    def arrow_flows(self) -> Mapping[tuple[str, str], float]:
+        """The mean t/h along each arrow."""
+        names = list(self._network.index)
+        _, along = self._flows.values
+        return Frozen({(names[tail], names[head]): flow for (tail, head), flow in along.items()})
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The decomposition, step by step."""
+        return self._details.steps()
+
+    @cached_property
+    def review(self) -> Review:
+        """Capacity gains, the split of the shortfall, and what can stop everything."""
+        return self._details.review()
+
+    def certainty_of(self, figure: Figure) -> Certainty:
+        """How far `"loss"`, `"distribution"`, `"routes"` or `"carried"` can be trusted."""
+        if figure not in _SOURCES:
+            raise ValueError(f"figure must be one of {', '.join(_SOURCES)}")
+        figures: Figures[object] = getattr(self, _SOURCES[figure])
+        return figures.certainty
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `netmodel analyze --json` prints it."""
+        more = ("operating_hours", "all_working", "bottleneck", "full_flow", "standstill")
+        return {
+            "format": self.format,
+            **self._plain_fields(*more, "routes", "elements", "distribution"),
+            "certainty_of": {
+                figure: self.certainty_of(figure) for figure in ("loss", "distribution", "routes")
+            },
+        }
+
+    @cached_property
+    def _limits(self) -> Limits:
+        return self._details.limits()
+
+    @cached_property
+    def _losses(self) -> Figures[list[float]]:
+        return self._details.losses()
+
+    @cached_property
+    def _levels(self) -> Figures[Levels]:
+        return self._details.levels()
+
+    @cached_property
+    def _routes(self) -> Figures[dict[str, float]]:
+        return self._details.routes()
+
+    @cached_property
+    def _flows(self) -> Figures[tuple[list[float], dict[tuple[int, int], float]]]:
+        return self._details.flows()
+
+
+_SOURCES = {"loss": "_losses", "distribution": "_levels", "routes": "_routes", "carried": "_flows"}

@@ -1,0 +1,1 @@
+"""Terminal tables, diagrams, charts and reports. They read results and compute nothing."""
