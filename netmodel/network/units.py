@@ -66,6 +66,9 @@ _NUMBER_THEN_UNIT = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _UNLIMITED = frozenset({"inf", "infinity", "unlimited", "∞"})
 
+# An hour in Ukrainian, and a year in Russian.
+HOUR_OR_YEAR = re.compile(r"(?<![^\W\d])год(?![^\W\d⁻])", re.IGNORECASE)
+
 
 def to_number(value: object, dimension: Dimension, unit: str = "") -> float:
     """`value` in hours, tonnes and metres. `unit` applies when the value has none of its own."""
@@ -157,3 +160,12 @@ def unit_size(unit: str, dimension: Dimension) -> float:
     if size is None:
         raise LayoutError(f"wrong unit {quoted(unit)}: expected {_EXAMPLES[dimension]}")
     return size
+
+
+def is_unit(unit: str, dimension: Dimension) -> bool:
+    """Whether `unit` measures `dimension`, in either meaning of 'год'."""
+    try:
+        unit_size(HOUR_OR_YEAR.sub("h", unit), dimension)
+    except LayoutError:
+        return False
+    return True

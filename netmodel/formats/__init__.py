@@ -1,0 +1,68 @@
+"""Layout files: bytes to a DiGraph and back."""
+
+import warnings
+
+from netmodel.errors import LayoutWarning
+from netmodel.formats.choice import read_source, writer_for
+from netmodel.formats.saving import ready_to_save
+from netmodel.formats.source import naming, opened
+from netmodel.network.origin import Layout, origin_of
+from netmodel.output import FilePath, write_atomically
+
+__all__ = ["read", "write"]
+
+
+def read(path: FilePath, *, encoding: str | None = None, sheet: str | None = None) -> Layout:
+    """Open a layout as a plain `networkx.DiGraph`. It need not be complete or valid yet.
+
+    The file may be DOT, GraphML, GEXF, GML, JSON, draw.io, CSV, TSV or XLSX. Belts drawn as
+    arrows come back as nodes, and known attributes in hours, tonnes and metres. `encoding` and
+    `sheet` (a workbook's sheet or a drawing's page) settle what cannot be detected. Doubts are
+    raised as `LayoutWarning`, and an unreadable file as `LayoutError`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "mine.dot")
+    ...     _ = file.write_text('digraph { belt [MTBF=40, MTTR="45 min"]; face -> belt }')
+    ...     mine = read(file)
+    >>> mine.nodes["belt"]
+    {'mtbf': 40, 'mttr': 0.75}
+    """
+    layout = load(path, encoding=encoding, sheet=sheet)
+    for warning in origin_of(layout).warnings:
+        warnings.warn(warning, LayoutWarning, stacklevel=2)
+    return layout
+
+
+def load(path: FilePath, *, encoding: str | None = None, sheet: str | None = None) -> Layout:
+    """As `read`, but the warnings only travel with the layout, in its origin."""
+    with opened(path, encoding, sheet) as source:
+        return read_source(source)
+
+
+def write(layout: Layout, path: FilePath) -> None:
+    """Save a DiGraph or MultiDiGraph in the format that the extension of `path` names.
+
+    The formats are `.dot`, `.graphml`, `.gexf`, `.gml`, `.json`, `.csv`, `.tsv` and `.xlsx`.
+    The layout is saved as `read` would return it, and is itself left unchanged.
+
+    >>> import pathlib, tempfile, networkx
+    >>> mine = networkx.DiGraph([("face", "belt")], failures="independent")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write(mine, pathlib.Path(folder, "mine.dot"))
+    ...     read(pathlib.Path(folder, "mine.dot")).graph
+    {'failures': 'independent'}
+    """
+    with naming(str(path)):
+        content = writer_for(path)(ready_to_save(layout))
+    write_atomically(path, content)
+
+
+def join_table(
+    layout: Layout, table: FilePath, *, encoding: str | None = None, sheet: str | None = None
+) -> Layout:
+    """A copy of `layout` with the attributes in `table`, joined by name or by an arrow's label."""
+    from netmodel.formats.tables.joining import joined
+
+    with opened(table, encoding, sheet) as source:
+        return joined(layout, source)

@@ -1,0 +1,95 @@
+"""Which module reads or writes a file. Each is imported only when it is needed."""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from netmodel.errors import LayoutError, quoted
+from netmodel.formats.source import Source
+from netmodel.network.origin import Layout
+from netmodel.output import FilePath
+
+_WRITERS = {
+    ".dot": "dot.write",
+    ".gv": "dot.write",
+    ".graphml": "graphml.write",
+    ".gexf": "gexf.write",
+    ".gml": "gml.write",
+    ".json": "node_link.write",
+    ".csv": "tables.layout_writer.write_csv",
+    ".tsv": "tables.layout_writer.write_tsv",
+    ".xlsx": "tables.layout_writer.write_xlsx",
+}
+_TEXT_READERS = {
+    ".dot": "dot",
+    ".gv": "dot",
+    ".gml": "gml",
+    ".json": "node_link",
+    ".cyjs": "node_link",
+    ".csv": "table",
+    ".tsv": "table",
+    ".graphml": "xml",
+    ".gexf": "xml",
+    ".drawio": "xml",
+}
+_OPENINGS = {
+    "xml": r"\s*<",
+    "node_link": r"\s*[{\[]",
+    "dot": r"(?ims).*?^\s*(strict\s+)?(di)?graph\b[^\n\[]*\s*\{",
+    "gml": r"(?ms).*?^\s*graph\s*\[",
+}
+_XML_READERS = {
+    "graphml": "graphml",
+    "gexf": "gexf",
+    "mxfile": "drawio",
+    "mxGraphModel": "drawio",
+    "svg": "drawio",
+}
+# Zip archives, and the container of old Excel files and of encrypted new ones.
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_source(source: Source) -> Layout:
+    """The layout in a file of any format, known by its extension or else by how it opens."""
+    if source.content.startswith(WORKBOOK_MARKS):
+        return _reader("tables.layout_reader")(source)
+    kind = _TEXT_READERS.get(Path(source.file).suffix.lower())
+    if kind == "table":
+        return _reader("tables.layout_reader")(source)
+    text = source.text()
+    kind = kind or next((k for k, start in _OPENINGS.items() if re.match(start, text[:2000])), None)
+    if kind is None:
+        source.warnings.clear()
+        return _reader("tables.layout_reader")(source)
+    content: object = text
+    if kind == "xml":
+        from netmodel.formats.xml_tree import parse_xml
+
+        content = root = parse_xml(text)
+        if not (kind := _XML_READERS.get(root.tag)):
+            raise LayoutError(f"XML that opens with {quoted(root.tag)} is no layout format")
+    if kind != "drawio":
+        source.warn_if_sheet_given()
+    return _reader(kind)(source, content)
+
+
+def writer_for(path: FilePath) -> Callable[[Layout], bytes]:
+    suffix = Path(path).suffix.lower()
+    if suffix not in _WRITERS:
+        raise LayoutError(
+            f"cannot write a layout as {quoted(suffix)}: the name must end in {', '.join(_WRITERS)}"
+        )
+    module, _, function = _WRITERS[suffix].rpartition(".")
+    writer: Callable[[Layout], bytes] = getattr(_module(module), function)
+    return writer
+
+
+def _reader(module: str) -> Callable[..., Layout]:
+    function: Callable[..., Layout] = _module(module).read
+    return function
+
+
+def _module(name: str) -> Any:
+    return import_module(f"netmodel.formats.{name}")

@@ -1,0 +1,62 @@
+"""The text on a shape or an arrow: a name, and lines such as `mtbf=40`."""
+
+import html
+import re
+
+from netmodel.network.attributes import likely_meant, recognise
+
+_LINE_BREAK = re.compile(r"</?(?:br|div|p|tr|li|h[1-6]|hr)\b[^<>]*>", re.IGNORECASE)
+_CELL_END = re.compile(r"</t[dh]>", re.IGNORECASE)
+_TAG = re.compile(r"</?[A-Za-z!][^<>]*>")
+_LONGEST_KEY = 60
+
+
+def html_as_text(markup: str) -> str:
+    """What an HTML label shows, line by line."""
+    text = html.unescape(_TAG.sub("", _CELL_END.sub(" ", _LINE_BREAK.sub("\n", markup))))
+    return "\n".join(filter(None, (" ".join(line.split()) for line in text.splitlines())))
+
+
+def split_label(label: str) -> tuple[str, list[tuple[str, str]]]:
+    """The label without its attributes, and those attributes."""
+    if "=" not in label and ":" not in label:
+        return label, []
+    kept: list[str] = []
+    pairs: list[tuple[str, str]] = []
+    for line in label.splitlines():
+        before, found = _pairs_in(line)
+        # An unknown key on the first line is more likely a name, such as `L=1200`.
+        if found and ((kept and not before) or any(_is_meant(key) for key, _ in found)):
+            pairs += found
+            line = before
+        if line.strip():
+            kept.append(line)
+    return ("\n".join(kept) if pairs else label), pairs
+
+
+def _is_meant(key: str) -> bool:
+    return bool(recognise(key)[0] or likely_meant(key))
+
+
+def _pairs_in(line: str) -> tuple[str, list[tuple[str, str]]]:
+    """The text before a line's first key, and its keys and values."""
+    sign = "=" if "=" in line else ":"
+    *parts, last = line.split(sign)
+    if not parts:
+        return line, []
+    texts, keys = zip(*map(_ending_in_key, parts), strict=True)
+    if not all(keys) or (sign == ":" and not _is_meant(keys[0])):
+        return line, []
+    before, *values = (text.strip().rstrip(",;|").strip() for text in (*texts, last))
+    if before.endswith(("(", "[")):
+        before, values[-1] = before[:-1].strip(), values[-1].rstrip(")]")
+    return before, [(key, value.strip('"')) for key, value in zip(keys, values, strict=True)]
+
+
+def _ending_in_key(text: str) -> tuple[str, str]:
+    """`text` cut before its longest ending that is a known key, or else before its last word."""
+    text = text.rstrip()
+    near_end = max(0, len(text) - _LONGEST_KEY)
+    starts = [word.start() for word in re.compile(r"(?<![\w.-])[^\W\d]").finditer(text, near_end)]
+    start = next((i for i in starts if recognise(text[i:])[0]), starts[-1] if starts else len(text))
+    return text[:start], text[start:]

@@ -1,0 +1,142 @@
+"""From a path to bytes and text, with errors that name the file."""
+
+import codecs
+import re
+import stat
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from netmodel.errors import LayoutError, quoted
+from netmodel.formats import limits
+from netmodel.formats.code_pages import guess_code_page
+from netmodel.output import FilePath
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
+_UTF8_WORD = re.compile(rb"(?:[\xce-\xd2][\x80-\xbf]){3}")
+
+
+@dataclass
+class Source:
+    """A file's bytes, how the user asked to read them, and what the reading had to say."""
+
+    file: str
+    content: bytes
+    encoding: str | None = None
+    sheet: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, doubt: str, place: str = "") -> None:
+        self.warnings.append(f"{self.file}, {place}: {doubt}" if place else f"{self.file}: {doubt}")
+
+    def warn_if_sheet_given(self) -> None:
+        if self.sheet is not None:
+            self.warn("--sheet has no effect: this format has no sheets or pages")
+
+    def text(self) -> str:
+        """The decoded content. A byte-order mark outranks `encoding`, which outranks a guess."""
+        marked = next((name for mark, name in _MARKS.items() if self.content.startswith(mark)), "")
+        encoding = marked or self.encoding or self._detected()
+        try:
+            text = self.content.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = self.content.count(b"\n", 0, error.start) + 1
+            raise LayoutError(
+                f"line {line}: the text is not valid {encoding.removesuffix('-sig')}. "
+                "Save it as UTF-8, or name its encoding with --encoding"
+            ) from None
+        except (LookupError, ValueError):
+            raise LayoutError(
+                f"unknown encoding {quoted(encoding)}; try utf-8, utf-16, cp1251 or cp1252"
+            ) from None
+        if "\0" in text:
+            raise LayoutError("this is not a text file, or --encoding must name its encoding")
+        # Old Windows programs end a file with Ctrl-Z.
+        return text.lstrip("\ufeff").removesuffix("\x1a")
+
+    def _detected(self) -> str:
+        start = self.content[:4000]
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if max(even, odd) > len(start) / 20:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        try:
+            self.content.decode("utf-8")
+        except UnicodeDecodeError:
+            if declared := _DECLARED.match(start):
+                return declared[1].decode()
+            # UTF-8 with a damaged spot is refused, not turned into nonsense.
+            if not _UTF8_WORD.search(self.content):
+                encoding, doubt = guess_code_page(self.content)
+                if doubt:
+                    self.warn(doubt)
+                return encoding
+        return "utf-8"
+
+
+@contextmanager
+def opened(
+    path: FilePath, encoding: str | None = None, sheet: str | None = None
+) -> Iterator[Source]:
+    """The file's content. Any LayoutError in the block is given the file's name."""
+    with naming(str(path)):
+        yield Source(str(path), _content(Path(path)), encoding, sheet)
+
+
+@contextmanager
+def naming(file: str) -> Iterator[None]:
+    """Put `file` before each problem raised in the block."""
+    try:
+        yield
+    except LayoutError as error:
+        raise LayoutError(*(_named(file, problem) for problem in error.problems)) from None
+
+
+def _named(file: str, problem: str) -> str:
+    if problem.startswith((f"{file}: ", f"{file}, ")):
+        return problem
+    has_place = re.match(r"(line|row) \d+:", problem)
+    return f"{file}, {problem}" if has_place else f"{file}: {problem}"
+
+
+def _content(path: Path) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise LayoutError("this is a folder, not a file")
+        limits.within(status.st_size, limits.FILE_BYTES, "bytes in a file")
+        with path.open("rb") as stream:
+            # A pipe does not know its size.
+            content = stream.read() if status.st_size else stream.read(limits.FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise LayoutError("no such file") from None
+    except OSError as error:
+        raise LayoutError(f"cannot read: {error.strerror}") from None
+    limits.within(len(content), limits.FILE_BYTES, "bytes in a file")
+    if content.startswith(b"\x1f\x8b"):
+        content = inflated(content, zlib.MAX_WBITS | 16, limits.FILE_BYTES)
+    if not content.strip():
+        raise LayoutError("the file is empty")
+    return content
+
+
+def inflated(packed: bytes, window: int, room: int) -> bytes:
+    """`packed` decompressed, unless it grows past `room` bytes."""
+    stream = zlib.decompressobj(window)
+    try:
+        content = stream.decompress(packed, room + 1)
+    except zlib.error:
+        raise LayoutError("the compressed data is damaged") from None
+    if len(content) > room:
+        raise LayoutError(f"too large: the limit is {limits.FILE_BYTES:,} bytes, decompressed")
+    if not stream.eof:
+        raise LayoutError("the compressed data is cut short")
+    return content

@@ -1,0 +1,91 @@
+"""Attribute values, from how a file has them to how a layout has them, and back."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+from netmodel.errors import LayoutError
+from netmodel.network.attributes import Attribute, is_blank, recognise
+
+Data = dict[str, Any]
+Pairs = Iterable[tuple[str, Any]]
+Scalar = str | int | float | bool
+
+_NUMERAL = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
+
+
+def settled(pairs: Pairs) -> Data:
+    """Known attributes by their canonical names and in base units; the rest as they came.
+
+    Whatever is wrong is kept as it was typed, for the check to report with the layout's
+    other faults. Blank values are kept, because they cancel a default.
+    """
+    data: Data = {}
+    for key, value in pairs:
+        attribute, unit = recognise(key)
+        if attribute is None:
+            data[key] = value
+            continue
+        name = attribute.name
+        if is_blank(value):
+            data.setdefault(name, None)
+            continue
+        try:
+            value = _parsed(attribute, value, unit)
+        except LayoutError:
+            name = key if unit else name
+        if data.get(name) is not None and data[name] != value:
+            # A second spelling lets the check see that it was given twice.
+            name = name.upper()
+        data[name] = value
+    return data
+
+
+def _parsed(attribute: Attribute, value: Any, unit: str) -> Any:
+    if attribute.name == "outlets" and isinstance(value, str) and value.startswith('["'):
+        try:
+            return json.loads(value)
+        except (ValueError, RecursionError):
+            return value
+    parsed = attribute.parse(value, unit)
+    return int(parsed) if attribute.dimension and parsed.is_integer() and parsed < 1e15 else parsed
+
+
+def number_or_text(text: str) -> Scalar:
+    """A number if `text` is plainly one. Codes such as `007` stay text."""
+    match = _NUMERAL.fullmatch(text)
+    if not match:
+        return text
+    return float(text) if match[1] or match[2] else int(text)
+
+
+def as_scalar(value: object) -> Scalar:
+    """`value` as something that every format can hold. A list or a dict becomes JSON text."""
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    if isinstance(value, Mapping | list | tuple | set | frozenset):
+        return json.dumps(as_plain(value), ensure_ascii=False)
+    return str(value)
+
+
+def as_plain(value: object) -> Any:
+    """`value` as data that JSON can hold, which has no infinity."""
+    if isinstance(value, Mapping):
+        return {str(key): as_plain(item) for key, item in value.items()}
+    if isinstance(value, set | frozenset):
+        value = sorted(value, key=str)
+    if isinstance(value, list | tuple):
+        return [as_plain(item) for item in value]
+    if value is None:
+        return None
+    scalar = as_scalar(value)
+    return str(scalar) if isinstance(scalar, float) and scalar - scalar != 0 else scalar
+
+
+def as_text(value: object) -> str:
+    scalar = as_scalar(value)
+    return str(scalar).lower() if isinstance(scalar, bool) else str(scalar)
