@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.formats.source import Source
+from netmodel.formats.source import WORKBOOK_MARKS, Source
 from netmodel.network.origin import Layout
 from netmodel.output import FilePath
 
@@ -47,8 +47,6 @@ _XML_READERS = {
     "mxGraphModel": "drawio",
     "svg": "drawio",
 }
-# Zip archives, and the container of old Excel files and of encrypted new ones.
-WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_source(source: Source) -> Layout:

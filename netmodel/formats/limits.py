@@ -8,6 +8,7 @@ NESTING = 100
 ARROWS = 2_000_000
 COLUMNS = 1_000
 VALUES = 30_000_000
+XML_ELEMENTS = 10_000_000
 
 
 def within(count: int, limit: int, what: str) -> None:

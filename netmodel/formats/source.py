@@ -14,6 +14,9 @@ from netmodel.formats import limits
 from netmodel.formats.code_pages import guess_code_page
 from netmodel.output import FilePath
 
+# Zip archives, and the container of old Excel files and of encrypted new ones.
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

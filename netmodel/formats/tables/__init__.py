@@ -1,0 +1,18 @@
+"""Tables of any kind, as CSV, TSV or XLSX, and layouts as tables."""
+
+from netmodel.formats.tables.cells import Cell, Row, cell_text
+from netmodel.formats.tables.conventions import Conventions
+from netmodel.formats.tables.reading import Table, read_table
+from netmodel.formats.tables.writing import csv_bytes, write_table, xlsx_bytes
+
+__all__ = [
+    "Cell",
+    "Conventions",
+    "Row",
+    "Table",
+    "cell_text",
+    "csv_bytes",
+    "read_table",
+    "write_table",
+    "xlsx_bytes",
+]

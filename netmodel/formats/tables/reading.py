@@ -1,0 +1,146 @@
+"""Finding the table in a file: its sheet, its separator and its header."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from netmodel.errors import LayoutError, listed, quoted
+from netmodel.formats import limits
+from netmodel.formats.source import WORKBOOK_MARKS, Source, opened
+from netmodel.formats.tables import delimited
+from netmodel.formats.tables.cells import Row, cell_text, column_letters
+from netmodel.network.names import did_you_mean
+from netmodel.output import FilePath
+
+HeaderTest = Callable[[list[str]], bool]
+
+_ROWS_SEARCHED = 100
+SETTINGS_SHEET = "settings"
+
+
+@dataclass
+class Table:
+    """A header and the rows under it, each exactly as wide as the header."""
+
+    file: str
+    header: list[str]
+    header_number: int
+    rows: list[Row]
+    # Titles and the like: the rows above the header, and those of a sheet named `settings`.
+    notes: list[Row]
+    # Empty for a workbook.
+    separator: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_table(
+    path: FilePath,
+    is_header: HeaderTest,
+    wanted: str,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """The table under the first row that `is_header`. `wanted` describes that row in errors."""
+    with opened(path, encoding, sheet) as source:
+        return table_in(source, is_header, wanted)
+
+
+def table_in(source: Source, is_header: HeaderTest, wanted: str) -> Table:
+    if source.content.startswith(WORKBOOK_MARKS):
+        return _from_workbook(source, is_header, wanted)
+    source.warn_if_sheet_given()
+    text = source.text()
+    starts = {
+        separator: delimited.first_rows(text, separator, _ROWS_SEARCHED)
+        for separator in delimited.separators_of(text)
+    }
+    headers = {s: row for s, rows in starts.items() if (row := _header(rows, is_header))}
+    if not headers:
+        raise _no_header(wanted, next(iter(starts.values())))
+    # Spaces and colons stand in ordinary titles and headings, so they are the last resort.
+    separator = min(headers, key=lambda s: (s in ": ", headers[s].number, -len(headers[s].cells)))
+    rows = delimited.all_rows(text, separator)
+    return _under(headers[separator], rows, source, separator)
+
+
+def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
+    # Imported late, like the zip and XML modules that it needs.
+    from netmodel.formats.tables.workbook import Workbook
+
+    book = Workbook(source.content)
+    names = (
+        book.visible if source.sheet is None else [chosen(source.sheet, [*book.sheets], "sheet")]
+    )
+    starts = {name: book.rows(name, _ROWS_SEARCHED) for name in names}
+    headers = {name: row for name, rows in starts.items() if (row := _header(rows, is_header))}
+    if not headers:
+        raise _no_header(wanted, next(filter(None, starts.values()), []))
+    if len(headers) > 1:
+        raise LayoutError(
+            f"several sheets hold a table: {listed(headers)}. Choose one with --sheet"
+        )
+    [(name, header)] = headers.items()
+    table = _under(header, book.rows(name), source, "")
+    for other in book.sheets:
+        if other != name and other.casefold() == SETTINGS_SHEET:
+            table.notes[:0] = book.rows(other)
+    return table
+
+
+def chosen(wanted: str, names: list[str], what: str) -> str:
+    """The sheet or page that `--sheet` means, by its name or else by its number from 1."""
+    by_key = {str(i): name for i, name in enumerate(names, 1)}
+    by_key |= {name.strip().casefold(): name for name in names} | {name: name for name in names}
+    for key in (str(wanted), str(wanted).strip().casefold()):
+        if key in by_key:
+            return by_key[key]
+    hint = did_you_mean(str(wanted), names) or f". There are {listed(names)}"
+    raise LayoutError(f"no {what} is named {quoted(wanted)}{hint}")
+
+
+def _headings(row: Row) -> list[str]:
+    return [cell_text(cell) for cell in row.cells]
+
+
+def _header(rows: list[Row], is_header: HeaderTest) -> Row | None:
+    return next((row for row in rows if is_header(_headings(row)[: limits.COLUMNS + 1])), None)
+
+
+def _no_header(wanted: str, rows: list[Row]) -> LayoutError:
+    first = f". The first row holds {listed(filter(None, _headings(rows[0])))}" if rows else ""
+    return LayoutError(f"found no header with {wanted}{first}")
+
+
+def _under(header: Row, rows: list[Row], source: Source, separator: str) -> Table:
+    width = len(header.cells)
+    limits.within(width, limits.COLUMNS, "columns")
+    notes = [row for row in rows if row.number < header.number]
+    body = [row for row in rows if row.number > header.number and not _is_aside(row, header)]
+    limits.within(width * len(body), limits.VALUES, "values")
+    if separator:
+        delimited.check_widths(body, width, separator)
+    headings = _headings(header)
+    _warn_of_unheaded(headings, body, source)
+    for row in body:
+        if len(row.cells) != width:
+            row.cells[width:] = [None] * (width - len(row.cells))
+    return Table(source.file, headings, header.number, body, notes, separator, source.warnings)
+
+
+def _is_aside(row: Row, header: Row) -> bool:
+    """Whether a row repeats the header, as on each printed page, or is a `#` comment."""
+    cells = row.cells
+    return cells == header.cells or (
+        len(cells) == 1 < len(header.cells) and cell_text(cells[0]).startswith("# ")
+    )
+
+
+def _warn_of_unheaded(headings: list[str], rows: list[Row], source: Source) -> None:
+    widest = max((len(row.cells) for row in rows), default=0)
+    # A first column with no heading numbers the rows, as pandas does.
+    for column in range(1, min(widest, limits.COLUMNS)):
+        if column >= len(headings) or not headings[column]:
+            filled = (r for r in rows if column < len(r.cells) and r.cells[column] is not None)
+            if row := next(filled, None):
+                doubt = f"column {column_letters(column)} has no heading, so it was not read"
+                source.warn(doubt, row.place)
