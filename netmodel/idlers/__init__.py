@@ -8,18 +8,22 @@
 from netmodel.idlers._birth_death import BirthDeath, repair_design
 from netmodel.idlers._crews import Crews, crews_needed
 from netmodel.idlers._k_out_of_n import KOutOfN
+from netmodel.idlers._results import LineResult
 from netmodel.idlers._spares import spares_needed
 from netmodel.idlers._standby import Stages, Standby
+from netmodel.idlers._summary import summarize
 from netmodel.idlers._window import Window
 
 __all__ = [
     "BirthDeath",
     "Crews",
     "KOutOfN",
+    "LineResult",
     "Stages",
     "Standby",
     "Window",
     "crews_needed",
     "repair_design",
     "spares_needed",
+    "summarize",
 ]

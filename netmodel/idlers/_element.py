@@ -86,6 +86,8 @@ def _repaired(line: RepairedLine) -> tuple[float, float, str, tuple[str, ...]]:
         f"λ = f/P(j ≤ {k}) = f/{running:.6g} = {lambda_:.6g} /h, "
         f"μ = f/P(j > {k}) = f/{stopped:.6g} = {mu:.6g} /h"
     )
+    if mu > line.restart_rate():
+        working += " (a floor: the true μ is smaller still)"
     if line.load < 1 - 1e-12:
         return lambda_, mu, working, ()
     remedy = "idler_mu or idler_crews" if isinstance(line, Crews) else "idler_mu"

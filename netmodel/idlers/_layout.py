@@ -6,12 +6,14 @@ from functools import lru_cache
 from typing import Any
 
 from netmodel.errors import LayoutError
-from netmodel.idlers._birth_death import BirthDeath
+from netmodel.idlers._birth_death import BirthDeath, repair_design
 from netmodel.idlers._checks import refuse
-from netmodel.idlers._crews import Crews
+from netmodel.idlers._crews import Crews, crews_needed
 from netmodel.idlers._element import EquivalentElement, Line, as_element
 from netmodel.idlers._k_out_of_n import KOutOfN
+from netmodel.idlers._results import LineResult
 from netmodel.idlers._standby import Standby
+from netmodel.idlers._summary import summarize
 from netmodel.idlers._window import Window
 
 Values = Mapping[str, Any]
@@ -45,10 +47,27 @@ def equivalent_element(values: Values) -> EquivalentElement:
 _solved = lru_cache(maxsize=4096)(as_element)
 
 
+def summary_of(values: Values) -> LineResult:
+    """The figures and curves of an element's line."""
+    line = line_from(values)
+    return summarize(line, stop=values.get("idler_stop"), renewal=values.get("idler_renewal"))
+
+
+def line_for_risk(values: Values, risk: float | None) -> Line:
+    """A line on its own. If the pace of its repairs is not given, it has what `risk` needs."""
+    model = values.get("idler_model")
+    if risk is not None and model == BirthDeath.model and "idler_mu" not in values:
+        design = repair_design(**_arguments(values, optional={"idler_mu"}), risk=risk)
+        values = {**values, "idler_mu": design.mu}
+    elif risk is not None and model == Crews.model and "idler_crews" not in values:
+        values = {**values, "idler_crews": crews_needed(**_arguments(values), risk=risk)}
+    return line_from(values, optional={"idler_stop"})
+
+
 def line_from(values: Values, optional: Collection[str] = ()) -> Line:
     """The line that `values` describe. The `optional` attributes may be absent."""
-    model, arguments = checked_arguments(values, optional)
-    scheme = next(scheme for scheme in _SCHEMES if scheme.model == model)
+    arguments = _arguments(values, optional)
+    scheme = next(scheme for scheme in _SCHEMES if scheme.model == values["idler_model"])
     return _shared(scheme(**arguments))
 
 
@@ -58,8 +77,8 @@ def _shared(line: Line) -> Line:
     return line
 
 
-def checked_arguments(values: Values, optional: Collection[str]) -> tuple[str, dict[str, Any]]:
-    """The model's name, and the arguments of its class."""
+def _arguments(values: Values, optional: Collection[str] = ()) -> dict[str, Any]:
+    """The arguments of the model's class."""
     model = values.get("idler_model", "")
     problems = _model_problems(model, values, optional)
     arguments = {
@@ -73,7 +92,7 @@ def checked_arguments(values: Values, optional: Collection[str]) -> tuple[str, d
         except LayoutError as error:
             problems += error.problems
     refuse(*problems)
-    return model, arguments
+    return arguments
 
 
 def _uses(model: str, key: str) -> bool:

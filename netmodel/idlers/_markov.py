@@ -72,7 +72,7 @@ class _Uniformized:
     def jump(self, states: Floats, first: int = 0) -> Floats:
         """One jump, for the states from `first` on, along the last axis."""
         last = first + states.shape[-1] - 1
-        after = states * self.stay[first : last + 1]
+        after: Floats = states * self.stay[first : last + 1]
         after[..., 1:] += states[..., :-1] * self.up[first:last]
         after[..., :-1] += states[..., 1:] * self.down[first:last]
         return after

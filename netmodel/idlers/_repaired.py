@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -53,7 +53,7 @@ class RepairedLine(ABC):
         """The chances that 0, 1, ..., n idlers are waiting."""
         if time is None:
             return self._stationary.copy()
-        return transient(*self._rates(), checked_times(time).item(), self._stationary.copy())
+        return _transient(self, checked_times(time).item()).copy()
 
     def at_most(self, failed: int, time: float | None = None) -> float:
         """The chance that no more than `failed` idlers are waiting."""
@@ -96,6 +96,12 @@ class RepairedLine(ABC):
         exact = (self.stop_chance(), self.mean_waiting(), self.mean_working())
         figures = [Frozen(dict(zip(keys, values, strict=True))) for values in (printed, exact)]
         return {"geometric": Approximation(source, *figures)}
+
+
+@lru_cache(maxsize=1)
+def _transient(line: RepairedLine, time: float) -> Floats:
+    # Several figures are usually asked for at one time.
+    return transient(*line._rates(), time, line._stationary)
 
 
 def _share_of_anchor(logs: Floats) -> float:

@@ -80,7 +80,7 @@ def _poisson_quantile(mean: float, confidence: float) -> int:
     from scipy.special import pdtrc
 
     counts = range(int(mean + 10 * math.sqrt(mean)) + 40)
-    return bisect_left(counts, True, key=lambda count: pdtrc(count, mean) <= 1 - confidence)
+    return bisect_left(counts, True, key=lambda k: float(pdtrc(k, mean)) <= 1 - confidence)
 
 
 class _Count(NamedTuple):

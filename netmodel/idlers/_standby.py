@@ -115,6 +115,11 @@ class Stages(_StagedLine):
         object.__setattr__(self, "rates", tuple(map(float, rates)))
 
     @property
+    def tolerance(self) -> int:
+        """The most failed idlers with which the belt still runs."""
+        return len(self.rates) - 1
+
+    @property
     def _rates(self) -> Floats:
         return np.array(self.rates)
 

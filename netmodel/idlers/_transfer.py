@@ -59,7 +59,8 @@ def window_chances(idlers: int, window: int, tolerance: int, hazard: Floats) -> 
     for start in range(0, hazard.size, batch):
         part = slice(start, start + batch)
         log_running[part] = _walk(moves, idlers, window, np.minimum(hazard[part], 700))
-        report_progress("solving the idler windows", start / hazard.size)
+        if start:
+            report_progress("solving the idler windows", start / hazard.size)
     return from_log_running(log_running)
 
 

@@ -1,0 +1,65 @@
+"""R(t) for several tolerances, ready to be drawn."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from netmodel.errors import LayoutError
+from netmodel.idlers._element import Line
+from netmodel.idlers._numerics import Floats
+from netmodel.idlers._repaired import RepairedLine
+from netmodel.idlers._standby import Stages
+from netmodel.idlers._wearing import WearingLine
+from netmodel.idlers._window import Window
+
+_POINTS = 80
+# A tolerance that nobody asked for is not worth a long wait.
+_QUICK_STATES = 3000
+
+
+class Curve(NamedTuple):
+    """R at `times`, for one tolerance. `is_own` marks that of the line itself."""
+
+    tolerance: int
+    is_own: bool
+    times: Floats
+    reliability: Floats
+
+
+def reliability_curves(line: Line, tolerances: Sequence[int]) -> tuple[Curve, ...]:
+    """The line's own curve, with those for `tolerances` or else for some near its own."""
+    if isinstance(line, RepairedLine):
+        return ()
+    variants = {k: _with_tolerance(line, k) for k in tolerances} or _neighbours(line)
+    variants[line.tolerance] = line
+    return tuple(_curve(variants[k], k, k == line.tolerance) for k in sorted(variants))
+
+
+def _with_tolerance(line: Line, tolerance: int) -> WearingLine:
+    assert isinstance(line, WearingLine)
+    if not isinstance(line, Stages):
+        return replace(line, tolerance=tolerance)
+    if not 0 <= tolerance <= line.tolerance:
+        raise LayoutError(f"the stage rates given allow tolerances from 0 to {line.tolerance}")
+    return Stages(rates=line.rates[: tolerance + 1])
+
+
+def _neighbours(line: Line) -> dict[int, WearingLine]:
+    step = max(1, line.tolerance // 4)
+    found = {}
+    for tolerance in range(line.tolerance - 2 * step, line.tolerance + 3 * step, step):
+        try:
+            variant = _with_tolerance(line, tolerance)
+        except LayoutError:
+            continue
+        if not isinstance(line, Window) or math.comb(line.window, tolerance) <= _QUICK_STATES:
+            found[tolerance] = variant
+    return found
+
+
+def _curve(line: WearingLine, tolerance: int, is_own: bool) -> Curve:
+    times = np.append(0.0, np.linspace(line.quantile(0.001), line.quantile(0.998), _POINTS))
+    return Curve(tolerance, is_own, times, line.reliability(times))
