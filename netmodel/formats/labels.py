@@ -4,6 +4,7 @@ import html
 import re
 
 from netmodel.network.attributes import likely_meant, recognise
+from netmodel.network.units import is_unit
 
 _LINE_BREAK = re.compile(r"</?(?:br|div|p|tr|li|h[1-6]|hr)\b[^<>]*>", re.IGNORECASE)
 _CELL_END = re.compile(r"</t[dh]>", re.IGNORECASE)
@@ -58,5 +59,14 @@ def _ending_in_key(text: str) -> tuple[str, str]:
     text = text.rstrip()
     near_end = max(0, len(text) - _LONGEST_KEY)
     starts = [word.start() for word in re.compile(r"(?<![\w.-])[^\W\d]").finditer(text, near_end)]
-    start = next((i for i in starts if recognise(text[i:])[0]), starts[-1] if starts else len(text))
+    known = [i for i in starts if recognise(text[i:])[0]]
+    # In `law=gamma, cv=0.5`, the text `gamma, cv` is no key with a unit.
+    start = next((i for i in known if "," not in text[i:] or _has_unit(text[i:])), None)
+    if start is None:
+        start = starts[-1] if starts else len(text)
     return text[:start], text[start:]
+
+
+def _has_unit(key: str) -> bool:
+    attribute, unit = recognise(key)
+    return bool(attribute and attribute.dimension and is_unit(unit, attribute.dimension))

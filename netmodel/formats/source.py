@@ -9,9 +9,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from netmodel.errors import LayoutError, quoted
+from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.code_pages import guess_code_page
+from netmodel.network.names import did_you_mean
 from netmodel.output import FilePath
 
 # Zip archives, and the container of old Excel files and of encrypted new ones.
@@ -106,7 +107,7 @@ def naming(file: str) -> Iterator[None]:
 def _named(file: str, problem: str) -> str:
     if problem.startswith((f"{file}: ", f"{file}, ")):
         return problem
-    has_place = re.match(r"(line|row) \d+:", problem)
+    has_place = re.match(r"(line|row|node|element) \d+:", problem)
     return f"{file}, {problem}" if has_place else f"{file}: {problem}"
 
 
@@ -143,3 +144,14 @@ def inflated(packed: bytes, window: int, room: int) -> bytes:
     if not stream.eof:
         raise LayoutError("the compressed data is cut short")
     return content
+
+
+def chosen(wanted: str, names: list[str], what: str) -> str:
+    """The sheet or page that `--sheet` means, by its name or else by its number from 1."""
+    by_key = {str(i): name for i, name in enumerate(names, 1)}
+    by_key |= {name.strip().casefold(): name for name in names} | {name: name for name in names}
+    for key in (str(wanted), str(wanted).strip().casefold()):
+        if key in by_key:
+            return by_key[key]
+    hint = did_you_mean(str(wanted), names) or f". There are {listed(names)}"
+    raise LayoutError(f"no {what} is named {quoted(wanted)}{hint}")

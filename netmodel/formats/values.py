@@ -6,14 +6,15 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from netmodel.errors import LayoutError
+from netmodel.errors import LayoutError, quoted
+from netmodel.formats import limits
 from netmodel.network.attributes import Attribute, is_blank, recognise
 
 Data = dict[str, Any]
 Pairs = Iterable[tuple[str, Any]]
 Scalar = str | int | float | bool
 
-_NUMERAL = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
+_NUMERAL = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?")
 
 
 def settled(pairs: Pairs) -> Data:
@@ -35,7 +36,8 @@ def settled(pairs: Pairs) -> Data:
         try:
             value = _parsed(attribute, value, unit)
         except LayoutError:
-            name = key if unit else name
+            name = name if unit in ("", attribute.unit) else key
+            value = number_or_text(value) if isinstance(value, str) else value
         if data.get(name) is not None and data[name] != value:
             # A second spelling lets the check see that it was given twice.
             name = name.upper()
@@ -46,8 +48,8 @@ def settled(pairs: Pairs) -> Data:
 def _parsed(attribute: Attribute, value: Any, unit: str) -> Any:
     if attribute.name == "outlets" and isinstance(value, str) and value.startswith('["'):
         try:
-            return json.loads(value)
-        except (ValueError, RecursionError):
+            return parsed_json(value)
+        except LayoutError:
             return value
     parsed = attribute.parse(value, unit)
     return int(parsed) if attribute.dimension and parsed.is_integer() and parsed < 1e15 else parsed
@@ -68,7 +70,7 @@ def as_scalar(value: object) -> Scalar:
     if isinstance(value, Real):
         return int(value) if isinstance(value, Integral) else float(value)
     if isinstance(value, Mapping | list | tuple | set | frozenset):
-        return json.dumps(as_plain(value), ensure_ascii=False)
+        return json_text(as_plain(value))
     return str(value)
 
 
@@ -89,3 +91,32 @@ def as_plain(value: object) -> Any:
 def as_text(value: object) -> str:
     scalar = as_scalar(value)
     return str(scalar).lower() if isinstance(scalar, bool) else str(scalar)
+
+
+def json_text(plain: object) -> str:
+    return json.dumps(plain, ensure_ascii=False)
+
+
+def parsed_json(text: str) -> Any:
+    depth = 0
+    for bracket in re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^\[\]{}"]++', "", text):
+        depth += 1 if bracket in "[{" else -1
+        if depth > limits.NESTING:
+            limits.within(depth, limits.NESTING, "levels of nesting")
+    try:
+        return json.loads(text, strict=False, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise LayoutError(f"line {error.lineno}: the JSON is damaged: {error.msg}") from None
+    except LayoutError:
+        raise
+    except ValueError:
+        raise LayoutError("a number has too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Data:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        for key, value in pairs:
+            if data[key] is not value and data[key] != value:
+                raise LayoutError(f"{quoted(key)} is given twice, with different values")
+    return data

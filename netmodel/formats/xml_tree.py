@@ -121,3 +121,8 @@ def element(tag: str, attributes: Mapping[str, str], inner: str = "") -> str:
     """Markup for one element. `inner` is markup already."""
     opening = tag + "".join(f' {key}="{escaped(value)}"' for key, value in attributes.items())
     return f"<{opening}>{inner}</{tag}>" if inner else f"<{opening}/>"
+
+
+def block(tag: str, attributes: Mapping[str, str], lines: list[str]) -> str:
+    """An element with one line for each of its children."""
+    return element(tag, attributes, "\n".join(["", *lines, ""]))

@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.network.names import edit_distance
-from netmodel.network.units import Dimension, to_number
+from netmodel.network.names import appearance, edit_distance
+from netmodel.network.units import Dimension, is_unit, to_number
 
 # No mine comes near these, and sums and ratios of such numbers stay finite.
 LARGEST, SMALLEST = 1e15, 1e-30
@@ -44,6 +44,19 @@ class Attribute:
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     on_graph: bool = False
 
+    @property
+    def unit(self) -> str:
+        """The unit of a bare number; empty for ratios, counts and text."""
+        has_unit = self.dimension is not Dimension.RATIO
+        return self.dimension.value if self.dimension and has_unit else ""
+
+    @property
+    def summary(self) -> str:
+        """The meaning, and the choices if there are any."""
+        return (
+            f"{self.meaning}. One of: {', '.join(self.choices)}" if self.choices else self.meaning
+        )
+
     def parse(self, value: object, unit: str = "") -> Any:
         """`value` as a float in base units, or as the canonical choice. Text passes unchanged."""
         if self.dimension is None:
@@ -74,62 +87,98 @@ def plain_key(text: str) -> str:
 
 
 _KINDS = {
-    "face": ("забой", "лава", "вибій"),
-    "conveyor": ("belt", "конвейер", "конвеєр"),
-    "bunker": ("бункер",),
-    "junction": ("перегрузка", "узел", "вузол"),
+    "face": ("longwall", "забой", "очистной забой", "лава", "вибій", "очисний вибій"),
+    "conveyor": ("belt", "conveyer", "конвейер", "лента", "конвеєр", "стрічка"),
+    "bunker": ("bin", "silo", "бункер"),
+    "junction": ("transfer", "transfer point", "перегрузка", "перегруз", "пересып", "узел",
+                 "перевантаження", "пересип", "вузол"),
     "outlet": ("выход", "вихід"),
+}  # fmt: skip
+_LAWS = {
+    "exponential": ("экспоненциальный", "показательный", "експоненційний", "показниковий"),
+    "normal": ("нормальный", "нормальний"),
+    "lognormal": ("log-normal", "логнормальный", "логнормальний"),
+    "weibull": ("вейбулл", "вейбулла", "вейбул", "вейбула"),
+    "gamma": ("гамма", "гама"),
+    "constant": ("постоянный", "сталий", "постійний"),
 }
-_LAWS: dict[str, tuple[str, ...]] = dict.fromkeys(
-    ("exponential", "normal", "lognormal", "weibull", "gamma", "constant"), ()
-)
-_IDLER_MODELS: dict[str, tuple[str, ...]] = dict.fromkeys(
-    ("k-out-of-n", "window", "standby", "birth-death", "crews"), ()
-)
-_FAILURES: dict[str, tuple[str, ...]] = dict.fromkeys(("line", "independent", "interlocked"), ())
+_IDLER_MODELS = {
+    "k-out-of-n": ("k из n", "k з n"),
+    "window": ("окно", "вікно"),
+    "standby": ("резерв",),
+    "birth-death": ("гибель и размножение", "загибель і розмноження"),
+    "crews": ("бригады", "бригади"),
+}
+_FAILURES = {
+    "line": ("линия", "лінія"),
+    "independent": ("независимые", "незалежні"),
+    "interlocked": ("сблокированные", "зблоковані"),
+}
 
 _TIME, _RATE, _FLOW = Dimension.TIME, Dimension.RATE, Dimension.FLOW
 _RATIO, _NUMBER, _LENGTH = Dimension.RATIO, Dimension.NUMBER, Dimension.LENGTH
 
 _TABLE = (
-    Attribute("kind", "what the element is; inferred when absent", choices=_KINDS),
+    Attribute("kind", "what the element is; inferred when absent", choices=_KINDS,
+              aliases=("тип элемента", "вид элемента", "тип елемента", "вид елемента")),
     Attribute("inflow", "t/h that enter here while the element works", _FLOW,
-              aliases=("грузопоток", "вантажопотік")),
+              aliases=("грузопоток", "приток", "поступление", "нагрузка на забой", "вантажопотік",
+                       "приплив", "надходження", "навантаження на вибій")),
     Attribute("lambda", "failure rate λ", _RATE,
-              aliases=("λ", "failure_rate", "интенсивность отказов", "інтенсивність відмов")),
+              aliases=("λ", "failure_rate", "лямбда", "интенсивность отказов",
+                       "інтенсивність відмов")),
     Attribute("mu", "repair rate μ", _RATE, POSITIVE,
-              ("μ", "repair_rate", "интенсивность восстановления", "інтенсивність відновлення")),
+              ("μ", "repair_rate", "мю", "интенсивность восстановления",
+               "інтенсивність відновлення")),
     Attribute("gamma", "γ = λ/μ", _RATIO,
-              aliases=("γ", "коэффициент аварийности", "коефіцієнт аварійності")),
+              aliases=("γ", "гамма", "коэффициент аварийности", "коефіцієнт аварійності")),
     Attribute("mtbf", "mean running time between failures, 1/λ", _TIME,
               Range(SMALLEST, math.inf, "above 0"),
-              ("наработка на отказ", "напрацювання на відмову")),
+              ("mean time between failures", "наработка на отказ", "средняя наработка на отказ",
+               "напрацювання на відмову", "середнє напрацювання на відмову",
+               "наробіток на відмову")),
     Attribute("mttr", "mean time to repair, 1/μ", _TIME, POSITIVE,
-              ("время восстановления", "час відновлення")),
+              ("mean time to repair", "repair time", "время восстановления",
+               "среднее время восстановления", "время ремонта", "час відновлення",
+               "середній час відновлення", "час ремонту")),
     Attribute("availability", "1/(1+γ)", _RATIO,
               Range(SMALLEST, 1, "above 0 and at most 1, or a percentage such as '95%'"),
-              ("коэффициент готовности", "коефіцієнт готовності")),
+              ("коэффициент готовности", "готовность", "коефіцієнт готовності", "готовність")),
     Attribute("capacity", "the most t/h that pass; absent means unlimited, 0 means not built",
               _FLOW, Range(0, math.inf, "0 or more"),
-              ("пропускная способность", "пропускна здатність")),
+              ("пропускная способность", "производительность", "пропускна здатність",
+               "пропускна спроможність", "продуктивність")),
     Attribute("storage", "tonnes that a bunker holds", Dimension.MASS,
-              aliases=("вместимость", "місткість")),
+              aliases=("вместимость", "вместимость бункера", "ёмкость", "ёмкость бункера",
+                       "місткість", "місткість бункера", "ємність", "ємність бункера")),
     Attribute("priority", "higher goes first, for scarce capacity and repair crews; default 0",
               _NUMBER, ANY, ("приоритет", "пріоритет")),
-    Attribute("uptime_law", "law of running times; default exponential", choices=_LAWS),
-    Attribute("repair_law", "law of repair times; default exponential", choices=_LAWS),
-    Attribute("uptime_cv", "standard deviation of running times over their mean", _RATIO),
-    Attribute("repair_cv", "standard deviation of repair times over their mean", _RATIO),
+    Attribute("uptime_law", "law of running times; default exponential", choices=_LAWS,
+              aliases=("закон наработки", "закон напрацювання")),
+    Attribute("repair_law", "law of repair times; default exponential", choices=_LAWS,
+              aliases=("закон восстановления", "закон відновлення")),
+    Attribute("uptime_cv", "standard deviation of running times over their mean", _RATIO,
+              aliases=("вариация наработки", "варіація напрацювання")),
+    Attribute("repair_cv", "standard deviation of repair times over their mean", _RATIO,
+              aliases=("вариация восстановления", "варіація відновлення")),
     Attribute("maintenance_every", "time from one planned stop's start to the next", _TIME,
-              POSITIVE),
-    Attribute("maintenance_for", "length of a planned stop", _TIME),
-    Attribute("maintenance_start", "when the first planned stop begins; default 0", _TIME),
-    Attribute("idler_model", "how failed idlers stop the belt", choices=_IDLER_MODELS),
-    Attribute("idlers", "number of idlers", _NUMBER, POSITIVE_COUNT),
+              POSITIVE,
+              aliases=("периодичность ТО", "періодичність ТО")),
+    Attribute("maintenance_for", "length of a planned stop", _TIME,
+              aliases=("продолжительность ТО", "тривалість ТО")),
+    Attribute("maintenance_start", "when the first planned stop begins; default 0", _TIME,
+              aliases=("начало ТО", "початок ТО")),
+    Attribute("idler_model", "how failed idlers stop the belt", choices=_IDLER_MODELS,
+              aliases=("модель роликов", "модель роликів")),
+    Attribute("idlers", "number of idlers", _NUMBER, POSITIVE_COUNT,
+              aliases=("число роликов", "количество роликов", "кількість роликів")),
     Attribute("length", "belt length; with idler_spacing it gives the number of idlers", _LENGTH,
-              POSITIVE),
-    Attribute("idler_spacing", "distance between idlers", _LENGTH, POSITIVE),
-    Attribute("idler_life", "one idler's mean life", _TIME, POSITIVE),
+              POSITIVE,
+              aliases=("длина", "довжина")),
+    Attribute("idler_spacing", "distance between idlers", _LENGTH, POSITIVE,
+              aliases=("шаг роликов", "крок роликів")),
+    Attribute("idler_life", "one idler's mean life", _TIME, POSITIVE,
+              aliases=("ресурс ролика",)),
     Attribute("idler_lambda", "1/idler_life", _RATE, POSITIVE),
     Attribute("idler_shape", "Weibull shape of an idler's life; default 1", _NUMBER, POSITIVE),
     Attribute("idler_tolerance", "the most failed idlers with which the belt still runs; "
@@ -143,12 +192,16 @@ _TABLE = (
               _RATE, POSITIVE),
     Attribute("idler_crews", "number of crews that replace idlers", _NUMBER, POSITIVE_COUNT),
     Attribute("failures", "when an element can fail; default line", choices=_FAILURES,
-              on_graph=True),
+              on_graph=True,
+              aliases=("модель отказов", "модель відмов")),
     Attribute("crews", "repair crews shared by the whole mine; default unlimited", _NUMBER,
-              POSITIVE_COUNT, on_graph=True),
-    Attribute("outlets", "names of the outlets, separated by commas or semicolons", on_graph=True),
+              POSITIVE_COUNT, on_graph=True,
+              aliases=("ремонтные бригады", "ремонтні бригади")),
+    Attribute("outlets", "names of the outlets, separated by commas or semicolons", on_graph=True,
+              aliases=("выходы", "виходи")),
     Attribute("operating_hours", "working hours in a year, for annual tonnage; default 8760",
-              _TIME, Range(SMALLEST, 8784, "above 0 and at most 8784"), on_graph=True),
+              _TIME, Range(SMALLEST, 8784, "above 0 and at most 8784"), on_graph=True,
+              aliases=("годовой фонд времени", "річний фонд часу")),
 )  # fmt: skip
 
 ATTRIBUTES: Mapping[str, Attribute] = {attribute.name: attribute for attribute in _TABLE}
@@ -157,40 +210,87 @@ _BY_KEY = {plain_key(key): item for item in _TABLE for key in (item.name, *item.
 
 # Notes and drawing styles: kept, but plainly not meant for the calculation.
 DESCRIPTIVE = frozenset(
-    """name label title note notes comment comments description url id примечание примітка
+    """name label title note notes comment comments description url id type
+    примечание примечания комментарий описание примітка примітки коментар опис тип № no n п/п
+    №_п/п №_з/п
     x y z pos width height size shape style color colour fillcolor fontcolor fontname fontsize
     penwidth arrowhead arrowtail arrowsize dir weight len minlen constraint tooltip xlabel
     headlabel taillabel headport tailport lhead ltail group class margin peripheries fixedsize
     image rank rankdir ranksep nodesep splines compound newrank concentrate bgcolor labelloc
-    labeljust layout overlap ratio dpi pad charset bb lp node_default edge_default""".split()  # noqa: SIM905
+    labeljust layout overlap ratio dpi pad charset bb lp node_default edge_default
+    area center colorscheme decorate distortion edgetooltip edgeurl esep
+    fontnames forcelabels gradientangle head_lp headclip href imagepos imagescale k labelangle
+    labeldistance labelfloat labelfontcolor labelfontname labelfontsize landscape layer lheight
+    lwidth mclimit mode nojustify nslimit ordering orientation outputorder pack packmode
+    page pencolor pin rects regular remincross root rotate samehead sametail scale sep sides skew
+    sortv stylesheet tail_lp tailclip target xdotversion xlp _draw_ _ldraw_ _hdraw_
+    _tdraw_ _hldraw_ _tldraw_ r g b link key networkx_key""".split()  # noqa: SIM905
 )
 
-_KEY_THEN_UNIT = re.compile(r"([^(\[,]+)(?:\(([^()]*)\)|\[([^\[\]]*)\]|,(.*))\s*", re.DOTALL)
+_BY_LOOK = {appearance(key.upper()): attribute for key, attribute in _BY_KEY.items()}
+_LONGEST_KEY = 100
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """A heading such as `Duration (min)`, `Duration [min]` or `Duration, min`, in its two parts."""
+    name, *rest = _parts(heading)
+    return name, ", ".join(rest)
+
+
+def _parts(heading: str) -> list[str]:
+    first, *rest = (part.strip() for part in re.split(r"[()\[\],]", heading))
+    return [first, *filter(None, rest)]
 
 
 @lru_cache(maxsize=4096)
 def recognise(key: str) -> tuple[Attribute | None, str]:
     """The attribute that a key or a header such as `MTTR (min)` names, and its unit if any."""
-    if attribute := _BY_KEY.get(plain_key(key)):
-        return attribute, ""
-    match = _KEY_THEN_UNIT.fullmatch(key)
-    if match and (attribute := _BY_KEY.get(plain_key(match[1]))):
-        unit = (match[2] or match[3] or match[4] or "").strip()
-        is_symbol = _BY_KEY.get(plain_key(unit)) is attribute
-        return attribute, "" if is_symbol else unit
+    name, *rest = _parts(key)
+    attribute, unit = _named(name), ""
+    if attribute is None and len(name) <= _LONGEST_KEY:
+        attribute, unit = _named_with_ending(name)
+    if attribute is None:
+        return None, ""
+    # `Failure rate (λ), 1/h` names its attribute twice.
+    return attribute, ", ".join(p for p in (unit, *rest) if p and _named(p) is not attribute)
+
+
+def _named(text: str) -> Attribute | None:
+    key = plain_key(text.rstrip(":* "))
+    return _BY_KEY.get(key) or _BY_LOOK.get(appearance(key.upper()))
+
+
+def _named_with_ending(text: str) -> tuple[Attribute | None, str]:
+    """As in `Failure rate λ`, `MTTR min` and `capacity_tph`."""
+    for gap in reversed(list(re.finditer(r"[\s_]+|(?=[/%])", text))):
+        attribute, ending = _named(text[: gap.start()]), text[gap.end() :]
+        if attribute is None or attribute.dimension is None:
+            continue
+        if _named(ending) is attribute:
+            return attribute, ""
+        for unit in (ending.replace("_", " "), ending.replace("_", "/"), ending.lstrip("/ ")):
+            if is_unit(unit, attribute.dimension):
+                return attribute, unit
     return None, ""
 
 
 @lru_cache(maxsize=4096)
 def likely_meant(key: str) -> str | None:
     """The known name that an unknown key is probably a misspelling of."""
-    match = _KEY_THEN_UNIT.fullmatch(key)
-    word = plain_key(match[1] if match else key)
-    if word in DESCRIPTIVE or not 3 <= len(word) <= 60:
+    word = plain_key(split_heading(key)[0])
+    if word in DESCRIPTIVE or len(word) < 3:
         return None
-    distance, nearest = min((edit_distance(word, known), known) for known in _BY_KEY)
-    slips_allowed = 0 if len(nearest) < 4 else 1 if len(nearest) < 8 else 2
-    return nearest if distance <= slips_allowed else None
+    near = [
+        (distance, known)
+        for known in _BY_KEY
+        if abs(len(known) - len(word)) <= _slips_allowed(known)
+        and (distance := edit_distance(word, known)) <= _slips_allowed(known)
+    ]
+    return min(near)[1] if near else None
+
+
+def _slips_allowed(known: str) -> int:
+    return 0 if len(known) < 4 else 1 if len(known) < 8 else 2
 
 
 def is_blank(value: object) -> bool:

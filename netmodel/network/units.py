@@ -38,64 +38,112 @@ def _spellings(sizes: dict[str, float]) -> dict[str, float]:
 
 
 _HOURS = _spellings({
-    "s sec secs second seconds с сек секунда секунды секунд секунди секунду": 1 / 3600,
+    "s sec secs second seconds с c сек секунда секунды секунд секунди секунду": 1 / 3600,
     "min mins minute minutes мин минута минуты минут минуту хв хвилина хвилини хвилин": 1 / 60,
+    "минутах хвилину хвилинах": 1 / 60,
+    "часах годинах": 1,
+    "сутках днях добах": 24,
     "h hr hrs hour hours ч час часа часы часов година години годин годину": 1,
     "d day days сут сутки суток д дн день дня дней дни доба доби діб добу дні днів": 24,
     "wk week weeks нед неделя недели недель неделю тиж тиждень тижні тижнів": 168,
     "month months мес месяц месяца месяцев міс місяць місяці місяців": 730,
-    "y yr year years года лет рік роки років": 8760,
+    "y yr yrs year years annum года лет годах рік року роки років роках": 8760,
 })  # fmt: skip
 _TONNES = _spellings({
     "kg кг": 1e-3,
-    "t tonne tonnes т тонн тонна тонны тонни": 1,
-    "kt кт": 1e3,
+    "t tonne tonnes т тн тонн тонна тонны тонни тоннах": 1,
+    "kt кт тыст тыстонн тист тистонн": 1e3,
+    "млнт млнтонн": 1e6,
 })  # fmt: skip
 _METRES = _spellings({
     "mm мм": 1e-3,
     "cm см": 1e-2,
-    "m metre metres meter meters м": 1,
+    "m metre metres meter meters м метр метра метров метрах метри метрів": 1,
     "km км": 1e3,
 })  # fmt: skip
+_SIZES = {
+    Dimension.TIME: _HOURS,
+    Dimension.MASS: _TONNES,
+    Dimension.LENGTH: _METRES,
+    Dimension.RATIO: _spellings({
+        "% pct percent проц відс": 0.01,
+        "- fraction ratio доли долиед де ое частка часткиод во": 1,
+    }),
+    Dimension.NUMBER: _spellings({"- pcs шт ед од": 1}),
+}  # fmt: skip
+_EVENTS = ("", "1", "failures", "repairs", "отказов", "отказа", "отк", "відмов", "відмови", "раз")
+_SHORTHANDS = {"tph": "t/h", "tpd": "t/d", "tpa": "t/y", "tpy": "t/y", "mtpa": "млнт/y"}
 
+_PLAIN = re.compile(r"-?[0-9]{1,18}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?")
+_RAISED = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
+_TIMES_TEN = re.compile(r"(?<=\d)\s?[·⋅∙×xх*]\s?10(?:\^|\*\*|(?=-))([-+]?\d+)")
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
+_TWO_TIMES = re.compile(r"(\d{1,9} ?[^\W\d]+)\.? ?(\d{1,9} ?[^\W\d]+)\.?")
 _NUMBER_THEN_UNIT = re.compile(
     r"(?P<sign>[-+]?)\s*(?P<digits>\d{1,3}(?:[ ']\d{3})+(?![\d/])(?:[.,]\d*)?|[.,]?\d[\d.,]*)"
     r"(?P<exponent>[eе][-+]?\d+)?\s*(?P<unit>.*)",
     re.IGNORECASE | re.DOTALL,
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
-_UNLIMITED = frozenset({"inf", "infinity", "unlimited", "∞"})
+_UNLIMITED = frozenset({"inf", "infinity", "unlimited", "∞", "без ограничений", "без обмежень"})
 
 # An hour in Ukrainian, and a year in Russian.
-HOUR_OR_YEAR = re.compile(r"(?<![^\W\d])год(?![^\W\d⁻])", re.IGNORECASE)
+HOUR_OR_YEAR = re.compile(r"(?<![^\W\d])год(?![^\W\d])", re.IGNORECASE)
 
 
 def to_number(value: object, dimension: Dimension, unit: str = "") -> float:
     """`value` in hours, tonnes and metres. `unit` applies when the value has none of its own."""
-    if isinstance(value, str):
-        number, own_unit = split_quantity(value)
-        unit = own_unit or unit
-    elif isinstance(value, Real) and not isinstance(value, bool):
+    if isinstance(value, Real) and not isinstance(value, bool):
         try:
             number = float(value)
         except OverflowError:
             raise LayoutError("the number is too large") from None
+        if math.isnan(number):
+            raise LayoutError("'nan' is not a number")
+    elif _PLAIN.fullmatch(text := str(value)):
+        number = float(text)
+    elif dimension is Dimension.TIME and (hours := _time_in_parts(text.strip(), unit)) is not None:
+        return hours
     else:
-        number, own_unit = split_quantity(str(value))
+        number, own_unit = split_quantity(text)
         unit = own_unit or unit
-    if math.isnan(number):
-        raise LayoutError("'nan' is not a number")
-    return number * unit_size(unit, dimension) if unit else number
+    return _tidied(number * unit_size(unit, dimension)) if unit else number
+
+
+def _tidied(number: float) -> float:
+    """`number` without the last-digit noise of a conversion, so that 95% is 0.95."""
+    short = float(f"{number:.12g}")
+    return short if math.isclose(short, number, rel_tol=4e-16) else number
+
+
+def _time_in_parts(text: str, unit: str) -> float | None:
+    """The hours in `1:30` or `1 h 30 min`; `None` for any other form."""
+    if clock := _CLOCK.fullmatch(text):
+        if not clock[3] and unit and unit_size(unit, Dimension.TIME) != 1:
+            raise LayoutError(f"{quoted(text)} is ambiguous under {quoted(unit)}: write h:mm:ss")
+        return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+    if (parts := _TWO_TIMES.fullmatch(text)) and not re.match(r"\d+[eEеЕ]\d", text):
+        return to_number(parts[1], Dimension.TIME) + to_number(parts[2], Dimension.TIME)
+    return None
+
+
+def _normalised(text: str) -> str:
+    # Marked first, or 10² would become 102.
+    marked = _RAISED.sub(r"^\g<0>", text)
+    return re.sub("[−–]", "-", unicodedata.normalize("NFKC", marked)).replace("’", "'").strip()
 
 
 def split_quantity(text: str) -> tuple[float, str]:
     """The number in `text` and the unit after it, which may be empty."""
-    plain = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    plain = _TIMES_TEN.sub(r"e\1", _normalised(text))
     if plain.casefold() in _UNLIMITED:
         return math.inf, ""
     match = _NUMBER_THEN_UNIT.fullmatch(plain)
     if not match:
-        raise LayoutError(f"{quoted(text)} is not a number")
+        hint = (
+            ". If it is a formula, open and save the workbook in Excel" if plain[:1] == "=" else ""
+        )
+        raise LayoutError(f"{quoted(text)} is not a number{hint}")
     digits = _with_decimal_point(re.sub("[ ']", "", match["digits"]), match["digits"], text)
     exponent = f"e{match['exponent'][1:]}" if match["exponent"] else ""
     try:
@@ -133,11 +181,12 @@ def _is_grouped(digits: str, marks: int) -> bool:
 @lru_cache(maxsize=256)
 def unit_size(unit: str, dimension: Dimension) -> float:
     """How many of `dimension`'s base unit make one `unit`."""
-    word = unicodedata.normalize("NFKC", unit).casefold().replace("−", "-").strip()
-    word = re.sub(r"(?:^|\s)(?:per|в|за|на)\s", "/", word)
+    word = _normalised(unit).casefold()
+    if dimension is not Dimension.RATE:
+        word = re.sub(r"^(?:in|в|у)\s", "", word)
+    word = re.sub(r"(?:^|\s)(?:per|в|у|за|на)\s", "/", word)
     word = re.sub(r"[\s.]", "", word)
-    word = {"tph": "t/h", "tpd": "t/d", "tpa": "t/y", "tpy": "t/y"}.get(word, word)
-    word = re.sub(r"^(\w+?)\^?-1$", r"/\1", word)
+    word = re.sub(r"^(\w+?)\^?-1$", r"/\1", _SHORTHANDS.get(word, word))
     above, slash, below = word.partition("/")
     size = None
     if "год" in (above, below) and dimension in (Dimension.TIME, Dimension.RATE, Dimension.FLOW):
@@ -145,15 +194,9 @@ def unit_size(unit: str, dimension: Dimension) -> float:
             "the unit 'год' is an hour in Ukrainian and a year in Russian: write 'h' or 'y'"
         )
     if not slash:
-        size = {
-            Dimension.TIME: _HOURS,
-            Dimension.MASS: _TONNES,
-            Dimension.LENGTH: _METRES,
-            Dimension.RATIO: {"%": 0.01},
-            Dimension.NUMBER: {"pcs": 1.0, "шт": 1.0},
-        }.get(dimension, {}).get(word)
+        size = _SIZES.get(dimension, {}).get(word)
     elif below in _HOURS:
-        if dimension is Dimension.RATE and above in ("", "1"):
+        if dimension is Dimension.RATE and above in _EVENTS:
             size = 1 / _HOURS[below]
         elif dimension is Dimension.FLOW and above in _TONNES:
             size = _TONNES[above] / _HOURS[below]

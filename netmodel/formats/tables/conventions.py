@@ -14,7 +14,7 @@ _EITHER_WAY = re.compile(
     r"([-+−]?[1-9]\d{0,2})([.,])(\d{3})(?![\d.,]|[eе][-+]?\d)(.*)", re.I | re.S
 )
 _DIGITS = re.compile(r"[-+−]?((?:[\d.,]|[\s'’](?=\d{3}))+)")
-_DASHES = frozenset("-–—−")
+DASHES = frozenset("-–—−")
 
 
 class Conventions:
@@ -45,7 +45,7 @@ class Conventions:
         if isinstance(cell, Formatted):
             return self.unit(str(cell))
         if isinstance(cell, str):
-            if cell in _DASHES:
+            if cell in DASHES:
                 return None
             doubtful = _EITHER_WAY.fullmatch(cell)
             return self.unit(self._settled(doubtful) if doubtful else cell)

@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from netmodel.errors import LayoutError, listed, quoted
+from netmodel.errors import LayoutError, listed
 from netmodel.formats import limits
-from netmodel.formats.source import WORKBOOK_MARKS, Source, opened
+from netmodel.formats.source import WORKBOOK_MARKS, Source, chosen, opened
 from netmodel.formats.tables import delimited
 from netmodel.formats.tables.cells import Row, cell_text, column_letters
-from netmodel.network.names import did_you_mean
 from netmodel.output import FilePath
 
 HeaderTest = Callable[[list[str]], bool]
@@ -56,7 +55,8 @@ def table_in(source: Source, is_header: HeaderTest, wanted: str) -> Table:
     }
     headers = {s: row for s, rows in starts.items() if (row := _header(rows, is_header))}
     if not headers:
-        raise _no_header(wanted, next(iter(starts.values())))
+        splits = [rows for separator, rows in starts.items() if rows and separator not in ": "]
+        raise _no_header(wanted, max(splits, key=lambda rows: len(rows[0].cells), default=[]))
     # Spaces and colons stand in ordinary titles and headings, so they are the last resort.
     separator = min(headers, key=lambda s: (s in ": ", headers[s].number, -len(headers[s].cells)))
     rows = delimited.all_rows(text, separator)
@@ -85,17 +85,6 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
         if other != name and other.casefold() == SETTINGS_SHEET:
             table.notes[:0] = book.rows(other)
     return table
-
-
-def chosen(wanted: str, names: list[str], what: str) -> str:
-    """The sheet or page that `--sheet` means, by its name or else by its number from 1."""
-    by_key = {str(i): name for i, name in enumerate(names, 1)}
-    by_key |= {name.strip().casefold(): name for name in names} | {name: name for name in names}
-    for key in (str(wanted), str(wanted).strip().casefold()):
-        if key in by_key:
-            return by_key[key]
-    hint = did_you_mean(str(wanted), names) or f". There are {listed(names)}"
-    raise LayoutError(f"no {what} is named {quoted(wanted)}{hint}")
 
 
 def _headings(row: Row) -> list[str]:

@@ -1,0 +1,164 @@
+"""The rows of a layout table as names and attributes, before any arrow is drawn."""
+
+import re
+from typing import Any, NamedTuple
+
+from netmodel.errors import LayoutError, quoted
+from netmodel.formats.draft import VERSION_KEY
+from netmodel.formats.source import Source
+from netmodel.formats.tables.cells import Cell, Row, cell_text
+from netmodel.formats.tables.columns import (
+    LAYOUT_KEY,
+    OWN_KEY,
+    Columns,
+    find_columns,
+    may_be_kind,
+    unspelt,
+)
+from netmodel.formats.tables.conventions import DASHES, Conventions
+from netmodel.formats.tables.reading import Table
+from netmodel.formats.values import Data, number_or_text, settled
+from netmodel.network.attributes import ATTRIBUTES, recognise
+from netmodel.network.origin import LOOSE_ARROWS
+from netmodel.network.units import is_unit, split_quantity
+
+
+class Entry(NamedTuple):
+    """One row. A name or a tail that is not given is `None`."""
+
+    name: str | None
+    tail: str | None
+    heads: list[str]
+    data: Data
+    place: str
+
+
+def entries_of(table: Table, source: Source) -> tuple[list[Entry], list[tuple[str, Any]]]:
+    """The table's rows, and the graph attributes that stand above them."""
+    columns = find_columns(table.header)
+    _take_row_of_units(table, columns)
+    keys = _attribute_keys(table, columns)
+    numeric = {i for i, key in keys.items() if (known := recognise(key)[0]) and known.dimension}
+    conventions = Conventions(table, numeric)
+    for i in numeric:
+        keys[i] = _with_percent(conventions.unit(keys[i]), i, table, conventions, source)
+    entries, problems = [], []
+    for row in table.rows:
+        pairs = []
+        for i, key in keys.items():
+            if (cell := row.cells[i]) is None:
+                continue
+            try:
+                value = conventions.plain(cell) if i in numeric else _other_value(key, cell, table)
+            except LayoutError as error:
+                problems.append(f"{row.place}: {quoted(table.header[i])}: {error}")
+            else:
+                pairs += [] if value is None else [(key, value)]
+        entries.append(_entry(row, columns, settled(pairs)))
+    if problems:
+        raise LayoutError(*problems)
+    return entries, [pair for row in table.notes for pair in _settings(row, table, conventions)]
+
+
+def _entry(row: Row, columns: Columns, data: Data) -> Entry:
+    name, tail, *heads = (
+        None
+        if i is None or (text := cell_text(row.cells[i])) in DASHES or not text
+        else unspelt(text)
+        for i in (columns.name, columns.tail, *columns.heads)
+    )
+    return Entry(name, tail, [head for head in heads if head is not None], data, row.place)
+
+
+def _other_value(key: str, cell: Cell, table: Table) -> Any:
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, int | float) else cell_text(cell)
+    if cell in DASHES:
+        return None
+    text = unspelt(cell_text(cell))
+    # A workbook has told numbers from text already.
+    return number_or_text(text) if table.separator and key != "label" else text
+
+
+def _take_row_of_units(table: Table, columns: Columns) -> None:
+    """Units in a row of their own, under the header, join their headings."""
+    if not table.rows:
+        return
+    cells = table.rows[0].cells
+    # A heading merged down over both rows shows in each.
+    extra = {i: cell_text(c) for i, c in enumerate(cells) if c and cell_text(c) != table.header[i]}
+    units = {
+        i: unit
+        for i, text in extra.items()
+        if (known := recognise(table.header[i])[0])
+        and known.dimension
+        and is_unit(unit := text.strip("()[]"), known.dimension)
+        and text not in DASHES
+    }
+    if units and all(extra[i] in DASHES for i in extra.keys() & columns.structural):
+        del table.rows[0]
+        for i, text in extra.items():
+            unit = text.strip("()[]")
+            if text not in DASHES and recognise(table.header[i])[1] != unit:
+                table.header[i] += f" ({unit})"
+
+
+def _attribute_keys(table: Table, columns: Columns) -> dict[int, str]:
+    keys = {}
+    for i, heading in enumerate(table.header):
+        if heading.startswith(OWN_KEY):
+            keys[i] = unspelt(heading.removeprefix(OWN_KEY))
+        elif heading and i not in columns.structural and not heading.startswith("Unnamed: "):
+            keys[i] = "kind" if may_be_kind(heading) and _holds_kinds(table, i) else heading
+    return keys
+
+
+def _holds_kinds(table: Table, column: int) -> bool:
+    try:
+        for cell in {row.cells[column] for row in table.rows} - {None}:
+            ATTRIBUTES["kind"].parse(cell)
+    except LayoutError:
+        return False
+    return True
+
+
+def _with_percent(
+    key: str, column: int, table: Table, conventions: Conventions, source: Source
+) -> str:
+    """The key of a column, with `%` added if its availabilities can be nothing else."""
+    if recognise(key) != (ATTRIBUTES["availability"], ""):
+        return key
+    try:
+        cells = {conventions.plain(row.cells[column]) for row in table.rows} - {None}
+        bare = [n for n, unit in (split_quantity(str(cell)) for cell in cells) if not unit]
+    except LayoutError:
+        return key
+    # A lone 1.05 is a slip, not a belt that works one hour in a hundred.
+    if not bare or not all(10 <= number <= 100 for number in bare):
+        return key
+    source.warn(f"the column {quoted(key)} was read as percentages")
+    return f"{key} (%)"
+
+
+def _settings(row: Row, table: Table, conventions: Conventions) -> list[tuple[str, Any]]:
+    """The graph attribute in a row such as `crews | 2` or `crews = 2`. A title gives none."""
+    first, *rest = (cell for cell in row.cells if cell is not None)
+    key = cell_text(first).lstrip("# ")
+    if key.startswith(LAYOUT_KEY):
+        key = unspelt(key.removeprefix(LAYOUT_KEY))
+    else:
+        if parts := re.fullmatch(r"([^=:]+)[=:]\s*(\S.*)", key, re.DOTALL):
+            # A separator inside the value has cut it into cells.
+            key, rest = parts[1], [table.separator.join(map(cell_text, [parts[2], *rest]))]
+        key = key.rstrip("=: ")
+        known, _ = recognise(key)
+        if key not in (VERSION_KEY, LOOSE_ARROWS) and not (known and known.on_graph):
+            return []
+    if not rest:
+        return []
+    known, _ = recognise(key)
+    if known and known.dimension:
+        return [(conventions.unit(key), conventions.plain(rest[0]))]
+    if known and known.name == "outlets":
+        return [(key, "; ".join(map(cell_text, rest)))]
+    return [(key, _other_value(key, rest[0], table))]

@@ -1,0 +1,131 @@
+"""A layout from a table: `name` and `to`, or `name`, `from` and `to`, or a mix of both."""
+
+import re
+
+from netmodel.errors import LayoutError, quoted
+from netmodel.formats.draft import Draft
+from netmodel.formats.source import Source
+from netmodel.formats.tables.columns import is_layout_header
+from netmodel.formats.tables.entries import Entry, entries_of
+from netmodel.formats.tables.reading import table_in
+from netmodel.network.arrows import is_belt, mark_transfer_points
+from netmodel.network.names import appearance, did_you_mean
+from netmodel.network.origin import Layout
+
+_HINTS = 5
+
+
+def read(source: Source) -> Layout:
+    table = table_in(source, is_layout_header, "the columns name and to, or name, from and to")
+    entries, settings = entries_of(table, source)
+    builder = _Builder(Draft(source))
+    builder.draft.add_settings(settings)
+    return builder.build(entries)
+
+
+def parts_of(cell: str) -> list[list[str]]:
+    """The ways to cut a cell into several names, likeliest first."""
+    cuts = (re.split(separators, cell) for separators in (r"[;\n]", r"[;\n,|]", r"[;,|+/\s]"))
+    return [[part.strip() for part in parts if part.strip()] for parts in cuts]
+
+
+class _Builder:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.problems: list[str] = []
+        self.by_look: dict[str, str] = {}
+        self.points: set[str] = set()
+
+    def build(self, entries: list[Entry]) -> Layout:
+        own_rows = {entry.name for entry in entries if entry.tail is None}
+        elements, arrows = [], []
+        for entry in entries:
+            if _is_arrow(entry, own_rows):
+                arrows.append(entry)
+            elif entry.name is not None:
+                elements.append(entry)
+                self.add_element(entry.name, entry)
+            elif entry.tail is not None or entry.heads or is_belt(entry.data):
+                self.problems.append(f"{entry.place}: this row has no name")
+            elif entry.data:
+                self.draft.source.warn("this row has no name, so it was not read", entry.place)
+        # Transfer points come first, since a row with no `from` may lead to one.
+        for entry in entries:
+            if entry.tail is not None:
+                self.add_points(entry.tail, entry)
+        for entry in elements:
+            self.connect(str(entry.name), entry)
+        for name, tail, heads, data, place in arrows:
+            for head in self.targets(heads, place):
+                label = {} if name is None else {"label" if "label" not in data else "name": name}
+                self.draft.add_arrow(self.known(str(tail)) or "", head, data | label, place)
+        if self.problems:
+            raise LayoutError(*self.problems)
+        layout = self.draft.finish()
+        mark_transfer_points(layout, {p for p in self.points if "kind" not in layout.nodes[p]})
+        return layout
+
+    def add_element(self, name: str, entry: Entry) -> None:
+        if name in self.draft.elements:
+            first = self.draft.origin.places[name]
+            self.problems.append(
+                f"{entry.place}: {quoted(name)}: repeated name, as in {first}. Each element has "
+                "one row; list several targets in one cell, with ';' between them"
+            )
+        else:
+            self.draft.add_element(name, entry.data, entry.place)
+            self.by_look.setdefault(appearance(name), name)
+
+    def add_points(self, tail: str, entry: Entry) -> None:
+        for name in [tail, *(head for head in entry.heads if not self.listed(head))]:
+            if self.known(name, entry.place) is None:
+                self.add_element(name, entry._replace(data={}))
+                self.points.add(name)
+
+    def connect(self, name: str, entry: Entry) -> None:
+        if entry.tail is not None:
+            self.draft.add_arrow(self.known(entry.tail) or "", name, {}, entry.place)
+        for head in self.targets(entry.heads, entry.place):
+            self.draft.add_arrow(name, head, {}, entry.place)
+
+    def known(self, name: str, place: str = "") -> str | None:
+        """The element that `name` means. With a `place`, a doubtful match is warned of."""
+        if name in self.draft.elements:
+            return name
+        found = self.by_look.get(appearance(name))
+        if found is None:
+            # A column of numbers with a blank in it is often saved as 2.0, 3.0.
+            return self.by_look.get(name[:-2]) if re.fullmatch(r"\d+[.,]0", name) else None
+        if place:
+            doubt = (
+                f"{quoted(name)} was taken to be {quoted(found)}: they differ only by spaces, "
+                "or by look-alike Latin and Cyrillic letters"
+            )
+            self.draft.source.warn(doubt, place)
+        return found
+
+    def listed(self, cell: str) -> list[str]:
+        """The names in a cell, if all of them are known."""
+        if self.known(cell) is not None:
+            return [cell]
+        return next((p for p in parts_of(cell) if None not in map(self.known, p)), [])
+
+    def targets(self, cells: list[str], place: str) -> list[str]:
+        found = []
+        for cell in cells:
+            for name in self.listed(cell) or parts_of(cell)[1] or [cell]:
+                if (target := self.known(name, place)) is not None:
+                    found.append(target)
+                    continue
+                hint = (
+                    did_you_mean(name, self.draft.elements) if len(self.problems) < _HINTS else ""
+                )
+                self.problems.append(f"{place}: unknown target: {quoted(name)} has no row{hint}")
+        return found
+
+
+def _is_arrow(entry: Entry, own_rows: set[str | None]) -> bool:
+    """Whether a row is an arrow, which is a belt only if it carries data."""
+    if entry.tail is None or not entry.heads:
+        return False
+    return entry.name is None or own_rows.issuperset([entry.tail, *entry.heads])

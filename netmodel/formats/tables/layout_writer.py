@@ -1,0 +1,106 @@
+"""A layout as a table: a row for each element, and one for each arrow that needs it."""
+
+from netmodel.formats import limits
+from netmodel.formats.draft import VERSION, VERSION_KEY
+from netmodel.formats.tables.columns import LAYOUT_KEY, heading_for, spelt
+from netmodel.formats.tables.layout_reader import parts_of
+from netmodel.formats.tables.reading import SETTINGS_SHEET
+from netmodel.formats.tables.writing import csv_bytes, xlsx_bytes
+from netmodel.formats.values import Data, as_scalar
+from netmodel.network.attributes import ATTRIBUTES
+from netmodel.network.names import appearance
+from netmodel.network.origin import Layout
+
+_USUAL = ("kind", "inflow", "mtbf", "mttr", "capacity", "storage")
+_RATES = ("lambda", "mu", "gamma", "availability")
+_LONGEST_LIST = 1000
+
+_GUIDE = [
+    ["column", "unit", "meaning"],
+    ["name", None, "the element's name; one row for each"],
+    ["to", None, "the elements that it feeds, with ';' between them"],
+    ["from", None, "only for a belt between two transfer points: where it starts"],
+    *([a.name, a.unit or None, a.summary] for a in ATTRIBUTES.values() if not a.on_graph),
+]
+
+
+def write_csv(layout: Layout, separator: str = ",") -> bytes:
+    rows = _rows(layout, with_units=False)
+    padding = [None] * (len(rows[0]) - 2)
+    return csv_bytes([*([*row, *padding] for row in _settings(layout.graph)), *rows], separator)
+
+
+def write_tsv(layout: Layout) -> bytes:
+    return write_csv(layout, "\t")
+
+
+def write_xlsx(layout: Layout) -> bytes:
+    unset = [[name] for name, a in ATTRIBUTES.items() if a.on_graph and name not in layout.graph]
+    settings = [["setting", "value"], *_settings(layout.graph), *unset, [VERSION_KEY, VERSION]]
+    guide = _GUIDE + [
+        [f"{a.name} (a setting)", a.unit or None, a.summary]
+        for a in ATTRIBUTES.values()
+        if a.on_graph
+    ]
+    return xlsx_bytes(
+        {"layout": _rows(layout, with_units=True), SETTINGS_SHEET: settings, "guide": guide},
+        choices={name: a.choices for name, a in ATTRIBUTES.items() if a.choices},
+        text_columns=("name", "from", "to"),
+    )
+
+
+def _settings(graph: Data) -> list[list[object]]:
+    return [
+        [key if key in ATTRIBUTES and ATTRIBUTES[key].on_graph else LAYOUT_KEY + spelt(key),
+         _cell(value)]
+        for key, value in graph.items()
+    ]  # fmt: skip
+
+
+def _cell(value: object) -> object:
+    scalar = None if value is None else as_scalar(value)
+    return spelt(scalar) if isinstance(scalar, str) else scalar
+
+
+def _rows(layout: Layout, *, with_units: bool) -> list[list[object]]:
+    looks = {appearance(name) for name in layout}
+    elements: list[tuple[list[str | None], Data]] = []
+    arrows: list[tuple[list[str | None], Data]] = []
+    for name, onward in layout.adjacency():
+        bare = [head for head, arrow in onward.items() if not arrow]
+        listed = _in_one_cell(bare, looks)
+        elements.append(([name, None, listed], layout.nodes[name]))
+        for head, arrow in onward.items():
+            if arrow or listed is None:
+                data = dict(arrow)
+                label = data.pop("label") if isinstance(data.get("label"), str) else None
+                arrows.append(([label, name, head], data))
+    keys = _keys([data for _, data in elements + arrows])
+    limits.within(len(keys) + 3, limits.COLUMNS, "columns")
+    rows: list[list[object]] = [["name", "from", "to", *(_heading(k, with_units) for k in keys)]]
+    rows += [[*map(_cell, [*ends, *map(data.get, keys)])] for ends, data in elements + arrows]
+    return rows if arrows else [[row[0], *row[2:]] for row in rows]
+
+
+def _in_one_cell(names: list[str], looks: set[str]) -> str | None:
+    """The names as one cell, unless it would read back as something else."""
+    if len(names) < 2:
+        return names[0] if names else None
+    cell = "; ".join(names)
+    is_plain = len(cell) < _LONGEST_LIST and appearance(cell) not in looks
+    return cell if is_plain and parts_of(cell)[0] == names else None
+
+
+def _keys(rows: list[Data]) -> list[str]:
+    """The columns in use and the usual ones, in the attribute table's order."""
+    used = {key: None for data in rows for key in data}
+    # Blank columns for mtbf and mttr would only invite a clash with rates given another way.
+    has_rates = any(key in used for key in _RATES)
+    usual = [key for key in _USUAL if not (has_rates and key in ("mtbf", "mttr"))]
+    known = [key for key in ATTRIBUTES if key in used or key in usual]
+    return known + [key for key in used if key not in ATTRIBUTES]
+
+
+def _heading(key: str, with_unit: bool) -> str:
+    unit = ATTRIBUTES[key].unit if with_unit and key in ATTRIBUTES else ""
+    return f"{key} ({unit})" if unit else heading_for(key)
