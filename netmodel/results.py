@@ -47,7 +47,7 @@ class Step(Record):
     parts: tuple[str, ...]
     lambda_: float | None
     mu: float | None
-    gamma: float
+    gamma: float | None
     # Mean t/h out if all downstream took it; `None` inside a core, where it has no one value.
     offered: float | None
     # The arithmetic, for checking by hand.

@@ -55,9 +55,13 @@ class LayoutOptions:
         from netmodel.formats import join_table, load
         from netmodel.network.overrides import canonical, with_settings
 
-        layout = load(file, encoding=self.encoding, sheet=self.sheet)
+        has_sheets = file.suffix.lower() in (".xlsx", ".xlsm", ".drawio", ".xml", ".svg")
+        own_sheet, data_sheet = (
+            (self.sheet, None) if has_sheets or not self.data else (None, self.sheet)
+        )
+        layout = load(file, encoding=self.encoding, sheet=own_sheet)
         for table in self.data or ():
-            layout = join_table(layout, table, encoding=self.encoding)
+            layout = join_table(layout, table, encoding=self.encoding, sheet=data_sheet)
         if self.settings:
             layout = with_settings(layout, self.settings)
         flags = {
@@ -73,6 +77,29 @@ class LayoutOptions:
                     del layout.graph[key]
                 layout.graph[name] = value
         return layout
+
+
+@dataclasses.dataclass(frozen=True)
+class EffortOptions:
+    """How hard to try where an exact answer is out of reach."""
+
+    tolerance: Annotated[
+        float | None,
+        _option("--tolerance", "SHARE", "Widest bounds wanted, over the inflow (default 1e-6)."),
+    ] = None
+    time_limit: Annotated[
+        float | None, _option("--time-limit", "SECONDS", "For tightening bounds (default 30).")
+    ] = None
+    memory_limit: Annotated[
+        float | None, _option("--memory-limit", "GB", "For tightening bounds (default 2).")
+    ] = None
+    seed: Annotated[
+        int | None, _option("--seed", "N", "For what is sampled or simulated (default 1).")
+    ] = None
+
+    def given(self) -> dict[str, Any]:
+        """The options that were set, as keywords for `analyze`."""
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

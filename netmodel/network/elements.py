@@ -100,7 +100,8 @@ def _idler_mode(name: str, values: Values, findings: Findings) -> IdlerMode | No
         return None
     for warning in line.warnings:
         findings.warn(warning, name)
-    return IdlerMode(Rates(line.lambda_, line.mu, line.lambda_ / line.mu), line.description)
+    rates = Rates(line.lambda_, line.mu, line.lambda_ / line.mu)
+    return IdlerMode(rates, line.description, tuple(sorted(given.items())))
 
 
 def _time_law(phase: str, name: str, values: Values, findings: Findings) -> TimeLaw:

@@ -60,6 +60,8 @@ class IdlerMode(NamedTuple):
 
     rates: Rates
     description: str
+    # The idler attributes that it came from.
+    values: tuple[tuple[str, float | str], ...]
 
 
 class Element(NamedTuple):

@@ -1,0 +1,76 @@
+"""Solving at finer and finer resolution, until the answer is exact or tight enough."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from netmodel.analysis.effort import Clock, Effort, OutOfReach, Resolution
+from netmodel.analysis.needs import MEAN, Chances, plan_needs
+from netmodel.analysis.parts import Tree
+from netmodel.analysis.solution import Solution
+
+# Bounds looser than this share of the throughput are worse than what sampling gives.
+LOOSE = 1e-3
+_ZOOM_STEP = 4
+# A first attempt takes a second or two; under a shorter limit than this it is made smaller.
+_AMPLE_SECONDS = 10
+# Two sides, both directions of a sweep and the attempt before can be in memory together.
+_MEMORY_SHARE = 0.3
+
+
+class Bracket(NamedTuple):
+    """The solution that bounds the mean from below, and the bound from above, in ticks."""
+
+    low: Solution
+    high: float
+    resolution: Resolution
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.low.inexact
+
+    @property
+    def gap(self) -> float:
+        return max(self.high - self.low.mean, 0.0)
+
+
+def first_resolution(effort: Effort) -> Resolution:
+    zoom = min(effort.time_limit / _AMPLE_SECONDS, 1.0)
+    return Resolution(zoom, effort.memory_limit * 1e9 * _MEMORY_SHARE)
+
+
+def refine(
+    tree: Tree, leaves: Sequence[Chances], total: int, effort: Effort, seconds: float
+) -> Bracket | None:
+    """The tightest bounds within the limits, or `None` if a core could not be swept in time."""
+    needs = plan_needs(tree, leaves, total, MEAN, trim=True)
+    has_cores = bool(tree.cores)
+    clock = Clock(seconds)
+    resolution = first_resolution(effort)
+    best = None
+    while True:
+        started = clock.spent
+        # Without cores a first attempt is short, and nothing could stand in for it.
+        timed = resolution._replace(clock=clock) if best or has_cores else resolution
+        try:
+            low = Solution(tree, leaves, needs, timed)
+            high = Solution(tree, leaves, needs, timed, "high", low) if low.inexact else low
+        except OutOfReach:
+            return best
+        attempt = Bracket(low, high.mean, resolution)
+        del high
+        if attempt.is_exact or attempt.gap < effort.tolerance * total:
+            return attempt
+        shrinking = (attempt.gap / best.gap if best.gap else 1) if best else 1 / _ZOOM_STEP
+        if best is None or attempt.gap <= best.gap:
+            best = attempt
+        attempts_left = math.floor(
+            math.log(max(clock.left / (clock.spent - started + 1e-3), 1), _ZOOM_STEP + 0.5)
+        )
+        hoped_for = attempt.gap * min(shrinking, 1) ** min(attempts_left, 3)
+        is_hopeless = has_cores and attempts_left < 4 and hoped_for > LOOSE * attempt.high
+        # Once memory is what limits an attempt, the next is the same one again.
+        is_stuck = shrinking == 1 and resolution.zoom > 1
+        if not attempts_left or is_hopeless or is_stuck:
+            return best
+        resolution = resolution._replace(zoom=resolution.zoom * _ZOOM_STEP)

@@ -1,0 +1,58 @@
+"""Splitting what failures cost among the lines, so that the shares add up.
+
+Let every line's time down grow in step from none to what it is. A line's Aumann–Shapley share is
+the throughput lost along the way through its own stops, which is also its Shapley value.
+"""
+
+import math
+
+import numpy as np
+
+from netmodel.analysis.circuit import Circuit
+from netmodel.analysis.effort import Clock, Resolution
+from netmodel.analysis.needs import MEAN, plan_needs
+from netmodel.analysis.parts import Tree
+from netmodel.analysis.scenarios import as_built
+from netmodel.analysis.solution import Solution
+from netmodel.progress import report_progress, watching
+
+_FIRST_POINTS, _MOST_POINTS = 6, 768
+
+
+def failure_shares(
+    circuit: Circuit, tree: Tree, lost: float, resolution: Resolution, seconds: float
+) -> tuple[list[float], bool]:
+    """Each leaf's share of the `lost` ticks, and whether the shares are exact."""
+    gammas = np.array([leaf.rates.gamma for leaf in circuit.leaves])
+    needs = plan_needs(tree, as_built(circuit), circuit.total, MEAN, trim=True)
+    # The integrand is a polynomial, which this many Gauss points integrate exactly.
+    enough = max(math.ceil(np.count_nonzero(gammas) / 2), 1)
+    points, clock = min(_FIRST_POINTS, enough), Clock(seconds)
+    while True:
+        rises, is_exact = np.zeros(len(gammas)), True
+        nodes, weights = np.polynomial.legendre.leggauss(points)
+        for done, (node, weight) in enumerate(zip(nodes.tolist(), weights.tolist(), strict=True)):
+            report_progress("Splitting the shortfall", done / points)
+            with watching(None):
+                solution = Solution(tree, as_built(circuit, (node + 1) / 2), needs, resolution)
+            rises += np.array(solution.rises()) * weight / 2
+            is_exact &= not solution.inexact
+        shares = np.maximum(rises, 0) * gammas / (1 + gammas)
+        miss = abs(shares.sum() - lost) / circuit.total
+        is_settled = points >= enough or miss <= (1e-12 if is_exact else 1e-4)
+        if is_settled or points >= _MOST_POINTS or clock.left < clock.spent:
+            return shares.tolist(), is_exact and is_settled
+        points = min(2 * points, enough)
+
+
+def among_members(circuit: Circuit, line: int) -> dict[str, float]:
+    """The part of a line's stops that is due to each of its elements."""
+    network = circuit.network
+    members = [network.elements[i] for i in network.lines[line]]
+    weights = {
+        element.name: gamma if network.failures == "line" else math.log1p(gamma)
+        for element in members
+        if (gamma := element.rates.gamma)
+    }
+    total = math.fsum(weights.values())
+    return {name: weight / total for name, weight in weights.items()}

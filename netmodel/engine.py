@@ -1,0 +1,66 @@
+"""`analyze`: check a layout, pick the engine that suits it, and return one kind of result."""
+
+from collections.abc import Iterable
+
+from netmodel.analysis.details import AnalysisDetails
+from netmodel.analysis.effort import Effort
+from netmodel.analysis.throughput import Throughput
+from netmodel.network.check import check
+from netmodel.network.model import Network
+from netmodel.network.origin import Layout
+from netmodel.results import Result
+from netmodel.simulation.need import why_simulate
+
+
+def analyze(
+    layout: Layout,
+    *,
+    failures: str | None = None,
+    crews: int | None = None,
+    outlets: str | Iterable[str] | None = None,
+    operating_hours: float | None = None,
+    tolerance: float = Effort.tolerance,
+    time_limit: float = Effort.time_limit,
+    memory_limit: float = Effort.memory_limit,
+    seed: int = Effort.seed,
+) -> Result:
+    """The long-run throughput of `layout`, by the most certain method that suits it.
+
+    `failures`, `crews`, `outlets` and `operating_hours` override the graph attributes. Where an
+    exact answer is out of reach, bounds are tightened to `tolerance` of the inflow, within
+    `time_limit` seconds and `memory_limit` GB. `seed` fixes whatever is sampled or simulated.
+
+    >>> import networkx as nx
+    >>> mine = nx.DiGraph([("face", "belt"), ("belt", "shaft")])
+    >>> mine.nodes["face"].update(inflow=600, mtbf=20, mttr=1)
+    >>> mine.nodes["belt"].update(gamma=0.15)
+    >>> result = analyze(mine)
+    >>> round(result.throughput, 6), result.certainty
+    (500.0, 'exact')
+    """
+    effort = Effort(tolerance, time_limit, memory_limit, seed)
+    network = check(
+        layout, failures=failures, crews=crews, outlets=outlets, operating_hours=operating_hours
+    )
+    return analyze_network(network, effort)
+
+
+def analyze_network(network: Network, effort: Effort) -> Result:
+    if why_simulate(network):
+        from netmodel.simulation.estimate import estimate
+
+        return estimate(network, seed=effort.seed)
+    answer = Throughput(network, effort)
+    return Result(
+        k_n=answer.mean / network.inflow,
+        throughput=answer.mean,
+        inflow=network.inflow,
+        annual_tonnes=answer.mean * network.operating_hours,
+        certainty=answer.certainty,
+        bounds=answer.bounds,
+        failures=network.failures,
+        method=answer.method,
+        warnings=(*network.warnings, *answer.warnings),
+        _network=network,
+        _details=AnalysisDetails(answer),
+    )

@@ -1,0 +1,154 @@
+"""Answers by brute force, sharing no code with the engine, and random layouts to ask about."""
+
+import itertools
+import math
+import random
+from collections import defaultdict
+
+import networkx as nx
+
+
+def gamma_of(graph, node):
+    data = graph.nodes[node]
+    if data.get("capacity") == 0:
+        return 0
+    return data.get("gamma", data.get("lambda", 0) / data.get("mu", 1))
+
+
+def failure_groups(graph, failures):
+    """The elements that are up or down together, with their chance of being up."""
+    joined = nx.Graph()
+    joined.add_nodes_from(graph)
+    if failures == "line":
+        joined.add_edges_from(
+            (u, v)
+            for u, v in graph.edges
+            if graph.out_degree(u) == graph.in_degree(v) == 1 and not graph.nodes[v].get("inflow")
+        )
+    groups = [(g, sum(gamma_of(graph, n) for n in g)) for g in nx.connected_components(joined)]
+    return [(group, 1 / (1 + gamma)) for group, gamma in groups if gamma]
+
+
+def states(graph, failures):
+    """Every (set of failed elements, probability)."""
+    groups = failure_groups(graph, failures)
+    for ups in itertools.product((True, False), repeat=len(groups)):
+        chance = math.prod(p if up else 1 - p for (_, p), up in zip(groups, ups, strict=True))
+        yield {n for (g, _), up in zip(groups, ups, strict=True) if not up for n in g}, chance
+
+
+def max_flow(graph, failed=()):
+    room = defaultdict(lambda: defaultdict(float))
+    for node, data in graph.nodes(data=True):
+        room["source"][node, 0] = data.get("inflow", 0)
+        room[node, 0][node, 1] = 0 if node in failed else data.get("capacity", math.inf)
+        for head in [(head, 0) for head in graph[node]] or ["sink"]:
+            room[node, 1][head] = math.inf
+    total = 0
+    while True:
+        came_from, queue = {"source": None}, ["source"]
+        for vertex in queue:
+            for head, spare in room[vertex].items():
+                if spare > 1e-11 and head not in came_from:
+                    came_from[head] = vertex
+                    queue.append(head)
+        if "sink" not in came_from:
+            return total
+        path, vertex = [], "sink"
+        while vertex != "source":
+            path.append((came_from[vertex], vertex))
+            vertex = came_from[vertex]
+        amount = min(room[u][v] for u, v in path)
+        for u, v in path:
+            room[u][v] -= amount
+            room[v][u] += amount
+        total += amount
+
+
+def distribution(graph, failures="line"):
+    levels = defaultdict(float)
+    for failed, chance in states(graph, failures):
+        levels[round(max_flow(graph, failed), 8)] += chance
+    return sorted(levels.items())
+
+
+def throughput(graph, failures="line"):
+    return math.fsum(max_flow(graph, failed) * p for failed, p in states(graph, failures))
+
+
+def changed(graph, node, **attributes):
+    """A copy with attributes of `node` replaced; `None` removes one."""
+    copy = graph.copy()
+    for key, value in attributes.items():
+        copy.nodes[node].pop(key, None)
+        if value is not None:
+            copy.nodes[node][key] = value
+    return copy
+
+
+def never_failing(graph, node):
+    return changed(graph, node, gamma=0, **{"lambda": None, "mu": None})
+
+
+def _dress(graph, rng, whole, failing):
+    def rate(low, high):
+        return rng.randint(low, high) * 100 if whole else rng.uniform(low, high) * 100
+
+    fails = rng.sample(list(graph), min(failing, len(graph)))
+    for node, data in graph.nodes(data=True):
+        if not graph.in_degree(node) or rng.random() < 0.15:
+            data["inflow"] = rate(1, 6)
+        if not graph.out_degree(node):
+            data["kind"] = "outlet"
+        if node in fails:
+            data.update({"lambda": rng.uniform(0.01, 0.4), "mu": rng.uniform(0.5, 2)})
+        if rng.random() < 0.55:
+            data["capacity"] = 0 if rng.random() < 0.05 else rate(1, 8)
+    return nx.relabel_nodes(graph, {node: f"e{node}" for node in graph})
+
+
+def random_dag(seed, failing=7):
+    rng = random.Random(seed)
+    size, density = rng.randint(1, 13), rng.uniform(0.2, 0.7)
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(size))
+    graph.add_edges_from(
+        (u, v)
+        for u in range(size)
+        for v in range(u + 1, min(u + 5, size))
+        if rng.random() < density
+    )
+    return _dress(graph, rng, rng.random() < 0.6, failing)
+
+
+def random_nested(seed, failing=7, bridges=False):
+    """Series, twin routes, side feeds and perhaps bridges, grown inside one another."""
+    rng = random.Random(seed)
+    graph = nx.DiGraph([(0, 1)])
+    for _ in range(rng.randint(1, 8)):
+        (u, v), new = rng.choice(list(graph.edges)), len(graph)
+        choice = rng.random()
+        if bridges and choice > 0.65:
+            graph.remove_edge(u, v)
+            a, b, c, d, cross = range(new, new + 5)
+            for route in ([u, a, c, v], [u, b, d, v], [a, cross, d]):
+                nx.add_path(graph, route)
+        elif choice < 0.2 and (bridges or nx.is_tree(graph)):
+            graph.add_edge(new, v)
+        else:
+            graph.remove_edge(u, v)
+            for belt in range(new, new + rng.choice((1, 2, 2, 3))):
+                nx.add_path(graph, [u, belt, v])
+    return _dress(graph, rng, rng.random() < 0.6, failing)
+
+
+def random_tree(seed, failing=7):
+    rng = random.Random(seed)
+    graph = nx.DiGraph((node, rng.randrange(node)) for node in range(1, rng.randint(2, 14)))
+    return _dress(graph, rng, rng.random() < 0.6, failing)
+
+
+def random_layout(seed, failing=7):
+    if seed % 4 < 2:
+        return random_nested(seed, failing, bridges=seed % 4 == 1)
+    return random_dag(seed, failing) if seed % 8 != 2 else random_tree(seed, failing)
