@@ -1,0 +1,140 @@
+"""`analyze` for layouts that only simulation can solve."""
+
+import math
+from functools import cached_property
+from typing import Literal
+
+from netmodel.analysis.cuts import critical_sets
+from netmodel.analysis.limits import limits_of
+from netmodel.analysis.steps import line_steps
+from netmodel.levels import Floats, Levels
+from netmodel.network.model import NEVER_FAILS, Network
+from netmodel.records import Frozen
+from netmodel.results import Figures, Limits, Result, Review, Share, Step
+from netmodel.simulation.doubts import limits_that_can_bind
+from netmodel.simulation.experiment import simulate_network
+from netmodel.simulation.gains import paired_gains
+from netmodel.simulation.need import why_simulate
+from netmodel.simulation.result import SimulationResult
+from netmodel.simulation.runs import DEFAULT_SEED, USUAL_WORK
+from netmodel.simulation.traces import levels_and_routes
+
+# A lifted limit, in inflows. It stays finite so that a bunker behind it has a discharge.
+_LIFTED = 1000
+
+
+def estimate(network: Network, *, seed: int = DEFAULT_SEED, work: float = USUAL_WORK) -> Result:
+    simulation = simulate_network(network, seed=seed, work=work)
+    reason = why_simulate(network)
+    return Result(
+        k_n=simulation.k_n,
+        throughput=simulation.throughput,
+        inflow=simulation.inflow,
+        annual_tonnes=simulation.annual_tonnes,
+        certainty=simulation.certainty,
+        bounds=simulation.bounds,
+        failures=simulation.failures,
+        method=simulation.method + (f", because the layout has {reason}" if reason else ""),
+        warnings=simulation.warnings,
+        _network=network,
+        _details=SimulationDetails(simulation),
+    )
+
+
+class SimulationDetails:
+    """`results.Details` from the runs behind `simulation`, and from others paired with them."""
+
+    def __init__(self, simulation: SimulationResult) -> None:
+        self.simulation = simulation
+        self._trial = simulation._trial
+        self._network = self._trial.model.network
+
+    def limits(self) -> Limits:
+        return limits_of(self._network)
+
+    def steps(self) -> tuple[Step, ...]:
+        return line_steps(self._network)
+
+    def losses(self) -> Figures[list[float]]:
+        return Figures([self._losses.get(name, 0.0) for name in self._network.index], "estimated")
+
+    def levels(self) -> Figures[Levels]:
+        return Figures(self._levels_and_routes[0], "estimated")
+
+    def routes(self) -> Figures[dict[str, float]]:
+        chances = self._levels_and_routes[1].clip(0, 1)
+        routes = {
+            element.name: float(chances[node])
+            for element, node in zip(self._network.elements, self._trial.model.node_of, strict=True)
+            if element.inflow
+        }
+        return Figures(routes, "estimated")
+
+    def flows(self) -> Figures[tuple[list[float], dict[tuple[int, int], float]]]:
+        carried = [times.carried for times in self.simulation.elements.values()]
+        return Figures((carried, dict(self.simulation._arrow_flows)), "estimated")
+
+    def review(self) -> Review:
+        gains = Frozen(self._capacity_gains())
+        return Review(gains, self._shares(), *critical_sets(self._network), "estimated")
+
+    @cached_property
+    def _levels_and_routes(self) -> tuple[Levels, Floats]:
+        return levels_and_routes(self._trial)
+
+    @cached_property
+    def _losses(self) -> dict[str, float]:
+        flawless = [
+            element._replace(rates=NEVER_FAILS, own=NEVER_FAILS, idlers=None)
+            for element in self._network.elements
+            if element.rates.gamma
+        ]
+        return paired_gains(self._trial, flawless, "Ranking the losses")
+
+    def _capacity_gains(self) -> dict[str, float]:
+        elements, lifted = self._network.elements, _LIFTED * self._network.inflow
+        changes = [
+            elements[i]._replace(capacity=lifted)
+            for i in sorted(limits_that_can_bind(self._network))
+            if elements[i].capacity < lifted
+        ]
+        gains = {element.name: 0.0 for element in elements if 0 < element.capacity < math.inf}
+        gains |= paired_gains(self._trial, changes, "Lifting each capacity")
+        return dict(sorted(gains.items(), key=lambda gain: (-gain[1], gain[0])))
+
+    def _shares(self) -> tuple[Share, ...]:
+        """What stops cost in all is split in proportion to the gain from removing each kind."""
+        limits = self.limits()
+        weights = self._gains_by_cause()
+        if not any(weights.values()):
+            weights = self._time_down_by_cause()
+        lost = limits.all_working - self.simulation.throughput
+        scale = lost / (math.fsum(weights.values()) or 1)
+        shares = [Share(*culprit, weight * scale) for culprit, weight in weights.items() if weight]
+        shares += [Share(name, "capacity", own) for name, own in limits.turned_away.items()]
+        return tuple(sorted(shares, key=lambda share: (-share.shortfall, share.element)))
+
+    def _gains_by_cause(self) -> "_ByCause":
+        unstopped = [
+            element._replace(maintenance=None)
+            for element in self._network.elements
+            if element.maintenance
+        ]
+        planned = paired_gains(self._trial, unstopped, "Costing the planned stops")
+        return _by_cause(self._losses, planned)
+
+    def _time_down_by_cause(self) -> "_ByCause":
+        times = self.simulation.elements
+        return _by_cause(
+            {name: own.failed + own.waiting for name, own in times.items()},
+            {name: own.planned for name, own in times.items()},
+        )
+
+
+_ByCause = dict[tuple[str, Literal["failures", "planned stops"]], float]
+
+
+def _by_cause(failures: dict[str, float], planned: dict[str, float]) -> _ByCause:
+    weights: _ByCause = {(name, "failures"): weight for name, weight in failures.items()}
+    weights.update({(name, "planned stops"): weight for name, weight in planned.items()})
+    return weights

@@ -1,0 +1,1 @@
+"""The compiled event loop. Importing any module here loads numba."""

@@ -1,0 +1,39 @@
+"""How the kernel is compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+# The kernel allocates nothing, and counting references to its tables would cost more than it does.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def compiled(function: _F) -> _F:
+    """A part of the kernel, callable only from other parts."""
+    return cast(_F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: _F) -> _F:
+    """A part that is too small, or called too often, to be worth a call."""
+    return cast(_F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def entry_point(function: _F) -> _F:
+    """A function that Python calls. It frees the GIL, and is kept on disk where that is allowed."""
+    try:
+        return cast(_F, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        return cast(_F, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def source_digest() -> int:
+    """A number that changes with any file of the kernel. Numba itself watches only one."""
+    here = Path(__file__).parent
+    files = [*sorted(here.glob("*.py")), *here.parent.glob("tables.py")]
+    digest = hashlib.blake2b(b"".join(file.read_bytes() for file in files), digest_size=7)
+    return int.from_bytes(digest.digest())

@@ -1,0 +1,226 @@
+"""From a Network to the kernel's tables."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from netmodel.network.model import Element, Network, Rates, TimeLaw
+from netmodel.simulation import tables
+from netmodel.simulation.circuit import NO_CIRCUIT, circuit_of
+from netmodel.simulation.doubts import discharge_limits, refuse_the_unfit
+from netmodel.simulation.laws import law_row
+from netmodel.simulation.need import stop_groups, stores
+from netmodel.simulation.tables import Table, Tables
+
+# Digits kept of the greatest flow. Sums of thousands of such numbers fit in 64 bits.
+_FLOW_DIGITS = 14
+
+
+class Mode(NamedTuple):
+    """One way in which an element fails."""
+
+    element: int
+    cause: str
+    rates: Rates
+    uptime: TimeLaw = TimeLaw()
+    repair: TimeLaw = TimeLaw()
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A network in the kernel's terms. Each thread works on its own copy of `tables`."""
+
+    network: Network
+    is_tree: bool
+    # The t/h that a flow of 1 stands for.
+    unit: float
+    # Each element's row of the nodes, and each node's name.
+    node_of: list[int]
+    names: list[str]
+    # In the order of the kernel's modes.
+    modes: list[Mode]
+    # The arc of each arrow whose flow is not simply that of one of its ends.
+    links: dict[tuple[int, int], int]
+    # The most t/h that could ever be delivered.
+    peak_flow: float
+    tables: Tables
+
+    @cached_property
+    def events_per_hour(self) -> float:
+        """A little above the true rate of failures, repairs and planned turns."""
+        cycles = [(mode.rates.lambda_ or 0) * mode.rates.availability for mode in self.modes]
+        return 2 * (math.fsum(cycles) + float(np.sum(1 / self.tables.plans["every"])))
+
+    @property
+    def work_per_hour(self) -> float:
+        """Roughly the computing in a simulated hour, where an event on a small tree counts 1."""
+        size = len(self.node_of)
+        per_event = 1 + size / 40 if self.is_tree else 1 + size / 8 + (size / 80) ** 2
+        return self.events_per_hour * (per_event + size / 20 * self.is_interlocked)
+
+    @property
+    def is_interlocked(self) -> bool:
+        return self.network.failures == "interlocked"
+
+
+def modes_of(index: int, element: Element) -> list[Mode]:
+    modes = [Mode(index, "failure", element.own, element.uptime, element.repair)]
+    if element.idlers:
+        modes.append(Mode(index, "idlers", element.idlers.rates))
+    return [mode for mode in modes if mode.rates.gamma]
+
+
+def build_model(network: Network, *, as_mesh: bool = False) -> Model:
+    """`as_mesh` gives even a tree the general flow solver."""
+    refuse_the_unfit(network)
+    limits = discharge_limits(network)
+    peak_flow = network.inflow + math.fsum(limits.values())
+    # A power of ten, so that rates typed as decimals add up exactly as they do on paper.
+    scale = 10.0 ** (_FLOW_DIGITS - math.ceil(math.log10(peak_flow)))
+    tree = not as_mesh and all(len(heads) <= 1 for heads in network.successors)
+    element_of = _feeders_together(network) if tree else list(range(len(network.elements)))
+    node_of = np.argsort(element_of).tolist()
+
+    nodes = _nodes(network, element_of, node_of, limits, peak_flow, scale)
+    unit = network.inflow / int(nodes["inflow"].sum())
+    modes, mode_rows, groups, group_of = _failures(network, node_of)
+    bunkers = np.zeros(len(limits), tables.BUNKER)
+    bunkers["node"] = [node_of[i] for i in limits]
+    bunkers["storage"] = [network.elements[i].storage / unit for i in limits]
+    bunkers["slot"] = len(groups) + np.arange(len(bunkers))
+    plans = _plans(network, node_of, group_of)
+    plans["slot"] = len(groups) + len(bunkers) + np.arange(len(plans))
+    slots = max(len(groups) + len(bunkers) + len(plans), 2)
+    circuit = NO_CIRCUIT if tree else circuit_of(network, nodes)
+
+    ground = len(node_of)
+    arrows = [
+        (node, head)
+        for node, i in enumerate(element_of)
+        for head in [node_of[j] for j in network.successors[i]] or [ground]
+    ]
+    built = Tables(
+        nodes=nodes,
+        arrows=np.array(arrows, tables.ARROW),
+        sources=np.array(_sources(network, node_of) if tree else [], tables.SOURCE),
+        bunkers=bunkers,
+        modes=mode_rows,
+        groups=groups,
+        plans=plans,
+        timers=np.zeros(2 << (slots - 1).bit_length(), tables.TIMER),
+        queue=np.zeros(len(groups), np.uint32),
+        arcs=circuit.arcs,
+        points=circuit.points,
+        order=np.arange(len(circuit.points), dtype=np.uint32),
+        scratch=np.zeros(len(nodes) + len(circuit.arcs), np.uint32),
+        key=np.zeros(ground // tables.NODES_PER_KEY_WORD + 1, np.int64),
+        memory=np.zeros((0, 0), np.int64),
+    )
+    names = [network.elements[i].name for i in element_of]
+    return Model(network, tree, unit, node_of, names, modes, circuit.links, peak_flow, built)
+
+
+def _feeders_together(network: Network) -> list[int]:
+    """A tree's elements, each straight after all that feed it."""
+    order, waiting = [], list(network.outlets)
+    while waiting:
+        order.append(waiting.pop())
+        waiting += network.predecessors[order[-1]]
+    return order[::-1]
+
+
+def _nodes(
+    network: Network,
+    element_of: list[int],
+    node_of: list[int],
+    limits: dict[int, float],
+    peak_flow: float,
+    scale: float,
+) -> Table:
+    elements = [network.elements[i] for i in element_of]
+    ground, unlimited = len(elements), 2 * peak_flow
+    capacities = [min(limits.get(i, network.elements[i].capacity), unlimited) for i in element_of]
+    nodes = np.zeros(ground + 1, tables.NODE)
+    nodes["capacity"] = np.rint(np.array([*capacities, unlimited]) * scale)
+    nodes["inflow"][:ground] = np.rint(np.array([element.inflow for element in elements]) * scale)
+    nodes["built"][:ground] = [element.capacity > 0 for element in elements]
+    # A bunker with no way out must still offer something, to count as blocked.
+    nodes["capacity"] = np.maximum(nodes["capacity"], nodes["built"])
+    nodes["inflow_arc"] = nodes["stock_arc"] = -1
+    onward = [node_of[heads[0]] if (heads := network.successors[i]) else ground for i in element_of]
+    first = list(range(ground + 1))
+    for node, head in enumerate(onward):
+        first[head] = min(first[head], first[node])
+    nodes["onward"][:ground], nodes["first"] = onward, first
+    for flag in ("has_room", "stocked", "linked"):
+        nodes[flag][ground] = True
+    return nodes
+
+
+def _failures(
+    network: Network, node_of: list[int]
+) -> tuple[list[Mode], Table, Table, dict[int, int]]:
+    """The modes, their rows, the groups, and each element's group."""
+    modes: list[Mode] = []
+    rows, bounds = [], []
+    group_of: dict[int, int] = {}
+    for members in stop_groups(network):
+        own = [mode for i in members for mode in modes_of(i, network.elements[i])]
+        if not own:
+            continue
+        group_of.update(dict.fromkeys(members, len(bounds)))
+        # Tried in turn, these chances leave each mode down with probability γ/(1+Σγ).
+        odds = 1 + np.cumsum([mode.rates.gamma for mode in reversed(own)])[::-1]
+        for mode, total in zip(own, odds.tolist(), strict=True):
+            element = network.elements[mode.element]
+            lambda_, mu, gamma = mode.rates
+            assert lambda_ and mu
+            place = (element.priority, node_of[mode.element], len(bounds))
+            laws = law_row(mode.uptime, 1 / lambda_), law_row(mode.repair, 1 / mu)
+            rows.append((_stream_key(element.name, mode.cause), 0, 0, gamma / total, *place, *laws))
+        bounds.append((len(modes), len(modes) + len(own)))
+        modes += own
+    groups = np.zeros(len(bounds), tables.GROUP)
+    groups["first_mode"], groups["end_mode"] = np.reshape(bounds, (-1, 2)).T
+    return modes, np.array(rows, tables.MODE), groups, group_of
+
+
+def _stream_key(name: str, cause: str) -> int:
+    text = f"{cause}:{name}".encode(errors="surrogatepass")
+    return int.from_bytes(hashlib.blake2b(text, digest_size=8).digest())
+
+
+def _plans(network: Network, node_of: list[int], group_of: dict[int, int]) -> Table:
+    rows = [
+        (*element.maintenance, 0, 0, group_of.get(i, -1), node_of[i], 0)
+        for i, element in enumerate(network.elements)
+        if element.maintenance
+    ]
+    return np.array(rows, tables.PLAN)
+
+
+def _sources(network: Network, node_of: list[int]) -> list[tuple[int, bool]]:
+    """A tree's faces and stocks, by what the flow rule makes a tonne from each worth.
+
+    Faces come first, then routes through more bunkers, then routes with the foremost element.
+    """
+    count = len(network.elements)
+    # An element's flow outweighs its own inflow, and that outweighs all of lower rank together.
+    shift = {i: 2 * (count - rank) for rank, i in enumerate(network.by_priority)}
+    bunkers, weight = [0] * count, [0] * count
+    worth = {}
+    for i in reversed(range(count)):
+        element = network.elements[i]
+        for head in network.successors[i]:
+            bunkers[i], weight[i] = bunkers[head], weight[head]
+        bunkers[i] += stores(element)
+        weight[i] += 2 << shift[i]
+        if element.inflow:
+            worth[node_of[i], False] = (True, bunkers[i], weight[i] + (1 << shift[i]))
+        if stores(element):
+            worth[node_of[i], True] = (False, bunkers[i], weight[i])
+    return sorted(worth, key=worth.__getitem__, reverse=True)

@@ -1,0 +1,121 @@
+"""What a simulation returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from netmodel.network.model import Failures
+from netmodel.records import Record
+from netmodel.results import RESULT_FORMAT, Certainty
+from netmodel.simulation.player import Trial
+from netmodel.simulation.traces import Week, sample_week
+
+
+@dataclass(frozen=True)
+class Tonnage(Record):
+    """The tonnes delivered in `count` periods of `hours`. A tenth of them fall below `p10`.
+
+    The percentiles are `None` when the runs are too short to hold one such period.
+    """
+
+    hours: float
+    count: int
+    mean: float
+    p10: float | None
+    p50: float | None
+    p90: float | None
+    # The tonnes at every half percentile from 0 to 100.
+    _curve: tuple[float, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class FaceOutput(Record):
+    """The t/h that an element could send in, the mean t/h taken from it, and a year's tonnes."""
+
+    inflow: float
+    taken: float
+    annual_tonnes: float
+
+
+@dataclass(frozen=True)
+class ElementTimes(Record):
+    """Shares of time, which add up to 1, and the mean t/h carried.
+
+    `failed` is time under repair, and `waiting` is time failed with no crew yet. A sound element
+    that carries nothing is `blocked` if material is waiting for it, and otherwise `starved`.
+    """
+
+    running: float
+    failed: float
+    waiting: float
+    planned: float
+    blocked: float
+    starved: float
+    carried: float
+
+
+@dataclass(frozen=True)
+class BunkerUse(Record):
+    """Storage and mean level in tonnes, and the shares of time full and empty."""
+
+    storage: float
+    mean_level: float
+    full: float
+    empty: float
+
+
+@dataclass(frozen=True)
+class CrewUse(Record):
+    """The mean number of repairs in hand. The rest is `None` where crews are unlimited."""
+
+    count: int | None
+    busy: float
+    utilisation: float | None
+
+
+@dataclass(frozen=True)
+class SimulationResult(Record):
+    """The outcome of `runs` runs of `hours`, each after `warm_up` hours that are not counted.
+
+    `bounds` is the 95% interval of `throughput`, in t/h. `events` counts the failures, repairs,
+    starts and ends of planned stops, and bunkers becoming full or empty. `tonnes` has the keys
+    `"shift"`, `"day"`, `"month"` and `"year"`; the other mappings go by element name.
+    """
+
+    k_n: float
+    throughput: float
+    inflow: float
+    annual_tonnes: float
+    certainty: Certainty
+    bounds: tuple[float, float]
+    failures: Failures
+    method: str
+    hours: float
+    runs: int
+    warm_up: float
+    seed: int
+    events: int
+    operating_hours: float
+    tonnes: Mapping[str, Tonnage] = field(repr=False)
+    faces: Mapping[str, FaceOutput] = field(repr=False)
+    elements: Mapping[str, ElementTimes] = field(repr=False)
+    bunkers: Mapping[str, BunkerUse] = field(repr=False)
+    crews: CrewUse
+    warnings: tuple[str, ...]
+    _arrow_flows: Mapping[tuple[int, int], float] = field(repr=False)
+    _trial: Trial = field(repr=False, compare=False)
+
+    @property
+    def format(self) -> int:
+        """The version of the JSON form."""
+        return RESULT_FORMAT
+
+    @cached_property
+    def week(self) -> Week:
+        """A sample week of the delivered flow and the bunkers' levels."""
+        return sample_week(self._trial)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `netmodel simulate --json` prints it."""
+        return {"format": self.format, **self._plain_fields()}

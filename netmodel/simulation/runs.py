@@ -1,0 +1,81 @@
+"""Runs of a checked network, for callers that compare designs run by run.
+
+Two designs meet the same failures when their seed, hours and warm-up are the same.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netmodel.levels import Floats
+from netmodel.network.model import Network
+from netmodel.simulation.model import Model, build_model
+from netmodel.simulation.player import Trial
+from netmodel.simulation.pool import play
+from netmodel.simulation.warmup import settle
+
+DEFAULT_SEED = 1
+# In units of `Trial.work`: about a second on one core.
+USUAL_WORK = 1e7
+FEWEST_RUNS, _MOST_RUNS = 20, 400
+_YEAR, _DAY = 8760.0, 24.0
+_MOST_YEARS = 50
+
+
+class Effort(NamedTuple):
+    """`runs` runs of `hours`, each after `warm_up` hours that are not counted."""
+
+    hours: float
+    runs: int
+    warm_up: float
+
+
+def default_effort(*networks: Network, work: float = USUAL_WORK) -> Effort:
+    """One effort that suits all of `networks`, and costs about `work` for each."""
+    models = [build_model(network) for network in networks]
+    warm_up = max(settle(model).warm_up for model in models)
+    return effort_for(max(models, key=lambda model: model.work_per_hour), warm_up, work)
+
+
+def effort_for(model: Model, warm_up: float, work: float, hours: float | None = None) -> Effort:
+    """Runs of whole years, unless the fewest of those would cost far more than `work`."""
+    # Counting shifts and days costs a little even where nothing happens.
+    affordable = work / (model.work_per_hour + 0.05)
+    if hours is None:
+        year = max(_YEAR, model.network.operating_hours)
+        hours = year * min(max(affordable // (_MOST_RUNS * year), warm_up // year, 1), _MOST_YEARS)
+        if FEWEST_RUNS * hours > 4 * affordable and hours > 4 * warm_up:
+            hours = _DAY * math.ceil(max(affordable / FEWEST_RUNS, 4 * warm_up) / _DAY)
+    runs = min(max(int(affordable / (hours + warm_up)), FEWEST_RUNS), _MOST_RUNS)
+    return Effort(hours, runs, warm_up)
+
+
+def run_means(
+    network: Network,
+    *,
+    hours: float,
+    runs: int,
+    warm_up: float | None = None,
+    seed: int = DEFAULT_SEED,
+    jobs: int | None = None,
+    first_run: int = 0,
+) -> Floats:
+    """Each run's mean t/h. Asking again from `first_run` adds runs to those already made."""
+    model = build_model(network)
+    start = settle(model, jobs)
+    if warm_up is not None:
+        start = start._replace(warm_up=warm_up)
+    trial = Trial(model, start, hours, range(first_run, first_run + runs), seed)
+    return play(trial, jobs).tally.means
+
+
+def interval(samples: Floats) -> tuple[float, float]:
+    """The mean of two or more independent samples, and half the width of its 95% interval."""
+    return float(samples.mean()), half_width(float(np.var(samples, ddof=1)), len(samples))
+
+
+def half_width(variance: float, count: int) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(count - 1, 0.975)) * math.sqrt(max(variance, 0.0) / count)

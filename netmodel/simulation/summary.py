@@ -1,0 +1,174 @@
+"""From the kernel's sums to a result."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from netmodel.errors import listed
+from netmodel.levels import Floats
+from netmodel.records import Frozen
+from netmodel.simulation.doubts import layout_warnings
+from netmodel.simulation.model import Model
+from netmodel.simulation.player import Tally, Trial
+from netmodel.simulation.pool import Played
+from netmodel.simulation.result import (
+    BunkerUse,
+    CrewUse,
+    ElementTimes,
+    FaceOutput,
+    SimulationResult,
+    Tonnage,
+)
+from netmodel.simulation.runs import half_width, interval
+from netmodel.simulation.tables import Table
+
+PERIOD_NAMES = ("shift", "day", "month", "year")
+# A single run is cut into this many parts, counted as one more period, to give it an interval.
+PARTS = 20
+# A mean of fewer failures than this is far from normal.
+_FEW_FAILURES = 20
+_CURVE_POINTS = 201
+
+_Means = Mapping[str, Floats]
+
+
+def summarise(trial: Trial, played: Played) -> SimulationResult:
+    model, network, tally = trial.model, trial.model.network, played.tally
+    means = {name: total / (trial.hours * len(trial.runs)) for name, total in tally.sums.items()}
+    throughput, margin = _interval(trial, tally)
+    elements = _element_times(model, means)
+    busy = _share(means["busy_area"][0], most=math.inf)
+    tonnes = {
+        name: _tonnage(hours, throughput, bins, model.unit)
+        for name, hours, bins in zip(PERIOD_NAMES, trial.periods, played.tonnage, strict=False)
+    }
+    runs = f"{len(trial.runs)} run{'s' * (len(trial.runs) > 1)}"
+    return SimulationResult(
+        k_n=throughput / network.inflow,
+        throughput=throughput,
+        inflow=network.inflow,
+        annual_tonnes=throughput * network.operating_hours,
+        certainty="estimated",
+        bounds=(max(throughput - margin, 0.0), throughput + margin),
+        failures=network.failures,
+        method=f"simulation, {runs} of {trial.hours:.10g} h",
+        hours=trial.hours,
+        runs=len(trial.runs),
+        warm_up=trial.start.warm_up,
+        seed=trial.seed,
+        events=int(tally.sums["events"][0]),
+        operating_hours=network.operating_hours,
+        tonnes=Frozen(tonnes),
+        faces=_faces(model, means),
+        elements=elements,
+        bunkers=_bunkers(model, means),
+        crews=CrewUse(network.crews, busy, busy / network.crews if network.crews else None),
+        warnings=(*network.warnings, *layout_warnings(network), *_doubts(trial, margin)),
+        _arrow_flows=_arrow_flows(model, means, [times.carried for times in elements.values()]),
+        _trial=trial,
+    )
+
+
+def _interval(trial: Trial, tally: Tally) -> tuple[float, float]:
+    if len(trial.runs) > 1:
+        return interval(tally.means)
+    mean = float(tally.means[0])
+    mean_square = tally.sums["squares"][-1] / PARTS * (trial.model.unit / trial.periods[-1]) ** 2
+    return mean, half_width((mean_square - mean**2) * PARTS / (PARTS - 1), PARTS)
+
+
+def _share(value: float, most: float = 1.0) -> float:
+    """Without the rounding errors that long sums leave in what should be 0 or 1."""
+    return min(max(0.0, round(float(value), 12)), most)
+
+
+def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
+    stopped = [means[f"{name}_area"] for name in ("repair", "waiting", "planned")]
+    running, offering = means["moving_area"], means["offering_area"]
+    shares = np.transpose([running, *stopped, offering - running, 1 - offering - sum(stopped)])
+    carried = np.maximum(means["flow_area"] * model.unit, 0).tolist()
+    times = {}
+    for node in model.node_of:
+        running, failed, waiting, planned, blocked, starved = map(_share, shares[node])
+        times[model.names[node]] = ElementTimes(
+            running, failed, waiting, planned, blocked, starved, carried[node]
+        )
+    return Frozen(times)
+
+
+def _faces(model: Model, means: _Means) -> Mapping[str, FaceOutput]:
+    network, taken = model.network, np.maximum(means["taken_area"] * model.unit, 0).tolist()
+    return Frozen(
+        {
+            face.name: FaceOutput(face.inflow, taken[node], taken[node] * network.operating_hours)
+            for face, node in zip(network.elements, model.node_of, strict=True)
+            if face.inflow
+        }
+    )
+
+
+def _bunkers(model: Model, means: _Means) -> Mapping[str, BunkerUse]:
+    network, uses = model.network, {}
+    for b, node in enumerate(model.tables.bunkers["node"]):
+        name = model.names[node]
+        storage = network.elements[network.index[name]].storage
+        level = min(float(means["level_area"][b] * model.unit), storage)
+        full, empty = _share(means["full_area"][b]), _share(means["empty_area"][b])
+        uses[name] = BunkerUse(storage, level, full, empty)
+    return Frozen(uses)
+
+
+def _arrow_flows(
+    model: Model, means: _Means, carried: list[float]
+) -> Mapping[tuple[int, int], float]:
+    flows = {}
+    for tail, heads in enumerate(model.network.successors):
+        for head in heads:
+            if (tail, head) in model.links:
+                flow = max(float(means["carried_area"][model.links[tail, head]] * model.unit), 0.0)
+            else:
+                flow = carried[tail if len(heads) == 1 else head]
+            flows[tail, head] = flow
+    return Frozen(flows)
+
+
+def _tonnage(hours: float, throughput: float, bins: Table, unit: float) -> Tonnage:
+    used = bins[bins["count"] > 0]
+    if not len(used):
+        return Tonnage(hours, 0, throughput * hours, None, None, None, ())
+    below = np.cumsum(used["count"])
+    ranks = below[-1] * np.arange(_CURVE_POINTS) / (_CURVE_POINTS - 1)
+    # To the kilogram, which drops what rounding left in a difference of large totals.
+    curve = np.round(used["largest"][np.searchsorted(below, ranks)] * unit, 3).tolist()
+    p10, p50, p90 = (curve[(_CURVE_POINTS - 1) * share // 100] for share in (10, 50, 90))
+    return Tonnage(hours, int(below[-1]), throughput * hours, p10, p50, p90, tuple(curve))
+
+
+def _doubts(trial: Trial, margin: float) -> list[str]:
+    model, network = trial.model, trial.model.network
+    doubts = []
+    if not trial.start.is_settled:
+        doubts.append(
+            f"a warm-up of {trial.start.warm_up:.0f} h is not enough for this layout to forget "
+            "how it starts, because of a very large bunker or a very long repair. The figures "
+            "may be off by more than the interval shows"
+        )
+    if len(trial.runs) == 1:
+        doubts.append(
+            f"with one run, the interval comes from cutting it into {PARTS} parts. It is too "
+            "narrow unless a part is far longer than a repair, or than a bunker takes to fill"
+        )
+    hours = trial.hours * len(trial.runs)
+    rare = [mode for mode in model.modes if (mode.rates.lambda_ or 0) * hours < _FEW_FAILURES]
+    # Their total time down, in hours, would be near normal if it were made of many like stops.
+    down = [(1 - mode.rates.availability) * hours for mode in rare]
+    spread = math.fsum(own / (mode.rates.mu or 1) for own, mode in zip(down, rare, strict=True))
+    is_lumpy = math.fsum(down) ** 2 < _FEW_FAILURES * spread
+    if is_lumpy and math.fsum(down) / hours * network.inflow > margin / 2:
+        names = dict.fromkeys(network.elements[mode.element].name for mode in rare)
+        doubts.append(
+            f"{listed(names)}: too few stops were simulated for the interval to be trusted. "
+            "Simulate for longer"
+        )
+    return doubts

@@ -1,0 +1,117 @@
+"""The tables that the kernel works on.
+
+Flows are whole numbers of a tiny unit, so that sums are exact and comparisons need no tolerance.
+A field named `*_area` is the integral over time of the field that it is named after.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Table: TypeAlias = NDArray[Any]
+Row: TypeAlias = Any
+
+EXPONENTIAL, CONSTANT, NORMAL, LOGNORMAL, WEIBULL, GAMMA = range(6)
+# An element's fault.
+SOUND, IN_REPAIR, AWAITING_CREW = range(3)
+# What a row of the trace records.
+FAILED, REPAIR_BEGAN, REPAIRED, PLAN_BEGAN, PLAN_ENDED, DELIVERY, LEVEL = range(7)
+
+TONNAGE_BINS = 10_000
+NODES_PER_KEY_WORD = 21
+
+
+def _row(**names_by_type: str) -> np.dtype[np.void]:
+    fields = [(name, kind) for kind, names in names_by_type.items() for name in names.split()]
+    return np.dtype(fields, align=True)
+
+
+# One for each element, feeders first, and a last one for the ground that the outlets deliver to.
+NODE = _row(
+    # `own` is the inflow while the element is up, and `taken` the part of it that gets in.
+    # `fed` is all that is on offer at the intake, and `offered` what would leave if it could.
+    # `drawn` comes out of a full bunker's stock.
+    i8="capacity inflow own taken fed offered flow drawn spare pending",
+    f8="flow_area taken_area moving_area offering_area",
+    # In a tree, the nodes from `first` to this one are all that feed it.
+    u4="onward first",
+    i4="gate outer_gate inflow_arc stock_arc fault",
+    bool="built up planned stocked has_room tight contested reached drains linked pressed routed",
+    float64="repair_area waiting_area planned_area routed_area",
+)
+ARROW = _row(u4="tail head")
+# A tree's faces and stocks, in the order in which they get scarce capacity.
+SOURCE = _row(u4="node", bool="is_stock")
+BUNKER = _row(
+    f8="storage start_level level since level_area full_area empty_area end_level_sum",
+    i8="net",
+    u4="node slot",
+)
+LAW = _row(i8="kind", f8="scale shape")
+# One way in which an element fails. `left` is the running time until it next does.
+MODE = np.dtype(
+    [
+        *_row(u8="key stream", f8="left start_chance priority", u4="node group").descr,
+        ("uptime", LAW),
+        ("repair", LAW),
+    ],
+    align=True,
+)
+# Modes that pause each other, and so share a timer. `mode` has failed, or is the next to.
+GROUP = _row(
+    f8="since repair_time",
+    u4="first_mode end_mode mode",
+    i4="plans",
+    bool="failed running on_route",
+)
+PLAN = _row(f8="every duration start origin", i8="cycle group", u4="node slot")
+TIMER = _row(f8="when", i8="slot")
+PERIOD = _row(f8="length ends_at tonnes_before bins_per_tonne squares", i8="count")
+TONNAGE_BIN = _row(i8="count", f8="largest")
+TRACE = _row(f8="time value", i4="kind subject")
+
+# The flow problem of a layout that is not a tree. Each point but the first hangs from `parent`
+# by `arc`, in the spanning tree of the simplex method.
+ARC = _row(
+    i8="low high gain weight flow carried",
+    f8="carried_area",
+    u4="tail head",
+    bool="basic at_high stale",
+)
+POINT = _row(i8="potential excess gathered weight depth", u4="parent arc", bool="inside turned")
+
+RUN = _row(
+    u8="seed",
+    f8="hours warm_up now busy_area",
+    i8="crews free_crews queued events traced",
+    bool="is_tree interlocked detailed routes from_day_one",
+)
+
+
+@cache
+def sums_in(row: np.dtype[Any]) -> list[str]:
+    """The fields that add up from run to run."""
+    counts = ("events", "traced", "squares", "end_level_sum")
+    return [name for name in row.names or () if name.endswith("_area") or name in counts]
+
+
+class Tables(NamedTuple):
+    """Everything that one thread reads and writes. The fields are the kernel's arguments."""
+
+    nodes: Table
+    arrows: Table
+    sources: Table
+    bunkers: Table
+    modes: Table
+    groups: Table
+    plans: Table
+    timers: Table
+    queue: Table
+    arcs: Table
+    points: Table
+    order: Table
+    scratch: Table
+    key: Table
+    memory: Table
