@@ -17,7 +17,8 @@ NEGLIGIBLE = 1e-100
 MOST_DENSE_STATES = 1200
 _BLOCK = 128
 # In states updated, where one step's overhead counts as 2,000.
-_MOST_WORK = 3e9
+_MOST_WORK = 1.5e9
+_QUIET_WORK = 3e7
 
 
 def log_weights(up: Floats, down: Floats, anchor: int) -> Floats:
@@ -90,6 +91,8 @@ class _Uniformized:
             matrix[matrix < NEGLIGIBLE] = 0
             matrix = matrix @ matrix
             matrix /= matrix.sum(axis=1, keepdims=True)
+            if np.allclose(matrix[0], matrix[-1], rtol=1e-12, atol=NEGLIGIBLE):
+                break  # The chain has forgotten where it began.
         return np.array(matrix[0])
 
     def by_stepping(self, jumps: float, limit: Floats) -> Floats:
@@ -116,5 +119,6 @@ class _Uniformized:
                     f"this line is too slow to settle to be followed beyond {done / self.pace:.3g} "
                     "h: ask for an earlier time, or leave the time out for the long run"
                 )
-            report_progress("following the idlers in time", done / counts.stop)
+            if work > _QUIET_WORK:
+                report_progress("following the idlers in time", done / counts.stop)
         return np.array(mixture)

@@ -13,7 +13,7 @@ from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._checks import line_problems, positive, refuse, store_as_int, whole
 from netmodel.idlers._markov import log_weights, stationary, transient
 from netmodel.idlers._numerics import Floats
-from netmodel.idlers._wearing import checked_times
+from netmodel.idlers._wearing import one_time
 from netmodel.records import Frozen
 
 
@@ -53,7 +53,7 @@ class RepairedLine(ABC):
         """The chances that 0, 1, ..., n idlers are waiting."""
         if time is None:
             return self._stationary.copy()
-        return _transient(self, checked_times(time).item()).copy()
+        return _transient(self, one_time(time)).copy()
 
     def at_most(self, failed: int, time: float | None = None) -> float:
         """The chance that no more than `failed` idlers are waiting."""

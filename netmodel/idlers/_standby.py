@@ -12,7 +12,7 @@ from netmodel.idlers._approximation import Approximation, of_chances
 from netmodel.idlers._checks import positive, refuse, store_as_int, whole
 from netmodel.idlers._markov import transient
 from netmodel.idlers._numerics import Chances, Floats, from_log_running
-from netmodel.idlers._wearing import WearingLine, Weibull, checked_times
+from netmodel.idlers._wearing import WearingLine, Weibull, one_time
 
 _MOST_STAGES = 200
 
@@ -38,7 +38,7 @@ class _StagedLine(WearingLine):
     def approximations(self, time: float) -> Mapping[str, Approximation]:
         """`leading-term`, `damped-term` and `normal`. A chance above 1 is given as 1."""
         exact, rates = self._chances(self._life.hazard(time)), self._rates
-        hours = np.clip(checked_times(time).ravel(), 1e-300, 1e200)
+        hours = np.clip([one_time(time)], 1e-300, 1e200)
         log_term = np.log(rates).sum() + rates.size * np.log(hours) - math.lgamma(rates.size + 1)
         score = (hours.item() - self.mttf) / math.sqrt(2 * (rates**-2.0).sum())
         normal = Chances(np.array([math.erfc(score) / 2]), np.array([math.erfc(-score) / 2]))

@@ -48,6 +48,12 @@ def checked_times(hours: ArrayLike) -> Floats:
     return times
 
 
+def one_time(hours: float) -> float:
+    if (times := checked_times(hours)).size != 1:
+        raise LayoutError("give one time here, not a list of them")
+    return times.item()
+
+
 class WearingLine(ABC):
     """A line that starts new and runs until too many idlers have failed. Times are in hours."""
 

@@ -10,7 +10,7 @@ from netmodel.idlers._approximation import Approximation, of_chances
 from netmodel.idlers._checks import line_problems, refuse, store_as_int, weibull_shape, whole
 from netmodel.idlers._numerics import Chances, Floats, at_most, from_log_running
 from netmodel.idlers._transfer import MOST_WORK, is_solvable, section_chances, window_chances
-from netmodel.idlers._wearing import WearingLine, Weibull
+from netmodel.idlers._wearing import WearingLine, Weibull, one_time
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,7 +104,7 @@ class Window(WearingLine):
         many windows are over the tolerance.
         """
         refuse(whole("failed_sections", failed_sections, 0))
-        hazard = self._life.hazard(time)
+        hazard = self._life.hazard(one_time(time))
         exact, section = self._chances(hazard), self._section(hazard)
         independent = at_most(0, self.idlers, section)
         found = {"independent-sections": of_chances("(1)-(2)", independent, exact)}
