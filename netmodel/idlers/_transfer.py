@@ -27,13 +27,13 @@ _MOST_SECTION_WORK = 3e8
 
 
 class _Moves(NamedTuple):
-    """With the masks in rising order, both kinds of move keep that order."""
+    """States are numbered in the rising order of their masks."""
 
-    # Where each run of states begins that a working idler sends to one state.
-    runs: NDArray[np.intp]
-    # The states that can bear a failure, and 1 for each that cannot.
+    # The state that each becomes past a working idler.
+    after_working: NDArray[np.intp]
+    # The states that can bear a failure, which turns them into the last states, in order.
     bearing: NDArray[np.intp]
-    blocked: Floats
+    blocked: NDArray[np.intp]
 
 
 def is_solvable(window: int, tolerance: int) -> bool:
@@ -44,17 +44,17 @@ def is_solvable(window: int, tolerance: int) -> bool:
 @lru_cache(maxsize=8)
 def _moves(window: int, tolerance: int) -> _Moves:
     masks = sorted(map(sum, combinations([1 << place for place in range(window)], tolerance)))
-    # mask ^ (mask + 1) covers the lowest zero bit and the ones below it.
-    after_working = [(mask | (mask ^ (mask + 1))) >> 1 for mask in masks]
-    runs = [i for i, mask in enumerate(after_working) if not i or mask != after_working[i - 1]]
+    state = {mask: i for i, mask in enumerate(masks)}
+    # mask + 1 sets the lowest zero bit, so the shift moves only the places beyond it.
+    after_working = np.array([state[(mask | (mask + 1)) >> 1] for mask in masks])
     bears = np.array([mask & 1 for mask in masks])
-    return _Moves(np.array(runs), np.flatnonzero(bears), 1.0 - bears)
+    return _Moves(after_working, np.flatnonzero(bears), np.flatnonzero(1 - bears))
 
 
 def window_chances(idlers: int, window: int, tolerance: int, hazard: Floats) -> Chances:
     """The chances that no window holds more than `tolerance` failed idlers, and that one does."""
     moves = _moves(window, tolerance)
-    batch = max(1, _BATCH_CELLS // moves.blocked.size)
+    batch = max(1, _BATCH_CELLS // moves.after_working.size)
     log_running = np.empty_like(hazard)
     for start in range(0, hazard.size, batch):
         part = slice(start, start + batch)
@@ -72,7 +72,7 @@ def _walk(moves: _Moves, idlers: int, window: int, hazard: Floats) -> Floats:
     """
     log_running = np.zeros_like(hazard)
     rows = np.arange(hazard.size)
-    states = np.zeros((hazard.size, moves.blocked.size))
+    states = np.zeros((hazard.size, moves.after_working.size))
     states[:, 0] = 1
     left = idlers
     while left and rows.size:
@@ -94,14 +94,14 @@ def _advance(moves: _Moves, states: Floats, hazard: Floats, steps: int) -> tuple
     """The states some idlers further on, and the log chance of getting past each idler."""
     works, fails = from_log_running(-hazard)
     passed, stopped = np.empty((2, steps, hazard.size))
+    targets = (moves.after_working + states.shape[1] * np.arange(hazard.size)[:, None]).ravel()
     for step in range(steps):
-        stopped[step] = fails * (states @ moves.blocked)
-        working = np.add.reduceat(states, moves.runs, axis=1)
         failing = states.take(moves.bearing, axis=1)
-        passed[step] = works * working.sum(axis=1) + fails * failing.sum(axis=1)
-        working *= (works / passed[step])[:, None]
-        failing *= (fails / passed[step])[:, None]
-        states = np.concatenate([working, failing], axis=1)
+        blocked, bearing = states.take(moves.blocked, axis=1).sum(axis=1), failing.sum(axis=1)
+        stopped[step], passed[step] = fails * blocked, works * blocked + bearing
+        states = states * (works / passed[step])[:, None]
+        states = np.bincount(targets, states.ravel(), states.size).reshape(states.shape)  # type: ignore[assignment, unused-ignore]
+        states[:, -moves.bearing.size :] = failing * (fails / passed[step])[:, None]
     return states, log_chance(passed, stopped)
 
 
