@@ -12,8 +12,8 @@ from netmodel.network.origin import Layout
 from netmodel.output import FilePath
 
 _WRITERS = {
-    ".dot": "dot.write",
-    ".gv": "dot.write",
+    ".dot": "dot_writer.write",
+    ".gv": "dot_writer.write",
     ".graphml": "graphml.write",
     ".gexf": "gexf.write",
     ".gml": "gml.write",

@@ -4,24 +4,22 @@ The reader in networkx drops clusters and `node [...]` defaults, turns ports int
 slow. Graphviz itself splits an unquoted `C-1` in two.
 """
 
-import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NoReturn
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
-from netmodel.formats.dot_tokens import KEYWORDS, Token, quote, tokens, unescaped
-from netmodel.formats.draft import UNDIRECTED, VERSION, VERSION_KEY, Draft
-from netmodel.formats.labels import html_as_text, split_label
+from netmodel.formats.dot_tokens import Token, tokens, unescaped
+from netmodel.formats.draft import UNDIRECTED, Draft
+from netmodel.formats.labels import LABELS, html_as_text, with_label_lines
 from netmodel.formats.source import Source
-from netmodel.formats.values import Data, as_text, number_or_text, settled
+from netmodel.formats.values import Data, number_or_text
 from netmodel.network.attributes import ATTRIBUTES, likely_meant, recognise
 from netmodel.network.origin import Layout
 from netmodel.network.units import is_unit
 
 _IDS = ("word", "string", "html")
-_LABELS = frozenset({"label", "xlabel", "headlabel", "taillabel"})
 
 
 @dataclass
@@ -99,7 +97,7 @@ class _Parser:
         return unescaped("".join(parts), is_label=is_label)
 
     def value(self, key: str) -> Any:
-        is_bare, is_label = self.token.kind == "word", key in _LABELS
+        is_bare, is_label = self.token.kind == "word", key in LABELS
         text = self.identifier(f"a value for {quoted(key)}", is_label=is_label)
         return number_or_text(text) if is_bare and not is_label else text
 
@@ -120,7 +118,7 @@ class _Parser:
             if kind == "graph":
                 self.set_graph(scope, pairs, place)
             else:
-                getattr(scope, kind).update(_with_label_lines(pairs))
+                getattr(scope, kind).update(with_label_lines(pairs))
         elif kind in ("subgraph", "{"):
             self.route(scope, self.subgraph(scope), place, is_subgraph=True)
         else:
@@ -184,7 +182,7 @@ class _Parser:
         if self.token.kind == "--":
             self.fail("'--' is undirected: write '->' to show where material goes")
         pairs, lines = self.attributes()
-        data = _with_label_lines(pairs)
+        data = with_label_lines(pairs)
         if len(stops) > 1:
             for tails, heads in pairwise(stops):
                 self.connect(tails, heads, scope.edge, data, place)
@@ -265,16 +263,6 @@ class _Parser:
         limits.within(self.values, limits.VALUES, "values")
 
 
-def _with_label_lines(pairs: list[tuple[str, Any]]) -> Data:
-    expanded = []
-    for key, value in pairs:
-        if key in _LABELS:
-            value, found = split_label(value)
-            expanded += found
-        expanded.append((key, value))
-    return settled(expanded)
-
-
 def _without_value(word: str, before: list[tuple[str, Any]]) -> str:
     """Why a word in an attribute list has no '=' after it."""
     if not before:
@@ -289,27 +277,3 @@ def _without_value(word: str, before: list[tuple[str, Any]]) -> str:
         f"{quoted(word)} needs '=' and a value. If it is part of the value of {quoted(key)}, "
         "put the whole value in double quotes"
     )
-
-
-def write(layout: Layout) -> bytes:
-    lines = ["digraph {", f"  {VERSION_KEY}={VERSION}"]
-    lines += [f"  {_assignment(key, value)}" for key, value in layout.graph.items()]
-    lines += [f"  {quote(name)}{_list(data)}" for name, data in layout.nodes(data=True)]
-    lines += [
-        f"  {quote(tail)} -> {quote(head)}{_list(data)}"
-        for tail, head, data in layout.edges(data=True)
-    ]
-    return "\n".join([*lines, "}", ""]).encode()
-
-
-def _list(data: Data) -> str:
-    return f" [{', '.join(_assignment(*pair) for pair in data.items())}]" if data else ""
-
-
-def _assignment(key: str, value: object) -> str:
-    text = as_text(value)
-    # Graphviz takes no exponent in a bare number.
-    if isinstance(value, str) or not re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text):
-        text = quote(text, is_label=key in _LABELS)
-    is_bare = key.isascii() and key.isidentifier() and key.lower() not in KEYWORDS
-    return f"{key if is_bare else quote(key)}={text}"

@@ -61,6 +61,7 @@ class Draft:
 
     def add_arrow(self, tail: str, head: str, data: Data, place: str = "") -> None:
         self.arrows.append(Arrow(tail, head, data, place))
+        limits.within(len(self.arrows), limits.ARROWS, "arrows")
 
     def add_settings(self, pairs: Pairs, place: str = "") -> None:
         """Set graph attributes. The format version is checked here, and not kept."""
@@ -79,14 +80,13 @@ class Draft:
 
     def finish(self) -> Layout:
         """The layout, with every belt a node."""
-        limits.within(len(self.arrows), limits.ARROWS, "arrows")
-        arrows = self._with_twins_kept()
-        belts = [arrow for arrow in arrows if arrow.data and is_belt(arrow.data)]
+        self._keep_twins()
+        belts = [arrow for arrow in self.arrows if arrow.data and is_belt(arrow.data)]
         self._name_belts(belts)
         layout: Layout = nx.MultiDiGraph() if belts else nx.DiGraph()
         layout.graph.update(_filled(self.graph))
         layout.add_nodes_from((name, _filled(data)) for name, data in self.elements.items())
-        for tail, head, data, _ in arrows:
+        for tail, head, data, _ in self.arrows:
             # Set afterwards, because networkx takes an attribute named `key` for its own.
             key = layout.add_edge(tail, head)
             if data:
@@ -95,25 +95,22 @@ class Draft:
         set_origin(layout, self.origin)
         return belts_as_nodes(layout)
 
-    def _with_twins_kept(self) -> list[Arrow]:
+    def _keep_twins(self) -> None:
         """A DiGraph has one arrow between two points, so labelled twins must become belts."""
         count = Counter(arrow[:2] for arrow in self.arrows)
-        if len(count) == len(self.arrows):
-            return self.arrows
-        shown = Counter(a[:2] for a in self.arrows if is_belt(a.data) or arrow_name(a.data))
-        for tail, head, data, place in self.arrows:
-            if count[tail, head] == 1 or not shown[tail, head] or is_belt(data):
-                continue
-            if arrow_name(data):
-                if shown[tail, head] > 1:
-                    data["kind"] = "conveyor"
-            else:
+        twins = [arrow for arrow in self.arrows if count[arrow[:2]] > 1]
+        shown = Counter(a[:2] for a in twins if is_belt(a.data) or arrow_name(a.data))
+        for tail, head, data, _ in twins:
+            if shown[tail, head] > 1 and arrow_name(data) and not is_belt(data):
+                data["kind"] = "conveyor"
+        with_belt = {arrow[:2] for arrow in twins if is_belt(arrow.data)}
+        for tail, head, data, place in twins:
+            if (tail, head) in with_belt and not is_belt(data):
                 self.source.warn(
-                    f"a bare arrow from {quoted(tail)} to {quoted(head)} runs beside another. "
-                    "It is a route that never fails and has no limit; delete it if it is a repeat",
+                    f"a bare arrow from {quoted(tail)} to {quoted(head)} runs beside a belt. It is "
+                    "a route that never fails and has no limit; delete it if it is a repeat",
                     place,
                 )
-        return self.arrows
 
     def _name_belts(self, belts: list[Arrow]) -> None:
         shown = [" ".join(arrow_name(belt.data).splitlines()) for belt in belts]

@@ -1,13 +1,14 @@
 """From what an editor saved to what its user saw: names, titles, containers and loose ends."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.draft import Draft, Namer
-from netmodel.formats.labels import split_label
+from netmodel.formats.labels import split_label, with_label_lines
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_text, settled
 from netmodel.network.arrows import is_belt
@@ -72,21 +73,22 @@ class Drawing:
         """Add the shapes that are elements, and return their names by id."""
         attached = {end for line in self.lines for end in (line.tail, line.head)}
         found: list[tuple[Shape, str, Data]] = []
-        notes, unnamed = [], []
+        notes: list[str] = []
+        unnamed: list[str] = []
         for shape in self.shapes.values():
             if shape.name is not None:
-                found.append((shape, shape.name, shape.defaults | settled(shape.pairs)))
+                found.append((shape, shape.name, shape.defaults | with_label_lines(shape.pairs)))
                 continue
             shown, own = _shown_and_data(shape)
             is_aside = shape.is_drawn and shape.id not in attached
             if shape.is_container or (is_aside and (shape.is_title or not _has_data(own))):
                 self._read_note(shape, shown, own)
-                if shown and not (shape.is_title or shape.is_container or self._settings(own)):
+                if shown and not (shape.is_title or shape.is_container or _settings(own)):
                     notes.append(shown)
                 continue
             if not shown and shape.is_drawn:
                 unnamed.append(shown := f"unnamed {len(unnamed) + 1}")
-            self._warn_of_bare_numbers(shape)
+            self._warn_of_stray_data(shape)
             found.append((shape, shown or shape.id, shape.defaults | own))
         if notes:
             self._warn(f"shapes with no arrows and no data were left out: {listed(notes)}")
@@ -100,12 +102,9 @@ class Drawing:
         self.draft.warn_of_repeats(namer.repeats)
         return names
 
-    def _settings(self, data: Data) -> Data:
-        return {k: v for k, v in data.items() if k in ATTRIBUTES and ATTRIBUTES[k].on_graph}
-
     def _read_note(self, shape: Shape, shown: str, data: Data) -> None:
         """A title may hold graph attributes. Other data on it belongs to no element."""
-        self.draft.add_settings(self._settings(data).items(), shape.place)
+        self.draft.add_settings(_settings(data).items(), shape.place)
         if _has_data(data):
             what = "container" if shape.is_container else "text"
             doubt = (
@@ -114,7 +113,12 @@ class Drawing:
             )
             self._warn(doubt, shape.place)
 
-    def _warn_of_bare_numbers(self, item: Item) -> None:
+    def _warn_of_stray_data(self, item: Item) -> None:
+        for key, value in item.pairs:
+            if key == "description" and is_belt(dict(split_label(str(value))[1])):
+                self._warn(
+                    "attributes in a description are not read: put them in the label", item.place
+                )
         for line in item.label.splitlines()[1:]:
             if (start := re.match(r"([^\d=:]+) \d[^=]*$", line)) and recognise(start[1])[0]:
                 self._warn(f"{quoted(line)} was read as part of a name: it has no '='", item.place)
@@ -123,6 +127,7 @@ class Drawing:
         read = [(line, *_line_data(line)) for line in self.lines]
         namer = Namer((shown for _, shown, _ in read), names.values())
         loose, unclear = [], []
+        bare: Counter[str] = Counter()
         for line, shown, data in read:
             ends = (line.head, line.tail) if line.tips == (True, False) else (line.tail, line.head)
             tail, head = (None if end is None else names.get(end) for end in ends)
@@ -134,12 +139,16 @@ class Drawing:
             else:
                 if shown:
                     data["label"] = namer.unique(shown) if line.is_drawn else shown
+                elif line.is_drawn and not is_belt(data):
+                    bare[f"{tail} -> {head}"] += 1
                 if line.tips[0] == line.tips[1]:
                     unclear.append(f"{tail} -> {head}")
-                self._warn_of_bare_numbers(line)
+                self._warn_of_stray_data(line)
                 self.draft.add_arrow(tail, head, data, line.place)
         self.draft.warn_of_repeats(namer.repeats)
         self.draft.add_loose_arrows(loose)
+        if doubled := [ends for ends, count in bare.items() if count > 1]:
+            self._warn(f"arrows drawn twice count once unless they have labels: {listed(doubled)}")
         if unclear:
             self._warn(
                 "lines with no arrowhead, or with two, were taken in the direction in which they "
@@ -156,10 +165,12 @@ class Drawing:
         return f"{quoted(end)}, which is no element"
 
 
+def _settings(data: Data) -> Data:
+    return {k: v for k, v in data.items() if k in ATTRIBUTES and ATTRIBUTES[k].on_graph}
+
+
 def _has_data(data: Data) -> bool:
-    return is_belt(
-        {k: v for k, v in data.items() if not (k in ATTRIBUTES and ATTRIBUTES[k].on_graph)}
-    )
+    return is_belt({key: data[key] for key in data.keys() - _settings(data).keys()})
 
 
 def _shown_and_data(item: Item) -> tuple[str, Data]:
@@ -184,13 +195,8 @@ def _line_data(line: Line) -> tuple[str, Data]:
         # The label that people see names a belt, though a `name` field would outrank it.
         own.pop("name", None)
         return shown, line.defaults | own
-    pairs = []
-    for key, value in [*([("label", line.label)] if line.label else []), *line.pairs]:
-        if key.casefold() == "label" and isinstance(value, str):
-            value, found = split_label(value)
-            pairs += found
-        pairs.append((key, value))
-    return "", line.defaults | settled(pairs)
+    label = [("label", line.label)] if line.label else []
+    return "", line.defaults | with_label_lines([*label, *line.pairs])
 
 
 def _by_name(outlets: Any, names: dict[str, str]) -> Any:

@@ -8,7 +8,7 @@ from netmodel.errors import LayoutError, quoted
 from netmodel.formats import limits
 from netmodel.formats.draft import UNDIRECTED, VERSION, VERSION_KEY
 from netmodel.formats.drawing import Drawing, Line, Shape
-from netmodel.formats.labels import html_as_text
+from netmodel.formats.labels import yed_text
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_scalar, as_text, number_or_text
 from netmodel.network.origin import Layout
@@ -70,8 +70,7 @@ def read(source: Source, text: str) -> Layout:
 
 def _label(item: _List) -> str:
     texts = [look.text("text") or "" for look in item.lists("LabelGraphics")]
-    label = "\n".join(filter(None, texts)) or item.text("label") or ""
-    return html_as_text(label) if label.lower().startswith("<html>") else label
+    return yed_text(texts) or item.text("label") or ""
 
 
 def _attributes(item: _List, owner: str) -> list[tuple[str, Any]]:

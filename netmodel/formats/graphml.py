@@ -9,7 +9,7 @@ import networkx as nx
 
 from netmodel.formats.draft import UNDIRECTED, VERSION, VERSION_KEY
 from netmodel.formats.drawing import Drawing, Line, Shape
-from netmodel.formats.labels import html_as_text
+from netmodel.formats.labels import yed_text
 from netmodel.formats.source import Source
 from netmodel.formats.typed_keys import declared_types, typed
 from netmodel.formats.values import Data, as_text, settled
@@ -88,7 +88,7 @@ class _Reader:
         self.drawing.add_shape(
             Shape(
                 tag.place,
-                _shown(labels),
+                yed_text(labels),
                 self.pairs(tag),
                 self.defaults["node"],
                 id=identity,
@@ -102,7 +102,7 @@ class _Reader:
         graphics = _graphics(tag)
         line = Line(
             tag.place,
-            _shown(_labels(graphics, "EdgeLabel")),
+            yed_text(_labels(graphics, "EdgeLabel")),
             self.pairs(tag),
             self.defaults["edge"],
             tail=tag.attributes.get("source"),
@@ -131,11 +131,6 @@ def _labels(graphics: list[Tag], tag: str) -> list[str]:
                 inner = label.named("Label.Text")
                 labels.append(label.get("Text", inner[0].text if inner else label.text))
     return labels
-
-
-def _shown(labels: list[str]) -> str:
-    texts = (label.strip() for label in labels)
-    return "\n".join(html_as_text(t) if t.lower().startswith("<html>") else t for t in texts)
 
 
 def write(layout: Layout) -> bytes:

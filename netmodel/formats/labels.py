@@ -3,8 +3,11 @@
 import html
 import re
 
+from netmodel.formats.values import Data, Pairs, settled
 from netmodel.network.attributes import likely_meant, recognise
 from netmodel.network.units import is_unit
+
+LABELS = frozenset({"label", "xlabel", "headlabel", "taillabel"})
 
 _LINE_BREAK = re.compile(r"</?(?:br|div|p|tr|li|h[1-6]|hr)\b[^<>]*>", re.IGNORECASE)
 _CELL_END = re.compile(r"</t[dh]>", re.IGNORECASE)
@@ -16,6 +19,23 @@ def html_as_text(markup: str) -> str:
     """What an HTML label shows, line by line."""
     text = html.unescape(_TAG.sub("", _CELL_END.sub(" ", _LINE_BREAK.sub("\n", markup))))
     return "\n".join(filter(None, (" ".join(line.split()) for line in text.splitlines())))
+
+
+def yed_text(labels: list[str]) -> str:
+    """What the labels of one shape in yEd show together."""
+    texts = filter(None, (label.strip() for label in labels))
+    return "\n".join(html_as_text(t) if t.lower().startswith("<html>") else t for t in texts)
+
+
+def with_label_lines(pairs: Pairs) -> Data:
+    """`pairs` settled, with the attributes in any label taken out and added."""
+    expanded = []
+    for key, value in pairs:
+        if key.lower() in LABELS and isinstance(value, str):
+            value, found = split_label(value)
+            expanded += found
+        expanded.append((key, value))
+    return settled(expanded)
 
 
 def split_label(label: str) -> tuple[str, list[tuple[str, str]]]:

@@ -64,7 +64,7 @@ def _identity(value: Any) -> str | None:
 
 
 def _pairs(item: Data, *taken: str) -> list[tuple[str, Any]]:
-    pairs = []
+    pairs: list[tuple[str, Any]] = []
     for key, value in item.items():
         if key in _NESTED and isinstance(value, dict):
             pairs += value.items()

@@ -9,7 +9,8 @@ import networkx as nx
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats.draft import UNDIRECTED, Draft
 from netmodel.formats.source import Source
-from netmodel.formats.values import settled
+from netmodel.formats.values import as_text, settled
+from netmodel.network.arrows import is_belt
 from netmodel.network.origin import Layout
 
 
@@ -21,20 +22,33 @@ def ready_to_save(layout: Layout) -> Layout:
         raise LayoutError(UNDIRECTED)
     if repeated := [name for name, count in Counter(map(str, layout)).items() if count > 1]:
         raise LayoutError(f"repeated name: two nodes read the same as text: {listed(repeated)}")
+    graph = dict(layout.graph)
+    # The readers in networkx leave a file's defaults here, unapplied.
+    node, edge = (settled(_pairs(_taken(graph, f"{owner}_default"))) for owner in ("node", "edge"))
+    graph = _taken(graph, "graph") | graph
+    for owner in ("node", "edge"):
+        if is_belt(_taken(graph.copy(), owner)):
+            raise LayoutError(
+                f"the defaults in graph[{owner!r}] have no effect: open the file with netmodel.read"
+            )
     draft = Draft(Source("", b""))
-    draft.add_settings(_pairs(layout.graph))
-    for node, data in layout.nodes(data=True):
-        draft.add_element(_encodable(str(node)), settled(_pairs(data)))
+    draft.add_settings(_pairs(graph))
+    for name, data in layout.nodes(data=True):
+        draft.add_element(_encodable(str(name)), node | settled(_pairs(data)))
     for tail, head, data in layout.edges(data=True):
-        draft.add_arrow(str(tail), str(head), settled(_pairs(data)))
+        draft.add_arrow(str(tail), str(head), edge | settled(_pairs(data)))
     return draft.finish()
 
 
+def _taken(graph: dict[Any, Any], key: str) -> dict[Any, Any]:
+    return dict(graph.pop(key)) if isinstance(graph.get(key), Mapping) else {}
+
+
 def _pairs(data: Mapping[Any, Any]) -> list[tuple[str, Any]]:
-    return [
-        (_encodable(str(key)), _encodable(value) if isinstance(value, str) else value)
-        for key, value in data.items()
-    ]
+    for value in data.values():
+        if not isinstance(value, int | float):
+            _encodable(as_text(value))
+    return [(_encodable(str(key)), value) for key, value in data.items()]
 
 
 def _encodable(text: str) -> str:

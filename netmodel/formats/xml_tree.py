@@ -57,7 +57,7 @@ class Tag:
 
 
 @contextmanager
-def xml_parser() -> Iterator[expat.XMLParserType]:
+def xml_parser(lines_skipped: int = 0) -> Iterator[expat.XMLParserType]:
     """A parser that refuses entities, and whose faults are LayoutErrors."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
@@ -67,7 +67,7 @@ def xml_parser() -> Iterator[expat.XMLParserType]:
             refuse_entity()
 
     def refuse_entity(*_: object) -> None:
-        line = parser.CurrentLineNumber
+        line = parser.CurrentLineNumber + lines_skipped
         raise LayoutError(f"line {line}: XML entities and inline DTDs are not accepted")
 
     parser.StartDoctypeDeclHandler = check_doctype
@@ -75,8 +75,8 @@ def xml_parser() -> Iterator[expat.XMLParserType]:
     try:
         yield parser
     except expat.ExpatError as error:
-        cause = expat.ErrorString(error.code)
-        raise LayoutError(f"line {error.lineno}: the XML is damaged: {cause}") from None
+        line, cause = error.lineno + lines_skipped, expat.ErrorString(error.code)
+        raise LayoutError(f"line {line}: the XML is damaged: {cause}") from None
 
 
 def parse_xml(text: str | bytes) -> Tag:
@@ -103,7 +103,7 @@ def parse_xml(text: str | bytes) -> Tag:
 
     trimmed = text.lstrip()
     lines_skipped = text.count("\n", 0, len(text) - len(trimmed)) if isinstance(text, str) else 0
-    with xml_parser() as parser:
+    with xml_parser(lines_skipped) as parser:
         parser.StartElementHandler = start
         parser.EndElementHandler = end
         parser.CharacterDataHandler = lambda data: texts[-1].append(data)

@@ -107,7 +107,8 @@ def to_number(value: object, dimension: Dimension, unit: str = "") -> float:
     else:
         number, own_unit = split_quantity(text)
         unit = own_unit or unit
-    return _tidied(number * unit_size(unit, dimension)) if unit else number
+    size = unit_size(unit, dimension) if unit else 1
+    return number if size == 1 else _tidied(number * size)
 
 
 def _tidied(number: float) -> float:

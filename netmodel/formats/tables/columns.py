@@ -10,6 +10,8 @@ from netmodel.network.names import appearance
 OWN_KEY = "attribute:"
 # Marks a graph attribute that is not one of the known ones.
 LAYOUT_KEY = "layout:"
+# How pandas heads a column that had no heading.
+ROW_NUMBERS = "Unnamed: 0"
 
 
 def _keys(words: str) -> list[str]:
@@ -55,7 +57,10 @@ def find_columns(header: list[str]) -> Columns:
     keys = [_key(heading) for heading in header]
     name = next((keys.index(key) for key in _NAME if key in keys), None)
     tail = next((keys.index(key) for key in _FROM if key in keys), None)
-    heads = [i for i, key in enumerate(keys) if re.sub(r"[_.]?\d+$", "", key) in _TO]
+    # Several targets may have a column each: `to 1`, `to 2`.
+    stems = [re.sub(r"[_.]?\d{1,3}$", "", key) for key in keys]
+    onward = next((key for key in _TO if key in stems), None)
+    heads = [i for i, stem in enumerate(stems) if stem == onward]
     for first, second in _PAIRS:
         if first in keys and second in keys and heads in ([], [keys.index(second)]):
             return Columns(name, keys.index(first), [keys.index(second)])
@@ -80,7 +85,7 @@ def may_be_kind(heading: str) -> bool:
 def heading_for(key: str) -> str:
     """The heading under which an attribute reads back with the same key."""
     has_role = find_columns([key]) != (None, None, []) and key not in ("label", "id")
-    if has_role or may_be_kind(key) or key.startswith(OWN_KEY) or _needs_quotes(key):
+    if has_role or may_be_kind(key) or key.startswith((OWN_KEY, ROW_NUMBERS)) or _needs_quotes(key):
         return OWN_KEY + spelt(key)
     return key
 

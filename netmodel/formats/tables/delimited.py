@@ -76,6 +76,10 @@ def _unguarded(text: str) -> str | None:
     return text[1:].strip() if text[0] == "'" and FORMULA_START.match(text) else text
 
 
+def is_comment(row: Row) -> bool:
+    return len(row.cells) == 1 and str(row.cells[0]).startswith("# ")
+
+
 def check_widths(rows: list[Row], width: int, separator: str) -> None:
     """Refuse rows whose cells may have slipped into the wrong columns."""
     is_even = len({len(row.cells) for row in rows}) == 1

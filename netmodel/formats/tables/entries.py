@@ -1,15 +1,13 @@
 """The rows of a layout table as names and attributes, before any arrow is drawn."""
 
-import re
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.formats.draft import VERSION_KEY
 from netmodel.formats.source import Source
-from netmodel.formats.tables.cells import Cell, Row, cell_text
+from netmodel.formats.tables.cells import Row, cell_text
 from netmodel.formats.tables.columns import (
-    LAYOUT_KEY,
     OWN_KEY,
+    ROW_NUMBERS,
     Columns,
     find_columns,
     may_be_kind,
@@ -17,9 +15,9 @@ from netmodel.formats.tables.columns import (
 )
 from netmodel.formats.tables.conventions import DASHES, Conventions
 from netmodel.formats.tables.reading import Table
-from netmodel.formats.values import Data, number_or_text, settled
+from netmodel.formats.tables.settings import other_value, settings_of
+from netmodel.formats.values import Data, settled
 from netmodel.network.attributes import ATTRIBUTES, recognise
-from netmodel.network.origin import LOOSE_ARROWS
 from netmodel.network.units import is_unit, split_quantity
 
 
@@ -49,7 +47,7 @@ def entries_of(table: Table, source: Source) -> tuple[list[Entry], list[tuple[st
             if (cell := row.cells[i]) is None:
                 continue
             try:
-                value = conventions.plain(cell) if i in numeric else _other_value(key, cell, table)
+                value = conventions.plain(cell) if i in numeric else other_value(key, cell, table)
             except LayoutError as error:
                 problems.append(f"{row.place}: {quoted(table.header[i])}: {error}")
             else:
@@ -57,7 +55,7 @@ def entries_of(table: Table, source: Source) -> tuple[list[Entry], list[tuple[st
         entries.append(_entry(row, columns, settled(pairs)))
     if problems:
         raise LayoutError(*problems)
-    return entries, [pair for row in table.notes for pair in _settings(row, table, conventions)]
+    return entries, settings_of(table, conventions)
 
 
 def _entry(row: Row, columns: Columns, data: Data) -> Entry:
@@ -68,16 +66,6 @@ def _entry(row: Row, columns: Columns, data: Data) -> Entry:
         for i in (columns.name, columns.tail, *columns.heads)
     )
     return Entry(name, tail, [head for head in heads if head is not None], data, row.place)
-
-
-def _other_value(key: str, cell: Cell, table: Table) -> Any:
-    if not isinstance(cell, str):
-        return cell if isinstance(cell, int | float) else cell_text(cell)
-    if cell in DASHES:
-        return None
-    text = unspelt(cell_text(cell))
-    # A workbook has told numbers from text already.
-    return number_or_text(text) if table.separator and key != "label" else text
 
 
 def _take_row_of_units(table: Table, columns: Columns) -> None:
@@ -108,7 +96,7 @@ def _attribute_keys(table: Table, columns: Columns) -> dict[int, str]:
     for i, heading in enumerate(table.header):
         if heading.startswith(OWN_KEY):
             keys[i] = unspelt(heading.removeprefix(OWN_KEY))
-        elif heading and i not in columns.structural and not heading.startswith("Unnamed: "):
+        elif heading and i not in columns.structural and heading != ROW_NUMBERS:
             keys[i] = "kind" if may_be_kind(heading) and _holds_kinds(table, i) else heading
     return keys
 
@@ -126,39 +114,21 @@ def _with_percent(
     key: str, column: int, table: Table, conventions: Conventions, source: Source
 ) -> str:
     """The key of a column, with `%` added if its availabilities can be nothing else."""
-    if recognise(key) != (ATTRIBUTES["availability"], ""):
+    attribute, unit = recognise(key)
+    if attribute is not ATTRIBUTES["availability"]:
         return key
     try:
         cells = {conventions.plain(row.cells[column]) for row in table.rows} - {None}
-        bare = [n for n, unit in (split_quantity(str(cell)) for cell in cells) if not unit]
+        bare = [n for n, own in (split_quantity(str(cell)) for cell in cells) if not own]
     except LayoutError:
         return key
+    if unit == "%" and bare and max(bare) <= 1:
+        raise LayoutError(
+            f"the column {quoted(key)} is ambiguous: its heading says percent, but its numbers are "
+            "at most 1. Write 95 under this heading, or 0.95 under one without '%'"
+        )
     # A lone 1.05 is a slip, not a belt that works one hour in a hundred.
-    if not bare or not all(10 <= number <= 100 for number in bare):
+    if unit or not bare or not all(10 <= number <= 100 for number in bare):
         return key
     source.warn(f"the column {quoted(key)} was read as percentages")
     return f"{key} (%)"
-
-
-def _settings(row: Row, table: Table, conventions: Conventions) -> list[tuple[str, Any]]:
-    """The graph attribute in a row such as `crews | 2` or `crews = 2`. A title gives none."""
-    first, *rest = (cell for cell in row.cells if cell is not None)
-    key = cell_text(first).lstrip("# ")
-    if key.startswith(LAYOUT_KEY):
-        key = unspelt(key.removeprefix(LAYOUT_KEY))
-    else:
-        if parts := re.fullmatch(r"([^=:]+)[=:]\s*(\S.*)", key, re.DOTALL):
-            # A separator inside the value has cut it into cells.
-            key, rest = parts[1], [table.separator.join(map(cell_text, [parts[2], *rest]))]
-        key = key.rstrip("=: ")
-        known, _ = recognise(key)
-        if key not in (VERSION_KEY, LOOSE_ARROWS) and not (known and known.on_graph):
-            return []
-    if not rest:
-        return []
-    known, _ = recognise(key)
-    if known and known.dimension:
-        return [(conventions.unit(key), conventions.plain(rest[0]))]
-    if known and known.name == "outlets":
-        return [(key, "; ".join(map(cell_text, rest)))]
-    return [(key, _other_value(key, rest[0], table))]

@@ -1,6 +1,7 @@
 """A layout from a table: `name` and `to`, or `name`, `from` and `to`, or a mix of both."""
 
 import re
+from itertools import product
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats.draft import Draft
@@ -38,9 +39,10 @@ class _Builder:
 
     def build(self, entries: list[Entry]) -> Layout:
         own_rows = {entry.name for entry in entries if entry.tail is None}
+        mentioned = {end for entry in entries for end in (entry.tail, *entry.heads)}
         elements, arrows = [], []
         for entry in entries:
-            if _is_arrow(entry, own_rows):
+            if _is_arrow(entry, own_rows, mentioned):
                 arrows.append(entry)
             elif entry.name is not None:
                 elements.append(entry)
@@ -49,16 +51,13 @@ class _Builder:
                 self.problems.append(f"{entry.place}: this row has no name")
             elif entry.data:
                 self.draft.source.warn("this row has no name, so it was not read", entry.place)
-        # Transfer points come first, since a row with no `from` may lead to one.
-        for entry in entries:
-            if entry.tail is not None:
-                self.add_points(entry.tail, entry)
+        self.add_points(entries)
         for entry in elements:
             self.connect(str(entry.name), entry)
         for name, tail, heads, data, place in arrows:
-            for head in self.targets(heads, place):
-                label = {} if name is None else {"label" if "label" not in data else "name": name}
-                self.draft.add_arrow(self.known(str(tail)) or "", head, data | label, place)
+            label = {} if name is None else {"label" if "label" not in data else "name": name}
+            for start, end in product(self.targets([str(tail)], place), self.targets(heads, place)):
+                self.draft.add_arrow(start, end, data | label, place)
         if self.problems:
             raise LayoutError(*self.problems)
         layout = self.draft.finish()
@@ -76,15 +75,23 @@ class _Builder:
             self.draft.add_element(name, entry.data, entry.place)
             self.by_look.setdefault(appearance(name), name)
 
-    def add_points(self, tail: str, entry: Entry) -> None:
-        for name in [tail, *(head for head in entry.heads if not self.listed(head))]:
-            if self.known(name, entry.place) is None:
+    def add_points(self, entries: list[Entry]) -> None:
+        """In a row with a `from`, any end that has no row of its own is a transfer point."""
+        ends = [
+            (end, entry)
+            for entry in entries
+            if entry.tail is not None
+            for end in (entry.tail, *entry.heads)
+            if not self.listed(end)
+        ]
+        for name, entry in ends:
+            if self.known(name) is None:
                 self.add_element(name, entry._replace(data={}))
                 self.points.add(name)
 
     def connect(self, name: str, entry: Entry) -> None:
-        if entry.tail is not None:
-            self.draft.add_arrow(self.known(entry.tail) or "", name, {}, entry.place)
+        for tail in self.targets([] if entry.tail is None else [entry.tail], entry.place):
+            self.draft.add_arrow(tail, name, {}, entry.place)
         for head in self.targets(entry.heads, entry.place):
             self.draft.add_arrow(name, head, {}, entry.place)
 
@@ -124,8 +131,11 @@ class _Builder:
         return found
 
 
-def _is_arrow(entry: Entry, own_rows: set[str | None]) -> bool:
+def _is_arrow(entry: Entry, own_rows: set[str | None], mentioned: set[str | None]) -> bool:
     """Whether a row is an arrow, which is a belt only if it carries data."""
     if entry.tail is None or not entry.heads:
         return False
-    return entry.name is None or own_rows.issuperset([entry.tail, *entry.heads])
+    if entry.name is None:
+        return True
+    is_between_rows = len(entry.heads) == 1 and {entry.tail, *entry.heads} <= own_rows
+    return is_between_rows and (entry.name in own_rows or entry.name not in mentioned)

@@ -5,29 +5,23 @@ from netmodel.formats.draft import VERSION, VERSION_KEY
 from netmodel.formats.tables.columns import LAYOUT_KEY, heading_for, spelt
 from netmodel.formats.tables.layout_reader import parts_of
 from netmodel.formats.tables.reading import SETTINGS_SHEET
+from netmodel.formats.tables.settings import SETTINGS_HEADER
 from netmodel.formats.tables.writing import csv_bytes, xlsx_bytes
 from netmodel.formats.values import Data, as_scalar
 from netmodel.network.attributes import ATTRIBUTES
 from netmodel.network.names import appearance
-from netmodel.network.origin import Layout
+from netmodel.network.origin import LOOSE_ARROWS, Layout
 
 _USUAL = ("kind", "inflow", "mtbf", "mttr", "capacity", "storage")
 _RATES = ("lambda", "mu", "gamma", "availability")
 _LONGEST_LIST = 1000
 
-_GUIDE = [
-    ["column", "unit", "meaning"],
-    ["name", None, "the element's name; one row for each"],
-    ["to", None, "the elements that it feeds, with ';' between them"],
-    ["from", None, "only for a belt between two transfer points: where it starts"],
-    *([a.name, a.unit or None, a.summary] for a in ATTRIBUTES.values() if not a.on_graph),
-]
-
 
 def write_csv(layout: Layout, separator: str = ",") -> bytes:
     rows = _rows(layout, with_units=False)
-    padding = [None] * (len(rows[0]) - 2)
-    return csv_bytes([*([*row, *padding] for row in _settings(layout.graph)), *rows], separator)
+    width = len(rows[0])
+    settings = [row + [None] * (width - len(row)) for row in _settings(layout.graph)]
+    return csv_bytes([*settings, *rows], separator)
 
 
 def write_tsv(layout: Layout) -> bytes:
@@ -35,26 +29,39 @@ def write_tsv(layout: Layout) -> bytes:
 
 
 def write_xlsx(layout: Layout) -> bytes:
-    unset = [[name] for name, a in ATTRIBUTES.items() if a.on_graph and name not in layout.graph]
-    settings = [["setting", "value"], *_settings(layout.graph), *unset, [VERSION_KEY, VERSION]]
-    guide = _GUIDE + [
-        [f"{a.name} (a setting)", a.unit or None, a.summary]
-        for a in ATTRIBUTES.values()
-        if a.on_graph
+    settings: list[list[object]] = [[*SETTINGS_HEADER], *_settings(layout.graph)]
+    settings += [
+        [name] for name, a in ATTRIBUTES.items() if a.on_graph and name not in layout.graph
     ]
+    settings.append([VERSION_KEY, VERSION])
     return xlsx_bytes(
-        {"layout": _rows(layout, with_units=True), SETTINGS_SHEET: settings, "guide": guide},
+        {"layout": _rows(layout, with_units=True), SETTINGS_SHEET: settings, "guide": _guide()},
         choices={name: a.choices for name, a in ATTRIBUTES.items() if a.choices},
         text_columns=("name", "from", "to"),
     )
 
 
-def _settings(graph: Data) -> list[list[object]]:
+def _guide() -> list[list[str | None]]:
     return [
-        [key if key in ATTRIBUTES and ATTRIBUTES[key].on_graph else LAYOUT_KEY + spelt(key),
-         _cell(value)]
-        for key, value in graph.items()
-    ]  # fmt: skip
+        ["heading", "unit", "meaning"],
+        ["name", None, "the element's name; one row for each"],
+        ["to", None, "the elements that it feeds, with ';' between them"],
+        ["from", None, "only for a belt between two transfer points: where it starts"],
+        *(
+            [f"{name} (a setting)" if a.on_graph else name, a.unit or None, a.summary]
+            for name, a in ATTRIBUTES.items()
+        ),
+    ]
+
+
+def _settings(graph: Data) -> list[list[object]]:
+    rows = []
+    for key, value in graph.items():
+        is_known = key in ATTRIBUTES and ATTRIBUTES[key].on_graph
+        rows.append([key if is_known else LAYOUT_KEY + spelt(key), _cell(value)])
+        if key == LOOSE_ARROWS:
+            rows[-1].append("Delete this row once the table has these arrows")
+    return rows
 
 
 def _cell(value: object) -> object:

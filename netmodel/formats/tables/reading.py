@@ -24,11 +24,13 @@ class Table:
     header: list[str]
     header_number: int
     rows: list[Row]
-    # Titles and the like: the rows above the header, and those of a sheet named `settings`.
+    # Titles and the like: the rows above the header.
     notes: list[Row]
     # Empty for a workbook.
     separator: str = ""
     warnings: list[str] = field(default_factory=list)
+    # The rows of a workbook's sheet named `settings`.
+    settings: list[Row] = field(default_factory=list)
 
 
 def read_table(
@@ -83,7 +85,7 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
     table = _under(header, book.rows(name), source, "")
     for other in book.sheets:
         if other != name and other.casefold() == SETTINGS_SHEET:
-            table.notes[:0] = book.rows(other)
+            table.settings = book.rows(other)
     return table
 
 
@@ -104,9 +106,11 @@ def _under(header: Row, rows: list[Row], source: Source, separator: str) -> Tabl
     width = len(header.cells)
     limits.within(width, limits.COLUMNS, "columns")
     notes = [row for row in rows if row.number < header.number]
-    body = [row for row in rows if row.number > header.number and not _is_aside(row, header)]
+    # The header may be repeated on each printed page.
+    body = [row for row in rows if row.number > header.number and row.cells != header.cells]
     limits.within(width * len(body), limits.VALUES, "values")
     if separator:
+        body = [row for row in body if width == 1 or not delimited.is_comment(row)]
         delimited.check_widths(body, width, separator)
     headings = _headings(header)
     _warn_of_unheaded(headings, body, source)
@@ -114,14 +118,6 @@ def _under(header: Row, rows: list[Row], source: Source, separator: str) -> Tabl
         if len(row.cells) != width:
             row.cells[width:] = [None] * (width - len(row.cells))
     return Table(source.file, headings, header.number, body, notes, separator, source.warnings)
-
-
-def _is_aside(row: Row, header: Row) -> bool:
-    """Whether a row repeats the header, as on each printed page, or is a `#` comment."""
-    cells = row.cells
-    return cells == header.cells or (
-        len(cells) == 1 < len(header.cells) and cell_text(cells[0]).startswith("# ")
-    )
 
 
 def _warn_of_unheaded(headings: list[str], rows: list[Row], source: Source) -> None:

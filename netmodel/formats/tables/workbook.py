@@ -246,4 +246,4 @@ class _SheetReader(_TextReader):
 def _column(letters: str) -> int:
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise ValueError(letters)
-    return sum((ord(c) - ord("@")) * 26**i for i, c in enumerate(reversed(letters))) - 1  # type: ignore[no-any-return]
+    return sum((ord(c) - ord("@")) * 26**i for i, c in enumerate(reversed(letters))) - 1
