@@ -1,0 +1,185 @@
+"""`netmodel fit`: rates from a stoppage log, or idler lives from replacement records."""
+
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from netmodel.cli.console import say, say_json, say_note, say_warnings
+from netmodel.cli.options import AsJson, LayoutOptions, with_option_groups
+from netmodel.errors import LayoutError
+
+if TYPE_CHECKING:
+    from netmodel.fitting import FitResult, IdlerFitResult
+    from netmodel.network.origin import Layout
+
+_Text = str | None
+_Texts = list[str] | None
+_TABLES = (".csv", ".tsv", ".xlsx")
+
+
+def _flag(name: str, metavar: str, meaning: str) -> Any:
+    return typer.Option(*name.split(), metavar=metavar, help=meaning, show_default=False)
+
+
+@dataclasses.dataclass(frozen=True)
+class RecordFlags:
+    """For records of both kinds."""
+
+    since: Annotated[_Text, _flag("--since", "DATE", "When the records begin.")] = None
+    until: Annotated[_Text, _flag("--until", "DATE", "When they end; a date is included.")] = None
+    dates: Annotated[_Text, _flag("--dates", "ORDER", "dmy, mdy or ymd, if it is unclear.")] = None
+    planned: Annotated[
+        _Texts, _flag("--planned", "CAUSE", "A cause of planned stops. Repeatable; * in CAUSE.")
+    ] = None
+    failure: Annotated[
+        _Texts, _flag("--failure", "CAUSE", "A cause that is a failure, whatever its words.")
+    ] = None
+    pool: Annotated[
+        _Texts, _flag("--pool", "NAMES", "Elements that share rates, as in 'gate*,trunk'.")
+    ] = None
+
+
+@dataclasses.dataclass(frozen=True)
+class LogFlags:
+    knock_on: Annotated[
+        _Texts, _flag("--knock-on", "CAUSE", "A cause that lies with another element.")
+    ] = None
+    join_within: Annotated[
+        _Text, _flag("--join-within", "TIME", "Stops this close together are one.")
+    ] = None
+
+
+@dataclasses.dataclass(frozen=True)
+class IdlerFlags:
+    positions: Annotated[
+        int | None, _flag("--positions", "N", "With --idlers: the positions on each belt.")
+    ] = None
+    new_at_start: Annotated[
+        bool, typer.Option("--new-at-start", help="With --idlers: all were new at --since.")
+    ] = False
+    element: Annotated[
+        _Text, _flag("--element", "NAME", "With --idlers: the belt, if the records name none.")
+    ] = None
+
+
+@with_option_groups
+def command(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="The records: a CSV or XLSX table.")],
+    shared: RecordFlags,
+    for_logs: LogFlags,
+    for_idlers: IdlerFlags,
+    options: LayoutOptions,
+    file: Annotated[
+        Path | None, _flag("--layout", "FILE", "The layout, which tells what stops together.")
+    ] = None,
+    idlers: Annotated[
+        bool, typer.Option("--idlers", help="LOG holds idler replacements, not stoppages.")
+    ] = False,
+    output: Annotated[
+        Path | None,
+        _flag("-o --output", "FILE", "A table for --data; or, as .dot and so on, a layout."),
+    ] = None,
+    whole_layout: Annotated[
+        bool, typer.Option("--whole-layout", help="Write the layout, even to .csv or .xlsx.")
+    ] = False,
+    plot: Annotated[
+        Path | None, _flag("--plot", "FILE", "Chart the records beside the fitted laws.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find failure and repair rates in a stoppage log, or idler lives in replacement records.
+
+    A log has the columns element, start, and end or duration, and may have a cause. Idler records
+    have position and replaced, and may have element, installed and cause.
+
+    \b
+    Examples:
+      netmodel fit stops.csv --layout mine.dot --since 2025-01-01 --until 2025-06-30 -o rates.csv
+      netmodel fit stops.xlsx --layout mine.dot --pool "*gate belt" -o fitted.dot --plot laws.png
+      netmodel fit replacements.csv --idlers --positions 150
+    """
+    from netmodel.fitting import fit, fit_idlers
+    from netmodel.views.charts import chart_format
+    from netmodel.views.fit_text import fit_text, idler_fit_text
+
+    as_layout = whole_layout or bool(output and output.suffix.lower() not in _TABLES)
+    _check_outputs(output, as_layout, file, [log, *(options.data or ())])
+    if plot:
+        chart_format(plot)
+    if not file:
+        _refuse(
+            {"set": options.settings, "data": options.data, "outlets": options.outlets},
+            "without --layout",
+        )
+    # --sheet is for the records. A layout in a workbook is found by its header.
+    layout = dataclasses.replace(options, sheet=None).load(file) if file else None
+    arguments = _given(shared) | {
+        name: getattr(options, name) for name in ("operating_hours", "encoding", "sheet")
+    }
+    assumptions: dict[str, Any] = {"failures": options.failures, "crews": options.crews}
+    result: FitResult | IdlerFitResult
+    if idlers:
+        _refuse(_given(for_logs) | assumptions, "with --idlers")
+        result = fit_idlers(log, layout, **arguments, **_given(for_idlers))
+        text = idler_fit_text(result)
+    else:
+        _refuse(_given(for_idlers), "without --idlers")
+        result = fit(log, layout, **arguments | assumptions | _given(for_logs))
+        text = fit_text(result)
+    say_warnings(result.warnings)
+    if plot:
+        _plot(result, plot)
+    if output:
+        _write(result, output, layout if as_layout else None)
+    if as_json:
+        say_json(result.to_dict())
+    else:
+        say(text)
+
+
+def _given(flags: RecordFlags | LogFlags | IdlerFlags) -> dict[str, Any]:
+    values = dataclasses.asdict(flags)
+    return {key: value for key, value in values.items() if value is not None and value is not False}
+
+
+def _refuse(flags: dict[str, Any], when: str) -> None:
+    if given := [f"--{key.replace('_', '-')}" for key, value in flags.items() if value is not None]:
+        raise LayoutError(f"{', '.join(given)} would have no effect {when}")
+
+
+def _check_outputs(
+    output: Path | None, as_layout: bool, file: Path | None, read: list[Path]
+) -> None:
+    from netmodel.formats.choice import writer_for
+
+    if as_layout and not (output and file):
+        raise LayoutError(
+            "a copy of the layout needs --layout and -o. A table's name ends in .csv, .tsv or .xlsx"
+        )
+    if output is None:
+        return
+    writer_for(output)
+    for path in filter(None, [file, *read]):
+        if output.exists() and path.exists() and output.samefile(path):
+            raise LayoutError(f"{output}: this file is an input. Write the result under a new name")
+
+
+def _plot(result: "FitResult | IdlerFitResult", path: Path) -> None:
+    from netmodel.views.charts import save_chart
+    from netmodel.views.fit_charts import MOST_PANELS, charted, fit_figure
+
+    save_chart(fit_figure(result), path)
+    is_cut = len(charted(result)) > MOST_PANELS
+    say_note(f"wrote {path}" + f": the {MOST_PANELS} elements with the most records" * is_cut)
+
+
+def _write(result: "FitResult | IdlerFitResult", path: Path, layout: "Layout | None") -> None:
+    from netmodel.formats import write
+
+    if layout is None:
+        result.write(path)
+    else:
+        write(result.apply(layout), path)
+    say_note(f"wrote {path}")

@@ -1,0 +1,133 @@
+"""From a log's rows to each element's stops: one for each time that it really stood."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netmodel.fitting.causes import Kind
+from netmodel.fitting.ledger import Ledger
+from netmodel.fitting.log_rows import Times
+from netmodel.fitting.roster import WHOLE_MINE
+from netmodel.fitting.sheet import Period
+from netmodel.fitting.spans import Flags, Integers, Spans, merged, rows_by_owner, union
+from netmodel.levels import Floats
+
+SECOND = 1 / 3600
+# One shift closes a stop at 07:59 and the next opens it at 08:00.
+_HANDOVER = 61 * SECOND
+_HAIR = SECOND / 100
+
+
+class History(NamedTuple):
+    """One element's stops, cut to the period. The arrays describe each span of `failed`."""
+
+    failed: Spans
+    began_within: Flags
+    ended_within: Flags
+    is_idlers: Flags
+    first_rows: Integers
+    waiting: Spans
+    planned: Spans
+    knocked_on: Spans
+
+
+def end_to_end(times: Times, groups: Integers, rows: Integers) -> Times:
+    """Stops that have only a date, set one after another so that none in a group overlap."""
+    starts, ends = times.starts.copy(), times.ends.copy()
+    rows = rows[np.isfinite(ends[rows])]
+    rows = rows[np.argsort(starts[rows], kind="stable")]
+    for places in rows_by_owner(groups[rows], int(groups.max()) + 1):
+        own = rows[places]
+        lengths = ends[own] - starts[own]
+        before = np.cumsum(lengths + 2 * _HANDOVER) - lengths - 2 * _HANDOVER
+        starts[own] = before + np.maximum.accumulate(starts[own] - before)
+        ends[own] = starts[own] + lengths
+    return Times(starts, ends, starts, has_clock=False)
+
+
+def leave_out_the_unusable(times: Times, owners: Integers, kinds: Integers, ledger: Ledger) -> None:
+    """Repeats, stops of no length, and stops that nobody closed."""
+    starts, ends = times.starts, times.ends
+    rows = np.flatnonzero(ledger.kept)
+    if times.has_clock:
+        keys = np.stack([kinds, ends, starts, owners])[:, rows]
+        order = np.lexsort(keys)
+        is_repeat = (keys[:, order[1:]] == keys[:, order[:-1]]).all(axis=0)
+        ledger.leave_out(rows[order[1:][is_repeat]], "repeats another row")
+    ledger.leave_out(ends == starts, "has no length")
+    # A planned stop may begin while a repair goes on, so each kind is judged by its own rows.
+    slots = 2 * (owners - WHOLE_MINE) + (kinds < Kind.PLANNED)
+    latest = np.full(slots.max() + 1, -np.inf)
+    closed = rows[np.isfinite(ends[rows])]
+    np.maximum.at(latest, slots[closed], starts[closed])
+    ledger.fault(
+        np.isinf(ends) & (latest[slots] >= starts), "it has no end, but a later stop has", "start"
+    )
+
+
+def histories(
+    times: Times,
+    owners: Integers,
+    kinds: Integers,
+    ledger: Ledger,
+    *,
+    count: int,
+    period: Period,
+    join_within: float,
+) -> list[History]:
+    """The stops of each of `count` elements. Rows that open no failure go to the ledger."""
+    ledger.leave_out(
+        (times.ends <= period.since) | (times.starts > period.until), "outside the period"
+    )
+    rows = np.flatnonzero(ledger.kept)
+    rows = rows[np.argsort(times.starts[rows], kind="stable")]
+
+    def spans(chosen: Integers, ends: Floats = times.ends) -> Spans:
+        return merged(np.clip(times.starts[chosen], *period), np.clip(ends[chosen], *period))
+
+    shutdowns = spans(rows[owners[rows] == WHOLE_MINE])
+    waits = np.where(kinds == Kind.WAITING, times.ends, times.arrivals)
+    found = []
+    for places in rows_by_owner(owners[rows], count):
+        own = rows[places]
+        faults = own[kinds[own] < Kind.PLANNED]
+        firsts, ends = _joined(times.starts[faults], times.ends[faults], join_within)
+        starts = times.starts[faults[firsts]]
+        # A stop is the idlers' only if none of its rows has another fault.
+        is_idlers = _any(kinds[faults] == Kind.IDLERS, firsts)
+        is_idlers &= ~_any(kinds[faults] == Kind.FAILURE, firsts)
+        found.append(
+            History(
+                failed=Spans(np.clip(starts, *period), np.clip(ends, *period)),
+                began_within=starts >= period.since,
+                ended_within=ends <= period.until,
+                is_idlers=is_idlers,
+                first_rows=faults[firsts],
+                waiting=spans(faults, waits),
+                planned=union([spans(own[kinds[own] == Kind.PLANNED]), shutdowns]),
+                knocked_on=spans(own[kinds[own] == Kind.KNOCK_ON]),
+            )
+        )
+    ledger.leave_out(owners == WHOLE_MINE, "the whole mine stood")
+    ledger.leave_out(kinds == Kind.PLANNED, "planned")
+    ledger.leave_out(kinds == Kind.KNOCK_ON, "caused by another element")
+    is_joined = np.ones(len(owners), bool)
+    for history in found:
+        is_joined[history.first_rows] = False
+    ledger.leave_out(is_joined, "joined to a stop that it continues or overlaps")
+    return found
+
+
+def _joined(starts: Floats, ends: Floats, join_within: float) -> tuple[Integers, Floats]:
+    """Where each stop begins among rows in order of start, and when it ends."""
+    if not len(starts):
+        return np.empty(0, np.intp), ends
+    reach = np.maximum.accumulate(ends)
+    is_on_half_hour = np.abs(starts[1:] - np.round(2 * starts[1:]) / 2) < _HAIR
+    allowed = np.maximum(join_within + _HAIR, _HANDOVER * is_on_half_hour)
+    firsts = np.flatnonzero(np.r_[True, starts[1:] - reach[:-1] > allowed])
+    return firsts, np.maximum.reduceat(ends, firsts)
+
+
+def _any(flags: Flags, firsts: Integers) -> Flags:
+    return np.logical_or.reduceat(flags, firsts) if len(firsts) else flags
