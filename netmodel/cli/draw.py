@@ -1,0 +1,63 @@
+"""`netmodel draw`: the annotated diagram."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from netmodel.cli.console import say_json, say_note, say_warnings
+from netmodel.cli.options import (
+    AsJson,
+    EffortOptions,
+    LayoutFile,
+    LayoutOptions,
+    with_option_groups,
+)
+from netmodel.errors import LayoutWarning
+
+
+@with_option_groups
+def command(
+    file: LayoutFile,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="OUT", help="The file to write: .svg, .png, .pdf or .dot."
+        ),
+    ],
+    options: LayoutOptions,
+    effort: EffortOptions,
+    collapsed: Annotated[
+        bool,
+        typer.Option("--collapsed", help="Show lines and twin routes as equivalent elements."),
+    ] = False,
+    direction: Annotated[
+        str | None,
+        typer.Option(metavar="D", help="The flow goes down or right (default: the better fit)."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Draw the layout with its rates, flows and losses.
+
+    A diagram holds up to 1000 elements. --json also prints the analysis behind it.
+
+    \b
+    Examples:
+      netmodel draw mine.xlsx -o mine.svg
+      netmodel draw mine.xlsx -o mine.pdf --collapsed --direction right
+    """
+    from netmodel.publish import draw
+    from netmodel.views.destination import check_destination
+    from netmodel.views.diagram import diagram_format
+
+    diagram_format(output)
+    check_destination(output, file, *options.data or ())
+    keywords: dict[str, Any] = {"collapsed": collapsed, "direction": direction, **effort.given()}
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", LayoutWarning)
+        result = draw(options.load(file), output, **keywords).result
+    say_warnings([*result.warnings, *(str(doubt.message) for doubt in doubts)])
+    say_note(f"Wrote {output}: K_n {result.k_n:.4f} ({result.certainty})")
+    if as_json:
+        say_json(result.to_dict())

@@ -1,0 +1,87 @@
+"""The annotated diagram. Graphviz places the cards; the painting is done here, in one typeface."""
+
+import warnings
+from functools import cached_property
+from pathlib import Path
+from typing import get_args
+
+from netmodel.errors import LayoutError, LayoutWarning, quoted
+from netmodel.output import FilePath, write_atomically
+from netmodel.results import Result
+from netmodel.views.destination import check_destination
+from netmodel.views.diagram.compose import composed
+from netmodel.views.diagram.content import content_of
+from netmodel.views.diagram.dot import as_dot
+from netmodel.views.diagram.font import has_glyph
+from netmodel.views.diagram.limits import check_size, check_tangle
+from netmodel.views.diagram.placing import Direction, placed
+from netmodel.views.diagram.rows import in_rows
+from netmodel.views.diagram.scene import Scene, Text
+from netmodel.views.diagram.svg import as_svg
+
+__all__ = ["Diagram"]
+
+_FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
+
+
+def diagram_format(path: FilePath) -> str:
+    if (suffix := Path(path).suffix.lower()) not in _FORMATS:
+        raise LayoutError(f"{path}: a diagram is saved as .svg, .png, .pdf or .dot")
+    return _FORMATS[suffix]
+
+
+def check_direction(direction: object) -> None:
+    if direction is not None and direction not in get_args(Direction):
+        raise LayoutError(f"direction must be 'down' or 'right', not {quoted(direction)}")
+
+
+class Diagram:
+    """What `netmodel.draw` returns. It shows inline in Jupyter; `result` is its analysis."""
+
+    def __init__(
+        self, result: Result, collapsed: bool = False, direction: Direction | None = None
+    ) -> None:
+        network = result._network
+        check_size(network, collapsed)
+        self.result = result
+        self._direction = direction
+        self._content = content_of(result, collapsed)
+        self._rows = in_rows(self._content.cards, self._content.arrows)
+        check_tangle(self._rows, network.file, collapsed)
+
+    @property
+    def svg(self) -> str:
+        """The diagram as an SVG document."""
+        return as_svg(self._scene, outlines=True)
+
+    def save(self, path: FilePath) -> None:
+        """Write it as `.svg`, `.png`, `.pdf` or `.dot`."""
+        file_format = diagram_format(path)
+        check_destination(path, self.result._network.file)
+        if file_format == "svg":
+            content = self.svg.encode()
+        elif file_format == "dot":
+            content = as_dot(self._content, self._direction).encode(errors="replace")
+        else:
+            from netmodel.views.diagram.paint import painted
+
+            self._warn_of_missing_letters(path)
+            content = painted(self._scene, file_format)
+        write_atomically(path, content)
+
+    def _warn_of_missing_letters(self, path: FilePath) -> None:
+        marks = (mark for group in self._scene.groups for mark in group.marks)
+        letters = {(c, mark.bold) for mark in marks if isinstance(mark, Text) for c in mark.text}
+        if missing := "".join(sorted({c for c, bold in letters if not has_glyph(c, bold)})):
+            cause = f"the diagram's font lacks {quoted(missing, 20)}; an .svg file can show them"
+            warnings.warn(f"{path}: {cause}", LayoutWarning, stacklevel=3)
+
+    @cached_property
+    def _scene(self) -> Scene:
+        return composed(self._content, placed(self._rows, self._direction))
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+    def __repr__(self) -> str:
+        return f"<Diagram {self._content.title}>"

@@ -1,0 +1,44 @@
+"""The largest diagram that is drawn."""
+
+from netmodel.errors import LayoutError
+from netmodel.network.model import Network
+from netmodel.views.diagram.rows import Column
+
+MOST_CARDS = 1000
+# Graphviz's time grows fast with this: an arrow counts once for each row that it reaches.
+MOST_ARROW_STEPS = 3000
+# Twin routes collapse further, but seldom by more than this.
+_MOST_LINES_COLLAPSED = 5 * MOST_CARDS
+
+
+class TooLarge(LayoutError):
+    """A layout that is sound, but past the limits of a diagram."""
+
+
+def check_size(network: Network, collapsed: bool) -> None:
+    """Refuse what is plainly too large, before anything is computed for it."""
+    if collapsed and len(network.lines) > _MOST_LINES_COLLAPSED:
+        raise _too_many(network.file, f"{len(network.lines)} lines", collapsed)
+    if not collapsed and len(network.elements) > MOST_CARDS:
+        raise _too_many(network.file, f"{len(network.elements)} elements", collapsed)
+
+
+def check_tangle(whole: Column, file: str, collapsed: bool) -> None:
+    if len(whole.cards) > MOST_CARDS:
+        raise _too_many(file, f"{len(whole.cards)} elements even when collapsed", collapsed)
+    steps = sum(whole.rows[head] - whole.rows[tail] for tail, head, _ in whole.arrows)
+    if steps > MOST_ARROW_STEPS:
+        cause = (
+            f"a diagram's arrows may span {MOST_ARROW_STEPS} rows in all, and these span {steps}"
+        )
+        raise _refusal(file, cause, collapsed)
+
+
+def _too_many(file: str, count: str, collapsed: bool) -> TooLarge:
+    cause = f"a diagram holds at most {MOST_CARDS} elements, and this layout has {count}"
+    return _refusal(file, cause, collapsed)
+
+
+def _refusal(file: str, cause: str, collapsed: bool) -> TooLarge:
+    hint = "" if collapsed else ". The collapsed diagram (--collapsed) may fit"
+    return TooLarge(": ".join(filter(None, (file, cause + hint))))
