@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
-from netmodel.formats.dot_tokens import Token, tokens, unescaped
+from netmodel.formats.dot_tokens import PLAIN_PAIR, Token, tokens, unescaped
 from netmodel.formats.draft import UNDIRECTED, Draft
 from netmodel.formats.labels import LABELS, html_as_text, with_label_lines
 from netmodel.formats.source import Source
@@ -112,7 +112,7 @@ class _Parser:
         place = f"line {line}"
         if kind in ("node", "edge", "graph"):
             self.advance()
-            if self.token.kind != "[":
+            if self.token.kind not in ("[", "list"):
                 self.unexpected(f"'[' after {quoted(kind)} (as a name, it needs quotes)")
             pairs, _ = self.attributes()
             if kind == "graph":
@@ -182,7 +182,7 @@ class _Parser:
         if self.token.kind == "--":
             self.fail("'--' is undirected: write '->' to show where material goes")
         pairs, lines = self.attributes()
-        data = with_label_lines(pairs)
+        data = with_label_lines(pairs) if pairs else {}
         if len(stops) > 1:
             for tails, heads in pairwise(stops):
                 self.connect(tails, heads, scope.edge, data, place)
@@ -196,7 +196,14 @@ class _Parser:
         """The keys and values in any `[...]` lists, and the line of each key."""
         pairs: list[tuple[str, Any]] = []
         lines = {}
-        while self.accept("["):
+        while self.token.kind in ("[", "list"):
+            kind, text, line = self.advance()
+            if kind == "list":
+                for key, bare, string in PLAIN_PAIR.findall(text):
+                    is_text = not bare or key in LABELS
+                    pairs.append((key, bare or string if is_text else number_or_text(bare)))
+                    lines[key] = line
+                continue
             while not self.accept("]"):
                 line = self.token.line
                 key = self.identifier("an attribute or ']'")
@@ -212,14 +219,14 @@ class _Parser:
         self, name: str, data: Data, scope: _Scope, place: str, lines: dict[str, int]
     ) -> None:
         element, places = self.draft.elements[name], self.draft.origin.places
-        self.count(len(data))
+        self.count(len(data) + len(scope.node))
         if earlier := self.stated.get(name):
             if again := [k for k in data if k in ATTRIBUTES and earlier.get(k, data[k]) != data[k]]:
                 doubt = f"{quoted(name)} is given {listed(again)} again; the later value stands"
                 self.draft.source.warn(doubt, place)
-            self.stated[name] = earlier | data
+            earlier.update(data)
         elif data:
-            self.stated[name] = data
+            self.stated[name] = dict(data)
             places[name] = place
         element.update(data)
         for key, line in lines.items():

@@ -61,7 +61,8 @@ class Draft:
 
     def add_arrow(self, tail: str, head: str, data: Data, place: str = "") -> None:
         self.arrows.append(Arrow(tail, head, data, place))
-        limits.within(len(self.arrows), limits.ARROWS, "arrows")
+        if len(self.arrows) > limits.ARROWS:
+            limits.within(len(self.arrows), limits.ARROWS, "arrows")
 
     def add_settings(self, pairs: Pairs, place: str = "") -> None:
         """Set graph attributes. The format version is checked here, and not kept."""
@@ -86,12 +87,7 @@ class Draft:
         layout: Layout = nx.MultiDiGraph() if belts else nx.DiGraph()
         layout.graph.update(_filled(self.graph))
         layout.add_nodes_from((name, _filled(data)) for name, data in self.elements.items())
-        for tail, head, data, _ in self.arrows:
-            # Set afterwards, because networkx takes an attribute named `key` for its own.
-            key = layout.add_edge(tail, head)
-            if data:
-                between = layout[tail][head]
-                (between[key] if belts else between).update(_filled(data))  # type: ignore[index]
+        layout.add_edges_from((a.tail, a.head, a.data and _filled(a.data)) for a in self.arrows)
         set_origin(layout, self.origin)
         return belts_as_nodes(layout)
 
@@ -133,7 +129,7 @@ class Draft:
 
 
 def _filled(data: Data) -> Data:
-    return {key: value for key, value in data.items() if not is_blank(value)}
+    return {k: v for k, v in data.items() if type(v) is float or not is_blank(v)}
 
 
 def check_version(version: object) -> None:

@@ -1,6 +1,7 @@
 """From a path to bytes and text, with errors that name the file."""
 
 import codecs
+import gc
 import re
 import stat
 import zlib
@@ -78,7 +79,7 @@ class Source:
             if declared := _DECLARED.match(start):
                 return declared[1].decode()
             # UTF-8 with a damaged spot is refused, not turned into nonsense.
-            if not _UTF8_WORD.search(self.content):
+            if not _is_mostly_utf8(self.content):
                 encoding, doubt = guess_code_page(self.content)
                 if doubt:
                     self.warn(doubt)
@@ -86,13 +87,27 @@ class Source:
         return "utf-8"
 
 
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    return sound > damaged or bool(_UTF8_WORD.search(content))
+
+
 @contextmanager
 def opened(
     path: FilePath, encoding: str | None = None, sheet: str | None = None
 ) -> Iterator[Source]:
     """The file's content. Any LayoutError in the block is given the file's name."""
-    with naming(str(path)):
-        yield Source(str(path), _content(Path(path)), encoding, sheet)
+    # Reading makes many objects and no garbage; searching them for some doubles its time.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with naming(str(path)):
+            yield Source(str(path), _content(Path(path)), encoding, sheet)
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 @contextmanager

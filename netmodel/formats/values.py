@@ -8,12 +8,13 @@ from typing import Any
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats import limits
-from netmodel.network.attributes import Attribute, is_blank, recognise
+from netmodel.network.attributes import ATTRIBUTES, Attribute, is_blank, recognise
 
 Data = dict[str, Any]
 Pairs = Iterable[tuple[str, Any]]
 Scalar = str | int | float | bool
 
+_QUANTITIES = frozenset(name for name, attribute in ATTRIBUTES.items() if attribute.dimension)
 _NUMERAL = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?")
 
 
@@ -25,6 +26,10 @@ def settled(pairs: Pairs) -> Data:
     """
     data: Data = {}
     for key, value in pairs:
+        # Most values are plain numbers under a canonical name, good or bad as they stand.
+        if type(value) in (int, float) and key in _QUANTITIES and key not in data:
+            data[key] = _whole_if_it_is(value)
+            continue
         attribute, unit = recognise(key)
         if attribute is None:
             data[key] = value
@@ -52,7 +57,11 @@ def _parsed(attribute: Attribute, value: Any, unit: str) -> Any:
         except LayoutError:
             return value
     parsed = attribute.parse(value, unit)
-    return int(parsed) if attribute.dimension and parsed.is_integer() and parsed < 1e15 else parsed
+    return _whole_if_it_is(parsed) if attribute.dimension else parsed
+
+
+def _whole_if_it_is(number: float) -> float:
+    return int(number) if -1e15 < number < 1e15 and not number % 1 else number
 
 
 def number_or_text(text: str) -> Scalar:

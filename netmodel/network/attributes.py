@@ -210,7 +210,7 @@ _BY_KEY = {plain_key(key): item for item in _TABLE for key in (item.name, *item.
 
 # Notes and drawing styles: kept, but plainly not meant for the calculation.
 DESCRIPTIVE = frozenset(
-    """name label title note notes comment comments description url id type
+    """name label title note notes remark remarks comment comments description url id type
     примечание примечания комментарий описание примітка примітки коментар опис тип № no n п/п
     №_п/п №_з/п
     x y z pos width height size shape style color colour fillcolor fontcolor fontname fontsize
@@ -238,7 +238,7 @@ def split_heading(heading: str) -> tuple[str, str]:
 
 
 def _parts(heading: str) -> list[str]:
-    first, *rest = (part.strip() for part in re.split(r"[()\[\],]", heading))
+    first, *rest = (part.strip() for part in re.split(r"[()\[\],（）［］，]", heading))
     return [first, *filter(None, rest)]
 
 

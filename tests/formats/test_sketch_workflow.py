@@ -102,3 +102,12 @@ def test_new_copies_examples_and_overwrites_only_by_force(tmp_path, cli, monkeyp
         code, _, err = cli("new", *arguments)
         assert code == 2
         assert "colliery" in err
+
+
+def test_a_workbook_made_from_a_filled_drawing_still_joins_the_bare_one(saved, tmp_path):
+    sketch = load(saved("sketch.drawio", BELTS_AS_ARROWS))
+    figures = "name,from,to,inflow,gamma\nface,,,5,\ngate,,,,0.1\n,point,shaft,,0.2"
+    filled = join_table(sketch, saved("data.csv", figures))
+    netmodel.write(filled, tmp_path / "mine.xlsx")
+    again = join_table(sketch, tmp_path / "mine.xlsx")
+    assert (contents(again), said(again)) == (contents(filled), "")

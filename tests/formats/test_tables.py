@@ -1,5 +1,7 @@
 """Layouts as people keep them in spreadsheets."""
 
+import io
+import zipfile
 from datetime import date, datetime, time, timedelta
 
 import pytest
@@ -11,6 +13,7 @@ from tests.formats.support import contents, said, workbook
 
 CLEAN = "name,to,inflow,mttr\nA,B,1200,0.5\nB,,,2\n"
 SAME = [
+    "name,to,inflow,MTTR（min）\nA,B,1200,30\nB,,,120\nИтого:,,1200,150",
     "name;to;inflow;mttr\r\nA;B;1 200;0,5\r\nB;;;2\r\n",
     "name\tto\tinflow\tmttr\rA\tB\t1\xa0200\t0,5\rB\t\t\t2",
     "name | to | inflow | mttr\n A | B | 1200 | .5 \nB | - | — | 2",
@@ -197,3 +200,37 @@ def test_any_table_keeps_dates_and_digits(tmp_path):
 def test_from_and_to_may_name_other_rows(opened):
     layout = opened("mine.csv", 'name,from,to,next\nA,,B,May\nB,A,T,\nC,,,\nD,"A;C",T,\nT,,,')
     assert sorted(map("".join, layout.edges)) == ["AB", "AD", "BT", "CD", "DT"]
+
+
+def test_names_are_as_they_would_be_typed(opened):
+    assert list(opened("mine.csv", "name,to\nЗабои\u0306\xa01,")) == ["Забой 1"]
+
+
+def test_a_workbook_as_excel_writes_it(saved):
+    """Shared strings in runs, saved formula results, a hidden sheet, and dates from 1904."""
+
+    def links(**targets):
+        found = (f'<Relationship Id="{k}" Type="x/{k}" Target="{v}"/>' for k, v in targets.items())
+        return f"<Relationships>{''.join(found)}</Relationships>"
+
+    parts = {
+        "_rels/.rels": links(officeDocument="xl/book.xml"),
+        "xl/_rels/book.xml.rels": links(a="1.xml", sharedStrings="/xl/s.xml", styles="f.xml"),
+        "xl/book.xml": """<workbook><workbookPr date1904="1"/><sheets><sheet name="now" r:id="a"/>
+            <sheet name="old" state="hidden" r:id="a"/></sheets></workbook>""",
+        "xl/f.xml": """<styleSheet>
+            <cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>""",
+        "xl/s.xml": """<sst><si><t>name</t></si>
+            <si><r><rPr><b/></rPr><t>Лава </t></r><r><t>1</t></r><rPh><t>x</t></rPh></si></sst>""",
+        "xl/1.xml": """<x:worksheet><x:dimension ref="A1"/><x:sheetData>
+            <x:row r="2"><x:c r="A2" t="s"><x:v>0</x:v></x:c><x:c r="D2"><x:v>4</x:v></x:c></x:row>
+            <x:row><x:c t="s"><x:v>1</x:v></x:c><x:c><x:f>1/4</x:f><x:v>0.25</x:v></x:c>
+            <x:c t="str"><x:f>""</x:f><x:v/></x:c><x:c s="1"><x:v>1.5</x:v></x:c></x:row>
+            </x:sheetData></x:worksheet>""",
+    }
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    table = read_table(saved("mine.xlsx", stream.getvalue()), lambda row: "name" in row, "name")
+    assert table.rows == [(3, ["Лава 1", 0.25, None, datetime(1904, 1, 2, 12)])]

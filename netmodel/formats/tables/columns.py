@@ -1,6 +1,7 @@
 """The columns of a layout table, and the spelling of names in its cells."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from netmodel.network.attributes import plain_key, recognise, split_heading
@@ -38,6 +39,7 @@ _PAIRS = [
     for pair in ("source, target", "source, destination", "tail, head", "начало, конец",
                  "початок, кінець", "от, до", "від, до", "из, в", "з, до", "источник, приемник")
 ]  # fmt: skip
+_TOTALS = _keys("total, totals, sum, итого, всего, разом, усього, всього")
 _PERHAPS_KIND = _keys("type, тип, вид")
 
 
@@ -90,16 +92,26 @@ def heading_for(key: str) -> str:
     return key
 
 
+def is_total(name: str | None) -> bool:
+    """Whether a row with this name may be the sum of those above it."""
+    return name is not None and len(name) < 10 and _key(name) in _TOTALS
+
+
 def spelt(text: str) -> str:
-    """`text` for a cell. Quotes keep the spaces at its ends, which a reader would trim."""
+    """`text` for a cell. Quotes keep what a reader would tidy, such as spaces at its ends."""
     return f'"{text}"' if _needs_quotes(text) else text
 
 
 def unspelt(text: str) -> str:
     is_quoted = len(text) > 1 and text[0] == text[-1] == '"' and _needs_quotes(text[1:-1])
-    return text[1:-1] if is_quoted else text
+    return text[1:-1] if is_quoted else _tidy(text)
 
 
 def _needs_quotes(text: str) -> bool:
     inner = text.strip('"')
-    return inner != inner.strip() or not inner.strip("-–—−")
+    return inner != _tidy(inner).strip() or not inner.strip("-–—−")
+
+
+def _tidy(text: str) -> str:
+    """`text` as it would be typed, which is how `--set` will name it."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")

@@ -10,6 +10,7 @@ from netmodel.formats.tables.columns import (
     ROW_NUMBERS,
     Columns,
     find_columns,
+    is_total,
     may_be_kind,
     unspelt,
 )
@@ -55,7 +56,16 @@ def entries_of(table: Table, source: Source) -> tuple[list[Entry], list[tuple[st
         entries.append(_entry(row, columns, settled(pairs)))
     if problems:
         raise LayoutError(*problems)
+    if entries and _sums_up(entries[-1], entries):
+        source.warn("this row of totals was not read", entries.pop().place)
     return entries, settings_of(table, conventions)
+
+
+def _sums_up(last: Entry, entries: list[Entry]) -> bool:
+    if not is_total(last.name) or last.tail or last.heads or not last.data:
+        return False
+    ends = (end for entry in entries for end in (entry.tail or "", *entry.heads))
+    return not any(str(last.name) in end for end in ends)
 
 
 def _entry(row: Row, columns: Columns, data: Data) -> Entry:

@@ -1,5 +1,7 @@
 """Attributes from a table, joined by name to a layout that has its arrows already."""
 
+from collections import defaultdict
+
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats.draft import Draft
 from netmodel.formats.source import Source
@@ -49,59 +51,59 @@ def joined(layout: Layout, source: Source) -> Layout:
 
 
 def _rows_by_name(layout: Layout, entries: list[Entry], source: Source) -> dict[str, Entry]:
-    names = [*map(str, layout), *(arrow_name(arrow) for _, _, arrow in layout.edges(data=True))]
-    exact = set(filter(None, names))
-    by_look = {appearance(name): name for name in exact}
+    finder = _Finder(layout, source)
     rows: dict[str, Entry] = {}
     problems: list[str] = []
     for entry in entries:
-        if entry.name is None:
-            if not is_belt(entry.data):
-                continue
-            if (name := _name_by_ends(layout, entry)) is None:
-                problems.append(f"{entry.place}: this row has no name")
-                continue
-        elif (
-            name := entry.name if entry.name in exact else _alike(entry, by_look, source)
-        ) is None:
-            hint = did_you_mean(entry.name, exact) if len(problems) < _HINTS else ""
-            problems.append(f"{entry.place}: the layout has no element {quoted(entry.name)}{hint}")
+        if entry.name is None and not is_belt(entry.data):
             continue
-        if name in rows and (is_belt(entry.data) or is_belt(rows[name].data)):
-            problems.append(
-                f"{entry.place}: {quoted(name)}: repeated name, as in {rows[name].place}"
-            )
-        rows[name] = entry
+        name = finder.name_for(entry)
+        if name is None and entry.name is None:
+            problems.append(f"{entry.place}: this row has no name")
+        elif name is None:
+            hint = did_you_mean(str(entry.name), finder.names) if len(problems) < _HINTS else ""
+            problems.append(f"{entry.place}: the layout has no element {quoted(entry.name)}{hint}")
+        elif name in rows and (is_belt(entry.data) or is_belt(rows[name].data)):
+            first = rows[name].place
+            problems.append(f"{entry.place}: {quoted(name)}: repeated name, as in {first}")
+        else:
+            rows[name] = entry
     if problems:
         raise LayoutError(*problems)
     return rows
 
 
-def _alike(entry: Entry, by_look: dict[str, str], source: Source) -> str | None:
-    name = by_look.get(appearance(str(entry.name)))
-    if name is not None:
-        source.warn(f"{quoted(entry.name)} was taken to be {quoted(name)}", entry.place)
-    return name
+class _Finder:
+    """Finds the element, or the arrow, that a row describes."""
 
+    def __init__(self, layout: Layout, source: Source) -> None:
+        self.source = source
+        self.by_ends: dict[str, Data] = {
+            f"{tail} -> {head}": arrow for tail, head, arrow in layout.edges(data=True)
+        }
+        labels = filter(None, map(arrow_name, self.by_ends.values()))
+        self.names = dict.fromkeys([*map(str, layout), *labels])
+        self.by_look = {appearance(name): name for name in self.names}
 
-def _name_by_ends(layout: Layout, entry: Entry) -> str | None:
-    """The name of the belt that a row gives only by its ends. A bare arrow there takes it."""
-    if len(entry.heads) != 1:
-        return None
-    name = f"{entry.tail} -> {entry.heads[0]}"
-    if name in layout:
-        return name
-    arrow: Data | None = layout.get_edge_data(entry.tail, entry.heads[0])
-    return None if arrow is None else arrow_name(arrow) or arrow.setdefault("label", name)
+    def name_for(self, entry: Entry) -> str | None:
+        name = f"{entry.tail} -> {'; '.join(entry.heads)}" if entry.name is None else entry.name
+        if name in self.names:
+            return name
+        if (arrow := self.by_ends.get(name)) is not None:
+            # A bare arrow takes the name that it would have as a belt.
+            arrow["label"] = arrow_name(arrow) or name
+            return arrow_name(arrow)
+        if alike := self.by_look.get(appearance(name)):
+            self.source.warn(f"{quoted(name)} was taken to be {quoted(alike)}", entry.place)
+        return alike
 
 
 def _warn_of_other_arrows(layout: Layout, rows: dict[str, Entry], source: Source) -> None:
-    onward = {str(name): {appearance(str(h)) for h in heads} for name, heads in layout.adjacency()}
-    onward |= {
-        label: {appearance(str(head))}
-        for _, head, arrow in layout.edges(data=True)
-        if (label := arrow_name(arrow)) and label not in onward
-    }
+    onward: dict[str, set[str]] = defaultdict(set)
+    for tail, head, arrow in layout.edges(data=True):
+        label = arrow_name(arrow)
+        onward[str(tail)] |= {appearance(str(head)), appearance(label)}
+        onward[label].add(appearance(str(head)))
     differing = [
         name
         for name, entry in rows.items()
@@ -110,6 +112,6 @@ def _warn_of_other_arrows(layout: Layout, rows: dict[str, Entry], source: Source
     ]
     if differing:
         source.warn(
-            f"the table has arrows that the layout lacks, and they were not used: from "
-            f"{listed(differing)}"
+            "the table has arrows that the layout lacks, and they were not used: from "
+            + listed(differing)
         )

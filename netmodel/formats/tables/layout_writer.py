@@ -29,16 +29,20 @@ def write_tsv(layout: Layout) -> bytes:
 
 
 def write_xlsx(layout: Layout) -> bytes:
-    settings: list[list[object]] = [[*SETTINGS_HEADER], *_settings(layout.graph)]
-    settings += [
-        [name] for name, a in ATTRIBUTES.items() if a.on_graph and name not in layout.graph
-    ]
-    settings.append([VERSION_KEY, VERSION])
     return xlsx_bytes(
-        {"layout": _rows(layout, with_units=True), SETTINGS_SHEET: settings, "guide": _guide()},
+        {**layout_sheets(layout), "guide": _guide()},
         choices={name: a.choices for name, a in ATTRIBUTES.items() if a.choices},
         text_columns=("name", "from", "to"),
     )
+
+
+def layout_sheets(layout: Layout) -> dict[str, list[list[object]]]:
+    """The sheets that read back as `layout`, which must be `ready_to_save`."""
+    unset = [name for name, a in ATTRIBUTES.items() if a.on_graph and name not in layout.graph]
+    settings: list[list[object]] = [[*SETTINGS_HEADER], *_settings(layout.graph)]
+    settings += [[name] for name in unset]
+    settings.append([VERSION_KEY, VERSION])
+    return {"layout": _rows(layout, with_units=True), SETTINGS_SHEET: settings}
 
 
 def _guide() -> list[list[str | None]]:

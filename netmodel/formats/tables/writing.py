@@ -62,7 +62,7 @@ def xlsx_bytes(
     from openpyxl import Workbook
 
     for rows in sheets.values():
-        _check_fit(rows)
+        check_fit(rows)
     book = Workbook(write_only=True)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
@@ -73,10 +73,10 @@ def xlsx_bytes(
             if choices and heading in choices:
                 _offer(sheet, column_letters(column), choices[heading])
         for number, row in enumerate(rows):
-            cells = [_xlsx_cell(sheet, value) for value in row]
+            cells = [xlsx_cell(sheet, value) for value in row]
             for cell, as_typed in zip(cells, is_text, strict=False):
                 if cell is not None and not number:
-                    _style_heading(cell)
+                    style_heading(cell)
                 elif cell is not None and as_typed:
                     cell.number_format = "@"
             sheet.append(cells)
@@ -85,7 +85,7 @@ def xlsx_bytes(
     return stream.getvalue()
 
 
-def _check_fit(rows: Rows) -> None:
+def check_fit(rows: Rows) -> None:
     if len(rows) > _MOST_ROWS:
         raise LayoutError(f"a sheet holds at most {_MOST_ROWS:,} rows: save as .csv")
     for row in rows:
@@ -98,7 +98,7 @@ def _text(value: object) -> str:
     return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", as_text(value))
 
 
-def _xlsx_cell(sheet: Any, value: object) -> Any:
+def xlsx_cell(sheet: Any, value: object) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
     if value is None:
@@ -115,7 +115,7 @@ def _xlsx_cell(sheet: Any, value: object) -> Any:
     return cell
 
 
-def _style_heading(cell: Any) -> None:
+def style_heading(cell: Any) -> None:
     from openpyxl.styles import Font, PatternFill
 
     cell.font = Font(bold=True)
