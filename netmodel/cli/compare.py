@@ -1,0 +1,46 @@
+"""`netmodel compare`: designs side by side."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netmodel.cli.options import EffortOptions, LayoutOptions, with_option_groups
+from netmodel.cli.study_options import StudyFlags, flag
+
+
+@with_option_groups
+def command(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="The designs, baseline first.")
+    ],
+    flags: StudyFlags,
+    options: LayoutOptions,
+    effort: EffortOptions,
+    variants: Annotated[
+        list[str] | None,
+        flag(
+            "--variant",
+            "NAME.ATTRIBUTE=VALUE",
+            "One more design: the first with these changes, parted by semicolons. Repeatable.",
+        ),
+    ] = None,
+) -> None:
+    """Set designs side by side: what differs, and the gain over the first.
+
+    \b
+    Examples:
+      netmodel compare now.dot second_trunk.dot bunker.dot
+      netmodel compare mine.dot --variant "trunk.capacity=1600; gate.capacity=900"
+    """
+    from netmodel.network.overrides import with_settings
+    from netmodel.studies.comparing import compare, names_for
+    from netmodel.views.study_charts import plot_comparison
+    from netmodel.views.study_text import comparison_text
+
+    keywords = flags.keywords(effort, options, files)
+    layouts = [options.load(file) for file in files]
+    designs = dict(zip(names_for(list(map(str, files))), layouts, strict=True))
+    for variant in variants or ():
+        designs[variant] = with_settings(layouts[0], filter(str.strip, variant.split(";")))
+    flags.show(compare(designs, **keywords), comparison_text, plot_comparison)

@@ -1,0 +1,73 @@
+"""The flags that all studies take, and the way each is run and shown."""
+
+import dataclasses
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from netmodel.cli.console import say, say_json, say_note, say_warnings
+from netmodel.cli.options import AsJson, EffortOptions, LayoutOptions
+from netmodel.errors import LayoutError
+
+
+def flag(name: str, metavar: str, meaning: str) -> Any:
+    return typer.Option(*name.split(), metavar=metavar, help=meaning, show_default=False)
+
+
+TARGET_HELP = "A K_n (0.85), a flow ('1700 t/h') or a year's tonnes ('10 Mt')."
+
+
+@dataclasses.dataclass(frozen=True)
+class StudyFlags:
+    """Where a study runs, and where its results go."""
+
+    output: Annotated[
+        Path | None,
+        flag("-o --output", "TABLE", "Save as .csv or .xlsx. A killed study then resumes."),
+    ] = None
+    plot: Annotated[Path | None, flag("--plot", "FILE", "Chart as .png, .svg or .pdf.")] = None
+    as_json: AsJson = False
+    jobs: Annotated[
+        int | None, flag("--jobs", "J", "Cores to use (default all). The result is the same.")
+    ] = None
+    scheduler: Annotated[
+        str | None, flag("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler.")
+    ] = None
+    runs: Annotated[int | None, flag("--runs", "R", "Runs of each simulated scenario.")] = None
+    hours: Annotated[str | None, flag("--hours", "H", "The length of each such run.")] = None
+
+    def keywords(
+        self, effort: EffortOptions, options: LayoutOptions, inputs: Iterable[Path]
+    ) -> dict[str, Any]:
+        """For the study's function. Refuses outputs that could only fail after the work."""
+        from netmodel.studies.journal import journal_path
+        from netmodel.views.charts import chart_format
+
+        if self.plot:
+            chart_format(self.plot)
+            if not self.plot.parent.is_dir():
+                raise LayoutError(f"{self.plot}: cannot write: the folder does not exist")
+        sources = [path for path in (*inputs, *(options.data or ())) if path.exists()]
+        for path in (self.output, self.plot):
+            if path and path.exists() and any(map(path.samefile, sources)):
+                raise LayoutError(f"{path}: this would overwrite one of the study's inputs")
+        if self.output and journal_path(self.output).is_file():
+            say_note(f"resuming from {journal_path(self.output)}")
+        names = ("output", "jobs", "scheduler", "runs", "hours")
+        return {**effort.given(), **{name: getattr(self, name) for name in names}}
+
+    def show(self, result: Any, text: Callable[[Any], str], chart: Callable[[Any], Any]) -> None:
+        from netmodel.views.charts import save_chart
+
+        say_warnings(result.warnings)
+        if self.as_json:
+            say_json(result.to_dict())
+        else:
+            say(text(result))
+        if self.output:
+            say_note(f"wrote {self.output}")
+        if self.plot:
+            save_chart(chart(result), self.plot)
+            say_note(f"wrote {self.plot}")

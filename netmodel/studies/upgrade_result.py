@@ -1,0 +1,66 @@
+"""What `upgrade` returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from netmodel.records import Record
+from netmodel.studies.outcomes import (
+    PERFORMANCE_COLUMNS,
+    Gain,
+    Performance,
+    StudyResult,
+    performance_cells,
+)
+from netmodel.studies.targets import Target
+
+
+@dataclass(frozen=True)
+class CurvePoint(Performance):
+    """A set of options that no cheaper set matches."""
+
+    cost: float
+    chosen: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Purchase(Record):
+    """A chosen option, and what it adds to the rest of the set. These gains need not add up."""
+
+    option: str
+    cost: float
+    # `None` if the rest of the set makes no sense without it.
+    gain: Gain | None
+
+
+@dataclass(frozen=True)
+class UpgradeResult(Performance, StudyResult):
+    """The best set found within the budget, and the layout's figures with it."""
+
+    chosen: tuple[str, ...]
+    cost: float
+    budget: float
+    # Whether it is proved that no set within the budget gives more.
+    optimal: bool
+    baseline: Performance
+    gain: Gain
+    purchases: tuple[Purchase, ...]
+    # With a value per tonne: what a year's gain is worth, and the cost over that.
+    annual_value: float | None
+    payback_years: float | None
+    # The best set for every budget, and whether that too is proved.
+    curve: tuple[CurvePoint, ...]
+    curve_optimal: bool
+    # With a target: the first point of the curve that reaches it, if any does.
+    target: Target | None
+    reaches_target: CurvePoint | None
+    # The t/h by which cutting lines alike moved the baseline from the layout as drawn.
+    shift: float
+    method: str
+    warnings: tuple[str, ...]
+
+    def to_rows(self) -> list[list[Any]]:
+        rows: list[list[Any]] = [["cost", *PERFORMANCE_COLUMNS, "options", "note"]]
+        for point in self.curve:
+            note = "chosen" * (point.chosen == self.chosen)
+            rows.append([point.cost, *performance_cells(point), "; ".join(point.chosen), note])
+        return rows
