@@ -92,7 +92,8 @@ def command(
     """Find failure and repair rates in a stoppage log, or idler lives in replacement records.
 
     A log has the columns element, start, and end or duration, and may have a cause. Idler records
-    have position and replaced, and may have element, installed and cause.
+    have position and replaced, and may have element, installed and cause. --sheet and --encoding
+    apply to LOG.
 
     \b
     Examples:
@@ -113,8 +114,8 @@ def command(
             {"set": options.settings, "data": options.data, "outlets": options.outlets},
             "without --layout",
         )
-    # --sheet is for the records. A layout in a workbook is found by its header.
-    layout = dataclasses.replace(options, sheet=None).load(file) if file else None
+    # --sheet and --encoding are for the records, which seldom come from where the layout does.
+    layout = dataclasses.replace(options, sheet=None, encoding=None).load(file) if file else None
     arguments = _given(shared) | {
         name: getattr(options, name) for name in ("operating_hours", "encoding", "sheet")
     }

@@ -97,7 +97,9 @@ class Causes:
 
     def _usual(self, cause: tuple[str, ...], roster: Roster) -> tuple[Kind, set[int]]:
         """The kind, and the elements that the cause blames."""
-        texts = [" ".join(text.replace("_", " ").casefold().split())[:300] for text in cause]
+        texts = [
+            " ".join(text.replace("_", " ").casefold().split())[:300].rstrip(".") for text in cause
+        ]
         for kind, _, pattern in self._rules:
             if any(pattern.fullmatch(look(text)) for text in cause):
                 return kind, set()

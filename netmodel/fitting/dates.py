@@ -26,6 +26,7 @@ _CLOCK = re.compile(
     r"\s*(?:(z|utc|gmt)?(?:([-+])(\d\d?):?(\d\d)?)?)",
     re.IGNORECASE,
 )
+_TIME_FIRST = re.compile(r"([\d:]+(?: ?[ap]\.?m\.?)?)[ ,]+(\w.{5,})", re.IGNORECASE)
 _COMPACT = re.compile(r"(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?(Z?)")
 # Without a colon, a time is known only by following a whole date, or by its am or pm.
 _TIME_LAST = re.compile(
@@ -49,6 +50,8 @@ def split_moment(text: str) -> tuple[str, str]:
     colon = text.find(":")
     if colon > 0:
         cut = colon - (2 if colon > 1 and text[colon - 2].isdigit() else 1)
+        if not cut and (parts := _TIME_FIRST.fullmatch(text)):
+            return parts[2], parts[1]
         return text[:cut].rstrip(" T,_"), text[cut:]
     if compact := _COMPACT.fullmatch(text):
         return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5]}"

@@ -31,7 +31,7 @@ def bunching(gaps: Floats) -> float:
         return 1.0
     ratio = float(gaps.var(ddof=1) / gaps.mean() ** 2)
     # For exponential gaps the ratio's deviation is 2/√n.
-    return ratio if ratio > 1 + 2.5 * 2 / math.sqrt(len(gaps)) else 1.0
+    return ratio if ratio > 1 + 3 * 2 / math.sqrt(len(gaps)) else 1.0
 
 
 def count_bounds(count: int, bunching: float) -> tuple[float, float]:

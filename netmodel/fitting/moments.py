@@ -23,6 +23,7 @@ HOUR = timedelta(hours=1)
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 # Excel's numbers for the years 1954 to 2119.
 _FIRST_SERIAL, _LAST_SERIAL = 20_000, 80_000
+_UNIX_SERIAL = 25_569
 _MOST_HOURS = 1e8
 _NUMBER = re.compile(r"(?!(?:19|20)\d{6}(?:\d{4}|\d{6})?$)-?[\d ,']*\d(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _NOT_YET = DASHES | {
@@ -112,14 +113,14 @@ class TimeLine:
 
     def _holds_dates(self, sample: list[Cell]) -> bool:
         columns = self._columns
-        numbers = np.array([self._number(cell) for cell in sample if _is_number(cell)])
+        numbers = np.array([self._serial(cell) for cell in sample if _is_number(cell)])
         if 2 * len(numbers) <= len(sample):
             return True
         if self._unit(self._leader):
             return False
         heading = columns.heading(self._leader)
         are_serials = bool(np.mean((numbers >= _FIRST_SERIAL) & (numbers <= _LAST_SERIAL)) > 0.9)
-        meaning = "Excel's serial dates" if are_serials else "hours"
+        meaning = "serial dates" if are_serials else "hours"
         columns.table.warnings.append(
             f"{columns.table.file}: the numbers under {quoted(heading)} were read as {meaning}. "
             f"A unit in the heading, as in {quoted(f'{heading} (h)')}, says otherwise"
@@ -135,6 +136,11 @@ class TimeLine:
             return self._conventions.number(cell, Dimension.TIME, unit)
         except LayoutError:
             return math.inf
+
+    def _serial(self, cell: Cell) -> float:
+        """A number, with Unix time turned into Excel's."""
+        number = self._number(cell)
+        return _UNIX_SERIAL + number / 86400 if number > _MOST_HOURS else number
 
     def _counted(self, role: str, cells: list[Cell]) -> Stamps:
         unit = self._unit(role) or self._unit(self._leader)
@@ -158,7 +164,7 @@ class TimeLine:
             zone = cell.utcoffset()
             clock = Clock(hours, None if zone is None else zone / HOUR)
             return cell.toordinal() - _EXCEL_EPOCH, clock
-        days = cell / HOUR / 24 if isinstance(cell, timedelta) else self._number(cell)
+        days = cell / HOUR / 24 if isinstance(cell, timedelta) else self._serial(cell)
         if not (0 <= days <= 1 or _FIRST_SERIAL <= days <= _LAST_SERIAL):
             # A workbook holds 20250131 as a number.
             return cell_text(cell), None

@@ -1,5 +1,6 @@
 """Matching the names in records to a layout's, and to each other."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -16,8 +17,8 @@ _HINTS = 8
 
 
 def look(name: str) -> str:
-    """Equal for names that differ only by case, spaces or look-alike letters."""
-    return appearance(name.upper())
+    """Equal for names that differ only by case, spaces, look-alike letters or a full stop."""
+    return appearance(unicodedata.normalize("NFKC", name).upper().rstrip(". "))
 
 
 class Roster:

@@ -99,6 +99,10 @@ class Sheet:
     def owners(self, default: str = "") -> Integers:
         """Each row's element. Rows with no name, or with one the layout lacks, are left out."""
         names = [cell_text(cell) or default for cell in self.columns.cells("element")]
+        # A row that is out already, such as a total, names nothing.
+        names = [
+            name * is_kept for name, is_kept in zip(names, self.ledger.kept.tolist(), strict=True)
+        ]
         owners = self.roster.owners(names, self.warn)
         self.ledger.fault(owners == NAMELESS, "no element is named")
         self.ledger.leave_out(owners == UNKNOWN, "not in the layout")

@@ -15,7 +15,7 @@ from netmodel.fitting.options import layout_warnings, network_of, several
 from netmodel.fitting.results import ElementFit, FitResult, attributes_of
 from netmodel.fitting.sheet import Period, Reading, Sheet
 from netmodel.fitting.spans import Integers
-from netmodel.fitting.stops import History, end_to_end, histories, leave_out_the_unusable
+from netmodel.fitting.stops import SECOND, History, end_to_end, histories, leave_out_the_unusable
 from netmodel.formats.source import naming
 from netmodel.network.attributes import ATTRIBUTES, Attribute
 from netmodel.network.model import Network
@@ -111,14 +111,14 @@ def _fitted(
     if not times.has_clock:
         times = _placed(times, owners, sheet, network)
     period = sheet.period(np.stack([times.starts, times.ends, day_ends])[:, is_timed].ravel())
+    if not (ledger.kept & (times.starts >= period.since) & (times.starts <= period.until)).any():
+        raise LayoutError("every stop begins outside the period: check --since and --until")
     cause_counts = tally(texts, kinds, ledger.kept)
     report_progress(_TASK, 0.8)
 
     stops = histories(
         times, owners, kinds, ledger, count=len(names), period=period, join_within=join_within
     )
-    if not ledger.kept.any() and ledger.left_out[-1].reason == "outside the period":
-        raise sheet.nothing_left()
     running = exposures(network, stops, period, sheet.working_share)
     samples = _samples(sheet, network, stops, running)
     logged = set(np.unique(owners).tolist())
@@ -177,7 +177,7 @@ def _samples(
         for exposure in running
         for i in exposure.members
     }
-    if idle := [i for i, sample in samples.items() if sample.failures and not sample.most_hours]:
+    if idle := [i for i, sample in samples.items() if sample.failures and sample.hours < SECOND]:
         raise LayoutError(
             *(
                 f"{quoted(sheet.roster.names[i])} fails, but has no running time. Check the "
