@@ -20,7 +20,7 @@ class Runs:
     """The keywords of `simulate` that say what to run."""
 
     hours: Annotated[
-        str | None, _flag("--hours", "H", "Each run's length after warm-up (default: a year).")
+        str | None, _flag("--hours", "H", "Each run's length after warm-up, usually a year.")
     ] = None
     runs: Annotated[
         int | None, _flag("--runs", "R", "The number of runs (default: about a second's work).")

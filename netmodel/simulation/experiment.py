@@ -13,7 +13,14 @@ from netmodel.simulation.options import MOST_RUNS, quantity, whole_number
 from netmodel.simulation.player import Trial
 from netmodel.simulation.pool import Played, play, refuse_endless
 from netmodel.simulation.result import SimulationResult
-from netmodel.simulation.runs import DEFAULT_SEED, FEWEST_RUNS, USUAL_WORK, effort_for, interval
+from netmodel.simulation.runs import (
+    DEFAULT_SEED,
+    FEWEST_RUNS,
+    USUAL_WORK,
+    effort_for,
+    interval,
+    year_of,
+)
 from netmodel.simulation.summary import PARTS, summarise
 from netmodel.simulation.warmup import settle
 
@@ -38,8 +45,8 @@ def simulate(
 ) -> SimulationResult:
     """Simulate `runs` runs of `hours` each, after a warm-up that is chosen to suit the layout.
 
-    By default the runs last a year, and there are as many as take about a second. With
-    `precision`, such as 0.001 or "0.1%", runs are added until the 95% interval is within that
+    By default the runs last a year. If `runs` is not given either, both are chosen to take about
+    a second. With `precision`, such as 0.001 or "0.1%", runs are added until the 95% interval is within that
     share of the throughput. The result depends on `seed` but not on `jobs`, the number of cores
     used (by default all). `shift` is a shift's length, for its tonnage. `failures`, `crews`,
     `outlets` and `operating_hours` override the graph attributes.
@@ -80,6 +87,8 @@ def simulate_network(
 ) -> SimulationResult:
     model = build_model(network)
     start = settle(model, jobs)
+    if runs and not hours:
+        hours = year_of(network)
     effort = effort_for(model, start.warm_up, work, hours)
     runs = max(runs or 0, 2 * FEWEST_RUNS) if precision else runs or effort.runs
     year = network.operating_hours

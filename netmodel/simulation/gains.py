@@ -12,7 +12,7 @@ from netmodel.simulation.runs import USUAL_WORK
 from netmodel.simulation.warmup import settle
 
 # For all the changes together. A paired difference needs far fewer runs than a total does.
-_WORK = 4 * USUAL_WORK
+_WORK = 3 * USUAL_WORK
 _FEWEST_RUNS = 8
 # A gain below this share of the inflow is rounding.
 _NOTHING = 1e-9

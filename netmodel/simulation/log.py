@@ -45,14 +45,23 @@ class StoppageLog:
     warnings: tuple[str, ...]
 
     def write(self, path: FilePath) -> None:
-        """Save the stops as a `.csv`, `.tsv` or `.xlsx` table, with ISO dates."""
+        """Save the stops as a `.csv`, `.tsv` or `.xlsx` table, with ISO dates.
+
+        Four rows that begin with `#` tell `fit` the period, and that the mine never rested.
+        """
         from netmodel.formats.tables import write_table
 
         rows = [
             [cell.isoformat(" ") if isinstance(cell, datetime) else cell for cell in stop]
             for stop in self.stops
         ]
-        write_table(path, [Stop._fields, *rows], sheet="simulated stops")
+        notes = [
+            ["# Synthetic: written by netmodel simulate"],
+            [f"# since: {self.start}"],
+            [f"# until: {self.end}"],
+            ["# operating_hours: 8760"],
+        ]
+        write_table(path, [*notes, Stop._fields, *rows], sheet="simulated stops")
 
 
 def stoppage_log(
@@ -85,7 +94,7 @@ def stoppage_log(
             f"{_MOST_STOPS:.0e}. Ask for fewer hours",
         )
     try:
-        last = first + timedelta(hours=hours)
+        last = first + timedelta(seconds=round(hours * 3600))
     except OverflowError:
         raise LayoutError(f"a log of {hours:g} h would run past the year 9999") from None
     trace = first_run_trace(Trial(model, settle(model), hours, range(1), seed))

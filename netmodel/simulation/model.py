@@ -18,6 +18,7 @@ from netmodel.simulation.tables import Table, Tables
 
 # Digits kept of the greatest flow. Sums of thousands of such numbers fit in 64 bits.
 _FLOW_DIGITS = 14
+MOST_STATE_BITS = 8
 
 
 class Mode(NamedTuple):
@@ -57,10 +58,27 @@ class Model:
 
     @property
     def work_per_hour(self) -> float:
-        """Roughly the computing in a simulated hour, where an event on a small tree counts 1."""
-        size = len(self.node_of)
-        per_event = 1 + size / 40 if self.is_tree else 1 + size / 8 + (size / 80) ** 2
-        return self.events_per_hour * (per_event + size / 20 * self.is_interlocked)
+        """Roughly the computing in a simulated hour, in tenths of a microsecond."""
+        size = len(self.names)
+        if not self.remembers:
+            flows = size / 20
+        else:
+            share_new = min(self.state_bits / 18, 1) ** 2
+            flows = share_new * size / (10 if self.is_tree else 2)
+        events = self.events_per_hour * (1.5 if len(self.tables.bunkers) else 1)
+        return events * (0.5 + flows + size / 15 * self.is_interlocked)
+
+    @property
+    def remembers(self) -> bool:
+        """Whether states are looked up. Where few recur, a tree is quicker to update."""
+        return not self.is_tree or self.state_bits <= MOST_STATE_BITS
+
+    @cached_property
+    def state_bits(self) -> float:
+        """Roughly the logarithm of the number of states in which most of the time is spent."""
+        down = np.clip([1 - mode.rates.availability for mode in self.modes], 1e-12, 0.5)
+        entropy = -np.sum(down * np.log2(down) + (1 - down) * np.log2(1 - down))
+        return float(entropy) + len(self.tables.bunkers) + len(self.tables.plans) / 2
 
     @property
     def is_interlocked(self) -> bool:
@@ -74,14 +92,13 @@ def modes_of(index: int, element: Element) -> list[Mode]:
     return [mode for mode in modes if mode.rates.gamma]
 
 
-def build_model(network: Network, *, as_mesh: bool = False) -> Model:
-    """`as_mesh` gives even a tree the general flow solver."""
+def build_model(network: Network) -> Model:
     refuse_the_unfit(network)
     limits = discharge_limits(network)
     peak_flow = network.inflow + math.fsum(limits.values())
     # A power of ten, so that rates typed as decimals add up exactly as they do on paper.
     scale = 10.0 ** (_FLOW_DIGITS - math.ceil(math.log10(peak_flow)))
-    tree = not as_mesh and all(len(heads) <= 1 for heads in network.successors)
+    tree = all(len(heads) <= 1 for heads in network.successors)
     element_of = _feeders_together(network) if tree else list(range(len(network.elements)))
     node_of = np.argsort(element_of).tolist()
 
@@ -107,6 +124,7 @@ def build_model(network: Network, *, as_mesh: bool = False) -> Model:
         nodes=nodes,
         arrows=np.array(arrows, tables.ARROW),
         sources=np.array(_sources(network, node_of) if tree else [], tables.SOURCE),
+        faces=np.flatnonzero(nodes["inflow"]).astype(np.uint32),
         bunkers=bunkers,
         modes=mode_rows,
         groups=groups,
@@ -116,9 +134,7 @@ def build_model(network: Network, *, as_mesh: bool = False) -> Model:
         arcs=circuit.arcs,
         points=circuit.points,
         order=np.arange(len(circuit.points), dtype=np.uint32),
-        scratch=np.zeros(len(nodes) + len(circuit.arcs), np.uint32),
-        key=np.zeros(ground // tables.NODES_PER_KEY_WORD + 1, np.int64),
-        memory=np.zeros((0, 0), np.int64),
+        scratch=np.zeros(3 * len(nodes) + len(circuit.arcs), np.uint32),
     )
     names = [network.elements[i].name for i in element_of]
     return Model(network, tree, unit, node_of, names, modes, circuit.links, peak_flow, built)
@@ -156,6 +172,8 @@ def _nodes(
     for node, head in enumerate(onward):
         first[head] = min(first[head], first[node])
     nodes["onward"][:ground], nodes["first"] = onward, first
+    salts = np.random.default_rng(0).integers(2**64, size=(2, len(nodes)), dtype=np.uint64)
+    nodes["tag_salt"], nodes["slot_salt"] = salts
     for flag in ("has_room", "stocked", "linked"):
         nodes[flag][ground] = True
     return nodes

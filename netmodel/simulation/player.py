@@ -1,5 +1,6 @@
 """One thread's copy of a model, and the sums that its runs yield."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from netmodel.levels import Floats
 from netmodel.simulation import tables
 from netmodel.simulation.model import Model
-from netmodel.simulation.tables import Table, Tables
+from netmodel.simulation.tables import Memory, Output, Table, Tables
 
 _MEMORY_BYTES = 32 << 20
 
@@ -63,19 +64,25 @@ class Player:
     def __init__(self, trial: Trial, halt: Table, before: "Player | None" = None) -> None:
         model = trial.model
         self.trial, self.halt = trial, halt
-        self.tables = Tables(*(table.copy() for table in model.tables))._replace(
-            memory=_memory(trial, before)
-        )
+        self.tables = Tables(*(table.copy() for table in model.tables))
+        self.memory = _memory(trial, before)
         self.tables.bunkers["start_level"] = self.tables.bunkers["storage"] * trial.start.fill
+        slots = len(self.tables.timers) // 2
         self.settings = np.zeros(1, tables.RUN)
         for name, value in {
             "seed": trial.seed % 2**64,
             "hours": trial.hours,
             "warm_up": trial.start.warm_up,
             "crews": model.network.crews or len(self.tables.groups),
+            "timer_slots": slots,
+            "ranks_per_hour": 2**61 / slots / max(trial.hours, trial.start.warm_up),
+            "first_link": min(model.links.values(), default=0),
+            "end_link": max(model.links.values(), default=-1) + 1,
+            # An empty slot of the memory has the tag 0.
+            "tag": 1,
+            "remembers": model.remembers,
             "is_tree": model.is_tree,
             "interlocked": model.is_interlocked,
-            "detailed": trial.detailed,
             "routes": trial.routes,
             "from_day_one": trial.from_day_one,
         }.items():
@@ -99,8 +106,8 @@ class Player:
         delivered = np.zeros(len(runs))
         if trace is None:
             trace = np.zeros(0, tables.TRACE)
-        outputs = (delivered, self.halt, self.periods, self.tonnage, trace)
-        play_runs(self.settings, runs.start, *outputs, *self.tables)
+        out = Output(self.periods, self.tonnage, trace, self.halt)
+        play_runs(self.settings, runs.start, delivered, self.tables, self.memory, out)
         sums = {}
         own = self.tables
         for table in (self.settings, self.periods, own.nodes, own.bunkers, own.arcs):
@@ -120,17 +127,28 @@ class Player:
                 return tally, trace[:rows]
 
 
-def _memory(trial: Trial, before: Player | None) -> Table:
+def _memory(trial: Trial, before: Player | None) -> Memory:
     """Room for solved states. Designs that differ only in their stops can share it."""
-    own = trial.model.tables
-    if trial.model.is_tree:
-        return own.memory
-    if before is not None and all(
-        np.array_equal(getattr(own, name), getattr(before.trial.model.tables, name))
-        for name in ("nodes", "arcs")
-    ):
-        return before.tables.memory
-    width = len(own.key) + 1 + len(own.arcs) - (len(own.points) - 1)
-    states = 4 << (len(own.nodes) + 2 * len(own.bunkers))
-    rows = max(min(states, int(trial.work), _MEMORY_BYTES // (8 * width)), 1)
-    return np.zeros((1 << (rows.bit_length() - 1), width), np.int64)
+    model, own = trial.model, trial.model.tables
+    if before and not trial.detailed and _flow_problem(before.trial.model) == _flow_problem(model):
+        return before.memory
+    width = (len(model.names) + len(own.faces) + len(model.links)) * trial.detailed
+    size = tables.STATE.itemsize + 8 * (len(own.bunkers) + width)
+    wanted = min(2 ** min(2 * model.state_bits + 9, 20), trial.work, _MEMORY_BYTES / size)
+    rows = math.ceil(wanted) * model.remembers
+    return Memory(
+        states=np.zeros(rows, tables.STATE),
+        nets=np.zeros((rows, len(own.bunkers)), np.int64),
+        flows=np.zeros((rows * trial.detailed, width), np.int64),
+        listed=np.zeros(rows * trial.detailed, np.uint32),
+    )
+
+
+def _flow_problem(model: Model) -> list[object]:
+    own = model.tables
+    parts = (own.nodes["capacity"], own.nodes["inflow"], own.arrows, own.sources, own.arcs)
+    return [
+        model.remembers,
+        model.names,
+        *(part.tolist() for part in (*parts, own.bunkers["node"])),
+    ]

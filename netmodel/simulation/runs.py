@@ -38,12 +38,17 @@ def default_effort(*networks: Network, work: float = USUAL_WORK) -> Effort:
     return effort_for(max(models, key=lambda model: model.work_per_hour), warm_up, work)
 
 
+def year_of(network: Network) -> float:
+    """The hours of a run that holds at least one working year."""
+    return max(_YEAR, network.operating_hours)
+
+
 def effort_for(model: Model, warm_up: float, work: float, hours: float | None = None) -> Effort:
     """Runs of whole years, unless the fewest of those would cost far more than `work`."""
-    # Counting shifts and days costs a little even where nothing happens.
-    affordable = work / (model.work_per_hour + 0.05)
+    # Cheap events are priced up, since a few million are plenty. Counting shifts costs a little.
+    affordable = work / (max(model.work_per_hour, 4 * model.events_per_hour) + 0.05)
     if hours is None:
-        year = max(_YEAR, model.network.operating_hours)
+        year = year_of(model.network)
         hours = year * min(max(affordable // (_MOST_RUNS * year), warm_up // year, 1), _MOST_YEARS)
         if FEWEST_RUNS * hours > 4 * affordable and hours > 4 * warm_up:
             hours = _DAY * math.ceil(max(affordable / FEWEST_RUNS, 4 * warm_up) / _DAY)

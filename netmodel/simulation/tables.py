@@ -20,7 +20,6 @@ SOUND, IN_REPAIR, AWAITING_CREW = range(3)
 FAILED, REPAIR_BEGAN, REPAIRED, PLAN_BEGAN, PLAN_ENDED, DELIVERY, LEVEL = range(7)
 
 TONNAGE_BINS = 10_000
-NODES_PER_KEY_WORD = 21
 
 
 def _row(**names_by_type: str) -> np.dtype[np.void]:
@@ -35,6 +34,9 @@ NODE = _row(
     # `drawn` comes out of a full bunker's stock.
     i8="capacity inflow own taken fed offered flow drawn spare pending",
     f8="flow_area taken_area moving_area offering_area",
+    # Random numbers that weigh the node's `state` in the sums that identify the whole state.
+    u8="tag_salt slot_salt",
+    int64="state",
     # In a tree, the nodes from `first` to this one are all that feed it.
     u4="onward first",
     i4="gate outer_gate inflow_arc stock_arc fault",
@@ -67,7 +69,7 @@ GROUP = _row(
     bool="failed running on_route",
 )
 PLAN = _row(f8="every duration start origin", i8="cycle group", u4="node slot")
-TIMER = _row(f8="when", i8="slot")
+TIMER = _row(f8="when", i8="rank")
 PERIOD = _row(f8="length ends_at tonnes_before bins_per_tonne squares", i8="count")
 TONNAGE_BIN = _row(i8="count", f8="largest")
 TRACE = _row(f8="time value", i4="kind subject")
@@ -75,18 +77,21 @@ TRACE = _row(f8="time value", i4="kind subject")
 # The flow problem of a layout that is not a tree. Each point but the first hangs from `parent`
 # by `arc`, in the spanning tree of the simplex method.
 ARC = _row(
-    i8="low high gain weight flow carried",
+    i8="low high gain weight flow",
     f8="carried_area",
     u4="tail head",
     bool="basic at_high stale",
 )
 POINT = _row(i8="potential excess gathered weight depth", u4="parent arc", bool="inside turned")
 
+# A state of the layout whose flows are known, and the hours spent in it that are not yet booked.
+STATE = _row(u8="tag", i8="delivered", f8="hours", bool="listed")
+
 RUN = _row(
-    u8="seed",
-    f8="hours warm_up now busy_area",
-    i8="crews free_crews queued events traced",
-    bool="is_tree interlocked detailed routes from_day_one",
+    u8="seed tag slot_bits",
+    f8="hours warm_up now busy_area ranks_per_hour",
+    i8="crews free_crews queued events traced listed timer_slots first_link end_link",
+    bool="is_tree remembers interlocked routes from_day_one",
 )
 
 
@@ -98,11 +103,12 @@ def sums_in(row: np.dtype[Any]) -> list[str]:
 
 
 class Tables(NamedTuple):
-    """Everything that one thread reads and writes. The fields are the kernel's arguments."""
+    """The layout and its state."""
 
     nodes: Table
     arrows: Table
     sources: Table
+    faces: Table
     bunkers: Table
     modes: Table
     groups: Table
@@ -113,5 +119,21 @@ class Tables(NamedTuple):
     points: Table
     order: Table
     scratch: Table
-    key: Table
-    memory: Table
+
+
+class Memory(NamedTuple):
+    """Solved states. Each has a row of `nets` for its bunkers, and if wanted one of `flows`."""
+
+    states: Table
+    nets: Table
+    flows: Table
+    listed: Table
+
+
+class Output(NamedTuple):
+    """The counts by period, the trace if it is wanted, and the flag that stops the runs."""
+
+    periods: Table
+    tonnage: Table
+    trace: Table
+    halt: Table

@@ -4,24 +4,42 @@ A step function's integral is the sum of each fall times its instant, once it ha
 back to 0. So a change costs one multiplication. `clock` is the time, held at 0 in the warm-up.
 """
 
-from netmodel.simulation.kernel.jit import compiled, inlined
+from typing import Any
+
+import numpy as np
+
+from netmodel.simulation.kernel.jit import inlined
 from netmodel.simulation.tables import AWAITING_CREW, IN_REPAIR, SOUND, Row, Table
+
+_ONE = np.uint64(1)
 
 
 @inlined
-def set_timer(timers: Table, slot: int, when: float) -> None:
-    """The timers form a tournament, whose winner, the earliest, is in row 1."""
-    row = (len(timers) >> 1) + slot
-    while row > 1:
-        timers[row].when = when
-        timers[row].slot = slot
-        rival = timers[row ^ 1]
-        # Arithmetic, because the processor could never predict this branch.
-        slot += (rival.slot - slot) * (rival.when < when)
-        when = min(when, rival.when)
-        row >>= 1
-    timers[1].when = when
-    timers[1].slot = slot
+def set_timer(run: Row, timers: Table, slot: int, when: float) -> None:
+    """The timers form a tournament, with its winner in row 1.
+
+    A rank is a time in fixed point with the slot in its last bits, so a round has no branch.
+    """
+    row = np.uint64(run.timer_slots + slot)
+    timers[row].when = when
+    ticks = np.int64((when if when < run.hours else run.hours) * run.ranks_per_hour)
+    rank = ticks * run.timer_slots + slot
+    while row > _ONE:
+        timers[row].rank = rank
+        rank = min(rank, timers[row ^ _ONE].rank)
+        row >>= _ONE
+    timers[1].rank = rank
+
+
+@inlined
+def next_timer(run: Row, timers: Table) -> tuple[int, float]:
+    slot = timers[1].rank & (run.timer_slots - 1)
+    return slot, timers[np.uint64(run.timer_slots + slot)].when
+
+
+@inlined
+def clock_of(run: Row) -> Any:
+    return run.now if run.now > 0 else 0.0
 
 
 @inlined
@@ -49,17 +67,24 @@ def set_routed(node: Row, routed: bool, clock: float) -> None:
     node.routed = routed
 
 
-@compiled
+@inlined
 def set_condition(node: Row, fault: int, planned: bool, clock: float) -> None:
     """Time in a planned stop counts as that, even with a repair in hand."""
-    before = SOUND if node.planned else node.fault
-    after = SOUND if planned else fault
-    node.repair_area += ((before == IN_REPAIR) - (after == IN_REPAIR)) * clock
-    node.waiting_area += ((before == AWAITING_CREW) - (after == AWAITING_CREW)) * clock
-    node.planned_area += (node.planned - planned) * clock
+    _book_condition(node, clock)
     node.fault = fault
     node.planned = planned
     node.up = node.built & (fault == SOUND) & (not planned)
+    _book_condition(node, -clock)
+
+
+@inlined
+def _book_condition(node: Row, hours: float) -> None:
+    if node.planned:
+        node.planned_area += hours
+    elif node.fault == IN_REPAIR:
+        node.repair_area += hours
+    elif node.fault == AWAITING_CREW:
+        node.waiting_area += hours
 
 
 @inlined

@@ -1,7 +1,8 @@
 """Random times. Each draw moves its stream on by one step, whatever the law.
 
 The generator is SplitMix64 (Steele, Lea and Flood, "Fast splittable pseudorandom number
-generators").
+generators"). Exponential times come from Marsaglia and Tsang, "The ziggurat method for generating
+random variables".
 """
 
 import math
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from netmodel.levels import Floats
 from netmodel.simulation.kernel.jit import compiled, inlined
 from netmodel.simulation.tables import CONSTANT, EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL, Row
 
@@ -16,6 +18,19 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 # A normal law has no weight to speak of beyond this many deviations.
 _NORMAL_REACH = 9.0
+
+
+def _ziggurat() -> tuple[Floats, Floats]:
+    """The right edges and lower sides of 256 layers of equal area that cover exp(-x)."""
+    tail = 7.69711747013104972
+    area = (tail + 1) * math.exp(-tail)
+    edges = [tail + 1, tail]
+    while len(edges) < 256:
+        edges.append(-math.log(math.exp(-edges[-1]) + area / edges[-1]))
+    return np.array([*edges, 0.0]), np.exp(-np.array([*edges, 0.0]))
+
+
+_EDGES, _HEIGHTS = _ziggurat()
 
 
 @compiled
@@ -32,7 +47,7 @@ def uniform(bits: Any) -> Any:
     return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-@compiled
+@inlined
 def next_bits(mode: Row) -> Any:
     mode.stream += _STEP
     return scrambled(mode.stream)
@@ -41,7 +56,9 @@ def next_bits(mode: Row) -> Any:
 @inlined
 def duration(law: Row, bits: Any) -> Any:
     if law.kind == EXPONENTIAL:
-        return -law.scale * math.log(uniform(bits))
+        layer = bits & np.uint8(255)
+        time = uniform(bits) * _EDGES[layer]
+        return law.scale * (time if time < _EDGES[layer + np.uint8(1)] else _exponential(bits))
     return law.scale * _unscaled(law.kind, law.shape, bits, 0.0)
 
 
@@ -51,6 +68,23 @@ def remaining(law: Row, bits: Any) -> Any:
     if law.kind == EXPONENTIAL:
         return duration(law, bits)
     return law.scale * uniform(bits) * _unscaled(law.kind, law.shape, scrambled(bits), 1.0)
+
+
+@compiled
+def _exponential(bits: Any) -> Any:
+    """The whole ziggurat, for the one draw in fifty that misses a layer's sure part."""
+    while True:
+        layer = np.int64(bits & np.uint8(255))
+        time = uniform(bits) * _EDGES[layer]
+        if time < _EDGES[layer + 1]:
+            return time
+        bits = scrambled(bits)
+        if not layer:
+            return _EDGES[1] - math.log(uniform(bits))
+        rise = uniform(bits) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
+        if _HEIGHTS[layer] + rise < math.exp(-time):
+            return time
+        bits = scrambled(bits)
 
 
 @compiled

@@ -3,16 +3,16 @@
 from netmodel.simulation.kernel.books import set_routed
 from netmodel.simulation.kernel.jit import compiled
 from netmodel.simulation.kernel.stops import retime
-from netmodel.simulation.tables import Table
+from netmodel.simulation.tables import Row, Table
 
 
 @compiled
 def interlock(
-    nodes: Table, arrows: Table, modes: Table, groups: Table, timers: Table, now: float
+    run: Row, nodes: Table, arrows: Table, modes: Table, groups: Table, timers: Table
 ) -> None:
     """Run only the clocks between a face or a stock, and an outlet or a bunker with room."""
     for i in range(len(nodes)):
-        nodes[i].reached = nodes[i].own > 0
+        nodes[i].reached = nodes[i].up & (nodes[i].inflow > 0)
         nodes[i].drains = False
     for k in range(len(arrows)):
         tail = nodes[arrows[k].tail]
@@ -25,7 +25,7 @@ def interlock(
         on_route = (node.reached & (node.drains | node.has_room)) | (node.stocked & node.drains)
         if on_route != groups[g].on_route:
             groups[g].on_route = on_route
-            retime(groups, modes, timers, g, now)
+            retime(run, groups, modes, timers, g)
 
 
 @compiled

@@ -7,6 +7,8 @@ arc of greatest `weight`. No two arcs weigh the same, so there is one optimum an
 
 from typing import Any
 
+import numpy as np
+
 from netmodel.simulation.kernel.jit import compiled, inlined
 from netmodel.simulation.tables import Row, Table
 
@@ -14,7 +16,8 @@ from netmodel.simulation.tables import Row, Table
 @compiled
 def optimise(arcs: Table, points: Table, order: Table, scratch: Table) -> None:
     """Set each arc's `flow`. `order` lists the points, each after its parent."""
-    _load_free_arcs(arcs, points)
+    real = arcs[: len(arcs) - len(points) + 1]
+    _load_free_arcs(real, points)
     while True:
         cut = _worst_point(arcs, points, order)
         if not cut:
@@ -26,7 +29,7 @@ def optimise(arcs: Table, points: Table, order: Table, scratch: Table) -> None:
             point = points[order[k]]
             point.inside = (order[k] == cut) | points[point.parent].inside
         surplus = overshoot if leaving.tail == cut else -overshoot
-        entering = _entering_arc(arcs, points, scratch, surplus)
+        entering = _entering_arc(real, points, scratch, surplus)
         leaving.basic = False
         _move(leaving, points, leaving.flow - overshoot, 0)
         arcs[entering].basic = True
@@ -70,7 +73,7 @@ def _worst_point(arcs: Table, points: Table, order: Table) -> int:
         sent = point.excess + point.gathered
         point.gathered = 0
         points[point.parent].gathered += sent
-        arc.flow = sent if point.weight > 0 else -sent
+        arc.flow = sent * (2 * (point.weight > 0) - 1)
         beyond = max(arc.flow - arc.high, arc.low - arc.flow)
         if beyond > most:
             worst, most = order[k], beyond
@@ -85,11 +88,10 @@ def _entering_arc(arcs: Table, points: Table, scratch: Table, surplus: int) -> A
     for a in range(len(arcs)):
         arc = arcs[a]
         is_tail_inside = points[arc.tail].inside
-        if is_tail_inside != points[arc.head].inside:
-            helps = (is_tail_inside != arc.at_high) == (surplus > 0)
-            if helps and not (arc.basic or arc.stale):
-                scratch[count] = a
-                count += 1
+        crosses = is_tail_inside != points[arc.head].inside
+        helps = (is_tail_inside != arc.at_high) == (surplus > 0)
+        scratch[np.uint32(count)] = a
+        count += crosses & helps & (not arc.basic) & (not arc.stale)
     needed = abs(surplus)
     while True:
         best = 0
@@ -138,12 +140,18 @@ def _heaviest(points: Table, start: int, end: int) -> int:
     """The greatest weight on the tree's path, negative if that arc is walked backwards."""
     heaviest = 0
     while start != end:
-        if points[start].depth > points[end].depth:
-            heaviest = _heavier(heaviest, points[start].weight)
-            start = points[start].parent
-        else:
-            heaviest = _heavier(heaviest, -points[end].weight)
-            end = points[end].parent
+        # The deeper end climbs. Selecting, as against branching, spares a poor guess each step.
+        first, second = points[start], points[end]
+        climbs = first.depth > second.depth
+        forward, backward, above_start, above_end = (
+            first.weight,
+            -second.weight,
+            first.parent,
+            second.parent,
+        )
+        heaviest = _heavier(heaviest, forward if climbs else backward)
+        start = above_start if climbs else start
+        end = end if climbs else above_end
     return heaviest
 
 

@@ -7,6 +7,8 @@ which shields what feeds it from everything beyond.
 
 from typing import Any
 
+import numpy as np
+
 from netmodel.simulation.kernel.books import set_flow, set_offered, set_taken
 from netmodel.simulation.kernel.jit import compiled, inlined
 from netmodel.simulation.tables import Row, Table
@@ -16,46 +18,70 @@ _OPEN, _SHUT = -1, -2
 
 
 @compiled
+def solve_tree(nodes: Table, sources: Table, scratch: Table) -> None:
+    """Find every flow afresh, outside the time that is counted."""
+    ground = len(nodes) - 1
+    for i in range(len(nodes)):
+        nodes[i].own = nodes[i].fed = nodes[i].inflow * nodes[i].up
+    for i in range(ground):
+        node = nodes[i]
+        _offer_anew(node, 0.0)
+        nodes[node.onward].fed += node.offered
+    contested = np.int64(0)
+    for i in range(ground - 1, -1, -1):
+        node = nodes[i]
+        below = nodes[node.onward]
+        if node.has_room:
+            node.taken = node.own
+        contested = _assign(
+            node, i, _OPEN if below.has_room else below.gate, scratch, contested, 0.0
+        )
+    _share(nodes, sources, scratch, contested, 0.0)
+
+
+@inlined
 def update_tree(nodes: Table, sources: Table, scratch: Table, changed: int, clock: float) -> None:
     """Bring the flows up to date after a change to one node."""
+    node = nodes[changed]
+    own = node.inflow * node.up
+    node.fed += own - node.own
+    node.own = own
+    if node.has_room:
+        set_taken(node, own, clock)
+    rise = _offer_anew(node, clock)
+    # Follow the route down as if nothing were in the way. From `top`, the last place where
+    # something may be, the flows are then handed out again.
+    top, last, gate, is_doubtful = changed, changed, _OPEN, True
     while True:
-        node = nodes[changed]
-        own = node.inflow * node.up
-        node.fed += own - node.own
-        node.own = own
-        if node.has_room:
-            set_taken(node, own, clock)
-        rise = _offer_anew(node, clock)
+        i = nodes[last].onward
+        below = nodes[i]
+        below.fed += rise
+        if below.has_room | (not below.up):
+            if not below.has_room:
+                top, gate, is_doubtful = last, _SHUT, True
+            if is_doubtful:
+                _hand_out(nodes, sources, scratch, top, gate, changed, clock)
+            if below.stocked | (not below.up) | (rise == 0):
+                return
+            changed, is_doubtful = i, False
+        was_tight = below.tight
+        rise = _offer_anew(below, clock)
+        set_flow(below, below.offered, clock)
+        is_limiting = was_tight | below.tight
+        top = i if is_limiting else top
+        is_doubtful |= is_limiting
+        last = i
 
-        # Follow the route down, to find the last place where the change can displace others.
-        top, gate, end = changed, _OPEN, node.onward
-        while True:
-            below = nodes[end]
-            below.fed += rise
-            if below.has_room:
-                break
-            if not below.up:
-                top, gate = changed, _SHUT
-                break
-            was_tight = below.tight
-            rise = _offer_anew(below, clock)
-            if was_tight | below.tight:
-                top = end
-            end = below.onward
 
-        contested = _hand_out(nodes, scratch, top, gate, changed, clock)
-        if contested:
-            _serve_in_order(nodes, sources, clock)
-            _add_up(nodes, scratch, contested, clock)
-        if gate == _SHUT:
-            return
-        i = nodes[top].onward
-        while i != end:
-            set_flow(nodes[i], nodes[i].offered, clock)
-            i = nodes[i].onward
-        if nodes[end].stocked or not rise:
-            return
-        changed = end
+@compiled
+def offer_stock(nodes: Table, bunker: int, clock: float) -> None:
+    """Note that a bunker is no longer empty or full, which changes offers but no flow."""
+    rise = _offer_anew(nodes[bunker], clock)
+    i = nodes[bunker].onward
+    while rise:
+        nodes[i].fed += rise
+        rise = _offer_anew(nodes[i], clock)
+        i = nodes[i].onward
 
 
 @inlined
@@ -71,66 +97,79 @@ def _offer_anew(node: Row, clock: float) -> Any:
 
 @inlined
 def _hand_out(
-    nodes: Table, scratch: Table, top: int, top_gate: int, changed: int, clock: float
-) -> int:
-    """Set the flows from `top` upstream that are all or nothing. List the rest, and count them."""
-    contested = 0
+    nodes: Table,
+    sources: Table,
+    scratch: Table,
+    top: int,
+    top_gate: int,
+    changed: int,
+    clock: float,
+) -> None:
+    """Assign the flows from `top` upstream, passing over each branch that cannot have changed."""
+    contested = np.int64(0)
     i, first, gate = top, nodes[top].first, top_gate
     while True:
-        node = nodes[i]
-        goes_deeper = not node.has_room
+        node = nodes[np.uint32(i)]
         flow = node.offered * (gate != _SHUT)
-        is_settled = gate < 0 or not flow
-        if is_settled and flow == node.flow and not node.first <= changed <= i:
-            goes_deeper = False
-        elif is_settled and not (node.tight and flow):
-            set_flow(node, flow, clock)
-            if goes_deeper:
-                set_taken(node, node.own * (flow > 0), clock)
-                node.drawn = flow
-                node.gate = _OPEN if flow else _SHUT
+        is_same = ((gate < 0) | (flow == 0)) & (flow == node.flow)
+        if is_same & ((changed < node.first) | (changed > i)):
+            i = node.first - 1
         else:
-            node.contested = True
-            node.outer_gate = gate
-            node.gate = i if node.tight else gate
-            node.spare = node.capacity
-            scratch[contested] = i
-            contested += 1
-        i = (i if goes_deeper else node.first) - 1
+            contested = _assign(node, i, gate, scratch, contested, clock)
+            i = (node.first if node.has_room else i) - 1
         if i < first:
-            return contested
-        gate = nodes[nodes[i].onward].gate
+            break
+        gate = nodes[nodes[np.uint32(i)].onward].gate
+    if contested:
+        _share(nodes, sources, scratch, contested, clock)
 
 
 @inlined
-def _serve_in_order(nodes: Table, sources: Table, clock: float) -> None:
+def _assign(node: Row, i: int, gate: int, scratch: Table, contested: int, clock: float) -> int:
+    """Set a flow that is all or nothing, or else list the node. Returns the list's length."""
+    flow = node.offered * (gate != _SHUT)
+    if (flow > 0) & ((gate >= 0) | node.tight):
+        node.contested = True
+        node.outer_gate = gate
+        node.gate = i if node.tight else gate
+        node.spare = node.capacity
+        scratch[np.uint32(contested)] = i
+        return contested + 1
+    set_flow(node, flow, clock)
+    set_taken(node, node.own * ((flow > 0) | node.has_room), clock)
+    node.drawn = flow
+    node.gate = _SHUT + (flow > 0)
+    return contested
+
+
+@compiled
+def _share(nodes: Table, sources: Table, scratch: Table, contested: int, clock: float) -> None:
+    """Serve the sources at the listed nodes in order, and add up what passes each node."""
+    end = contested
     for k in range(len(sources)):
-        is_stock = sources[k].is_stock
         node = nodes[sources[k].node]
-        if not node.contested or (node.has_room and not is_stock):
-            continue
+        scratch[np.uint32(end)] = k
+        end += node.contested & (sources[k].is_stock | (not node.has_room))
+    for k in range(contested, end):
+        source = sources[scratch[np.uint32(k)]]
+        node, is_stock = nodes[source.node], source.is_stock
         amount = node.offered if is_stock else node.own
         gate = node.gate
         while gate >= 0:
-            amount = min(amount, nodes[gate].spare)
-            gate = nodes[gate].outer_gate
+            amount = min(amount, nodes[np.uint32(gate)].spare)
+            gate = nodes[np.uint32(gate)].outer_gate
         gate = node.gate
         while gate >= 0:
-            nodes[gate].spare -= amount
-            gate = nodes[gate].outer_gate
+            nodes[np.uint32(gate)].spare -= amount
+            gate = nodes[np.uint32(gate)].outer_gate
         node.pending += amount
         if is_stock:
             node.drawn = amount
         else:
             set_taken(node, amount, clock)
-
-
-@inlined
-def _add_up(nodes: Table, scratch: Table, contested: int, clock: float) -> None:
     for k in range(contested):
-        node = nodes[scratch[contested - 1 - k]]
+        node = nodes[scratch[np.uint32(contested - 1 - k)]]
         set_flow(node, node.pending, clock)
-        if node.outer_gate >= 0:
-            nodes[node.onward].pending += node.pending
+        nodes[node.onward].pending += node.pending * (node.outer_gate >= 0)
         node.pending = 0
         node.contested = False

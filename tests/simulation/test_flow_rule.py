@@ -1,0 +1,120 @@
+"""Properties of the flows on random layouts with bunkers."""
+
+import random
+from dataclasses import astuple
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from netmodel.network.check import check
+from netmodel.simulation import model as models
+from netmodel.simulation import simulate
+from netmodel.simulation.player import Start, Trial
+from netmodel.simulation.pool import play, read_traces
+from netmodel.simulation.summary import summarise
+from netmodel.simulation.tables import DELIVERY, LEVEL
+from tests.simulation.layouts import failures, planned_stops, random_mine
+from tests.simulation.reference import mean_flows
+from tests.support import layout
+
+ASSUMPTIONS = ("line", "independent", "interlocked")
+
+
+@pytest.fixture(params=["mesh", "remembered tree", "updated tree"])
+def is_tree(request, monkeypatch):
+    monkeypatch.setattr(models, "MOST_STATE_BITS", -1 if request.param == "updated tree" else 99)
+    return request.param != "mesh"
+
+
+def from_half_full(mine, hours, **settings):
+    model = models.build_model(check(mine, **settings))
+    start = Start(0.0, (0.5,) * len(model.tables.bunkers))
+    return Trial(model, start, hours, range(2), seed=1, detailed=True, from_day_one=True)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_flows_are_those_of_a_linear_programme(seed, is_tree):
+    mine = random_mine(seed, 5 + seed % 5, is_tree=is_tree, stops=planned_stops)
+    trial = from_half_full(mine, 24.0)
+    result, expected = summarise(trial, play(trial, 1)), mean_flows(mine, 24.0)
+    found = {("flow", name): times.carried for name, times in result.elements.items()}
+    found |= {("taken", name): face.taken for name, face in result.faces.items()}
+    found |= {("level", name): use.mean_level for name, use in result.bunkers.items()}
+    assert found == pytest.approx({key: expected[key] for key in found}, abs=1e-6)
+    delivered = sum(expected["flow", name] for name in mine.graph["outlets"])
+    assert result.throughput == pytest.approx(delivered, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_mass_balances_levels_stay_in_range_and_events_do_not_pile_up(seed, is_tree):
+    mine = random_mine(seed, 6 + seed, is_tree=is_tree, stops=failures)
+    trial = from_half_full(mine, 400.0, failures=ASSUMPTIONS[seed % 3], crews=1 + seed % 5)
+    model, result = trial.model, summarise(trial, play(trial, 1))
+    traces = read_traces(trial, 1, lambda _, trace: trace)
+
+    kept = dict.fromkeys(mine, 0.0)
+    for trace in traces:
+        for bunker in model.tables.bunkers:
+            rows = trace[(trace["kind"] == LEVEL) & (trace["subject"] == bunker["node"])]
+            assert 0 <= rows["value"].min() <= rows["value"].max() <= bunker["storage"]
+            rise = (rows["value"][-1] - bunker["storage"] / 2) * model.unit
+            kept[model.names[bunker["node"]]] += rise / trial.hours / len(traces)
+        # Besides the event itself, each bunker can at most fill or empty at the same instant.
+        instants = trace["time"][(trace["kind"] == DELIVERY) & (trace["time"] > 0)].round(9)
+        assert np.unique(instants, return_counts=True)[1].max() <= 1 + len(result.bunkers)
+
+    # The level is clipped to its range, so it is this balance that shows that it never strayed.
+    for i, (name, times) in enumerate(result.elements.items()):
+        entering = sum(flow for (_, head), flow in result._arrow_flows.items() if head == i)
+        entering += result.faces[name].taken if name in result.faces else 0
+        assert entering == pytest.approx(times.carried + kept[name], abs=1e-6)
+        if mine.out_degree(name):
+            leaving = sum(flow for (tail, _), flow in result._arrow_flows.items() if tail == i)
+            assert leaving == pytest.approx(times.carried, abs=1e-6)
+        assert times.carried <= mine.nodes[name].get("capacity", np.inf) + 1e-6
+        assert sum(astuple(times)[:-1]) == pytest.approx(1, abs=1e-9)
+    delivered = sum(result.elements[name].carried for name in mine.graph["outlets"])
+    assert delivered == pytest.approx(result.throughput, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_three_solvers_agree_on_large_trees(seed, monkeypatch):
+    mine = random_mine(seed, 40, is_tree=True, stops=failures)
+    # A separate fork, with nothing in it, sends the same layout to the general solver.
+    forked = nx.compose(layout("x y, x z"), mine)
+    forked.graph["outlets"] = [*mine.graph["outlets"], "y", "z"]
+    figures = []
+    for graph, bits in ((mine, -1), (mine, 99), (forked, 99)):
+        monkeypatch.setattr(models, "MOST_STATE_BITS", bits)
+        trial = from_half_full(graph, 300.0)
+        result = summarise(trial, play(trial, 1))
+        figures.append([astuple(result.elements[name]) for name in mine])
+    assert np.array(figures[1]) == pytest.approx(np.array(figures[0]), abs=1e-6)
+    assert np.array(figures[2]) == pytest.approx(np.array(figures[0]), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_file_order_changes_nothing(seed):
+    mine = random_mine(seed, 10, is_tree=seed % 2, stops=failures)
+    draw, shuffled = random.Random(seed), nx.DiGraph(**mine.graph)
+    shuffled.add_nodes_from(draw.sample(list(mine.nodes(data=True)), len(mine)))
+    shuffled.add_edges_from(draw.sample(list(mine.edges), len(mine.edges)))
+    first, second = (simulate(graph, hours=200, runs=4, crews=2) for graph in (mine, shuffled))
+    assert first.to_dict() == second.to_dict()
+
+
+def test_decimal_rates_that_match_on_paper_keep_a_bunker_empty():
+    mine = layout("a bin, b bin out", a={"inflow": 0.1}, b={"inflow": 0.2})
+    mine.nodes["bin"].update(storage=5, capacity=0.3)
+    result = simulate(mine, runs=2)
+    assert (result.bunkers["bin"].empty, result.warnings) == (1, ())
+    assert result.k_n == pytest.approx(1, abs=1e-14)
+
+
+@pytest.mark.parametrize(("winner", "loser"), [("a", "b"), ("b", "a")])
+def test_priority_gets_scarce_capacity(winner, loser):
+    mine = layout("a belt, b belt", a={"inflow": 300}, b={"inflow": 300}, belt={"capacity": 400})
+    mine.nodes[winner]["priority"] = 1
+    faces = simulate(mine, hours=10, runs=2).faces
+    assert (faces[winner].taken, faces[loser].taken) == pytest.approx((300, 100))
