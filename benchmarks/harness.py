@@ -1,10 +1,12 @@
 """Timing and reporting shared by the benchmarks. Every figure is compared within one run."""
 
 import gc
+import multiprocessing
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "data" / "cases"
@@ -29,6 +31,18 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_fresh_process(work: Callable[..., Any], *arguments: object) -> tuple[Any, float]:
+    """What `work` returns, and the most memory that its process held, in GB. Needs Linux."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak_memory, work, *arguments).result()
+
+
+def _with_peak_memory(work: Callable[..., Any], *arguments: object) -> tuple[Any, float]:
+    answer = work(*arguments)
+    status = Path("/proc/self/status").read_text()
+    return answer, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
 
 
 def seconds(value: float) -> str:

@@ -25,7 +25,8 @@ def carried_flows(circuit: Circuit, is_limited: bool, mean: float, seed: int) ->
     """`is_limited` says that a capacity binds while everything works; `mean` is the throughput."""
     network = circuit.network
     is_exact = True
-    if not is_limited and all(len(ways) <= 1 for ways in circuit.onward if ways):
+    is_tree = all(len(ways) <= 1 for ways in circuit.onward if ways)
+    if not circuit.edges or (is_tree and not is_limited):
         by_line, between = _in_free_tree(circuit)
     else:
         (by_line, between), is_exact = _over_states(circuit, mean, seed)
@@ -83,7 +84,7 @@ def _over_states(circuit: Circuit, mean: float, seed: int) -> tuple[_ByLine, boo
 
 
 class _FlowRule:
-    """Deliver the most; then give the most to each element in turn, by priority and name."""
+    """Deliver the most; then give the most to each element, and to its own inflow, in turn."""
 
     def __init__(self, circuit: Circuit) -> None:
         network, self._total = circuit.network, circuit.total
@@ -102,11 +103,9 @@ class _FlowRule:
             for line, edge in edge_of.items()
         ]
         edges += [(2 * edge_of[u] + 3, 2 * edge_of[v] + 2, self._total) for u, v in self.arrows]
-        edges += [
-            (SOURCE, 2 * edge_of[leaf.line] + 2, leaf.capacity)
-            for leaf in circuit.leaves
-            if leaf.is_feed
-        ]
+        feeds = [leaf for leaf in circuit.leaves if leaf.is_feed]
+        feed_at = {network.lines[leaf.line][0]: len(edges) + n for n, leaf in enumerate(feeds)}
+        edges += [(SOURCE, 2 * edge_of[leaf.line] + 2, leaf.capacity) for leaf in feeds]
         self.to_sink = [edge for line, edge in edge_of.items() if not circuit.onward[line]]
         edges += [(2 * edge + 3, SINK, self._total) for edge in self.to_sink]
         self.capacities = [capacity for _, _, capacity in edges]
@@ -114,7 +113,8 @@ class _FlowRule:
         self.down = gammas / (1 + gammas)
         self._graph = Residual(2 * len(self.lines) + 2, edges)
         edge_at = {i: edge for line, edge in edge_of.items() for i in network.lines[line]}
-        self._turns = list(dict.fromkeys(edge_at[i] for i in network.by_priority if i in edge_at))
+        turns = (at[i] for i in network.by_priority for at in (edge_at, feed_at) if i in at)
+        self._turns = list(dict.fromkeys(turns))
 
     def flows(self, failed: list[int]) -> list[int]:
         """Each edge's flow: the lines, then the arrows, then the rest."""
@@ -124,9 +124,7 @@ class _FlowRule:
         self._graph.reset(capacities)
         self._graph.push(SOURCE, SINK, self._total)
         fixed = {edge: self._graph.fill_and_fix(edge) for edge in self._turns}
-        return [fixed[edge] for edge in range(len(fixed))] + self._graph.room[
-            2 * len(fixed) + 1 :: 2
-        ]
+        return [fixed.get(edge, flow) for edge, flow in enumerate(self._graph.room[1::2])]
 
 
 def _likely_and_sampled(down: Floats, count: int, seed: int) -> tuple[_States, Floats, int]:

@@ -30,7 +30,7 @@ def core_ceiling(core: Core, ceilings: list[int], unlimited: int) -> int:
     for step in change[SINK + 1 :]:
         across += step
         cheapest = min(cheapest, across)
-    return min(cheapest, unlimited)
+    return cheapest
 
 
 class SolvedCore:

@@ -86,7 +86,7 @@ class AnalysisDetails:
         return Figures(Levels(self.circuit.ticks.rate(flows), chances), _certainty(is_exact))
 
     def _solution_with_levels(self) -> Solution | None:
-        if self.bracket is None or self.tree.root is None:
+        if self.bracket is None or self.tree.root is None or self.answer.samples is not None:
             return None
         low = self.bracket.low
         if self.bracket.is_exact and low.need[self.tree.root] == LEVELS:
@@ -162,7 +162,8 @@ class AnalysisDetails:
     def _shares(self) -> Figures[tuple[Share, ...]]:
         circuit, bracket = self.circuit, self.bracket
         lost = max(self._limits.all_working - self.answer.mean, 0.0)
-        if bracket and not bracket.low.dropped:
+        # The integral takes a dozen solutions or more, so it is only for those that come easily.
+        if bracket and (not bracket.low.dropped or bracket.came_easily):
             in_ticks, seconds = lost / circuit.ticks.rate(1), self.effort.time_limit
             ticks, is_exact = failure_shares(
                 circuit, self.tree, in_ticks, bracket.resolution, seconds

@@ -15,8 +15,8 @@ from netmodel.levels import Floats
 # product of two is 0, which drops the states that would need two such events at once.
 REMOTE = 1e-200
 
-# Up to this many levels, shifted copies beat a convolution.
-_FEW = 24
+# Shifted copies beat a convolution for this few levels, unless they span very few ticks.
+_FEW, _SHORT = 24, 8
 
 
 class Distribution(NamedTuple):
@@ -60,11 +60,14 @@ def gated(a: Distribution, up: float, down: float) -> Distribution:
     """`a` in series with something that passes all of it or nothing."""
     if not down:
         return a
-    chances = a.chances * up
-    if a.flows[0]:
-        return Distribution(np.append(0.0, a.flows), np.append(down, chances), a.is_whole)
+    flows, chances, is_whole = a
+    if len(flows) == 1 and flows[0]:
+        return Distribution(np.array((0.0, flows[0])), np.array((down, up)), is_whole)
+    chances = chances * up
+    if flows[0]:
+        return Distribution(np.append(0.0, flows), np.append(down, chances), is_whole)
     chances[0] += down
-    return Distribution(a.flows, chances, a.is_whole)
+    return Distribution(flows, chances, is_whole)
 
 
 def minimum(a: Distribution, b: Distribution) -> Distribution:
@@ -93,12 +96,6 @@ def _tail(chances: Floats) -> Floats:
     return tail
 
 
-def fits_lattice(a: Distribution, b: Distribution) -> bool:
-    """Whether to add through an array with a cell for every tick, rather than pair by pair."""
-    span = a.flows[-1] + b.flows[-1]
-    return bool(a.is_whole and b.is_whole and span <= 4 * len(a.flows) * len(b.flows))
-
-
 def sum_of_pairs(a: Distribution, b: Distribution, limit: float) -> Distribution:
     """The sum, held to `limit`. Quickest with the longer distribution as `a`."""
     flows = np.minimum(b.flows[:, None] + a.flows, limit).ravel()
@@ -115,7 +112,9 @@ def worth_in_pairs(
 def sum_on_lattice(a: Distribution, b: Distribution, limit: float) -> Distribution:
     """The sum, held to `limit`, of whole numbers. Quickest with the longer distribution as `a`."""
     cells = _cells(a)
-    if len(b.flows) <= _FEW:
+    if b.flows[-1] < _SHORT:
+        total = np.correlate(cells, _cells(b)[::-1], "full")
+    elif len(b.flows) <= _FEW:
         total = np.zeros(len(cells) + int(b.flows[-1]))
         for shift, chance in zip(b.flows.tolist(), b.chances.tolist(), strict=True):
             total[int(shift) : int(shift) + len(cells)] += cells * chance
@@ -123,7 +122,7 @@ def sum_on_lattice(a: Distribution, b: Distribution, limit: float) -> Distributi
         total = convolved(cells, _cells(b))
     top = int(limit)
     if len(total) > top + 1:
-        total[top] = np.add.reduce(total[top:])
+        total[top] += total[top + 1] if len(total) == top + 2 else total[top + 1 :].sum()
         total = total[: top + 1]
     return _possible(np.arange(float(len(total))), total, True)
 

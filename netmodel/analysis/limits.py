@@ -18,45 +18,60 @@ def limits_of(network: Network) -> Limits:
 
 
 def limits_in(circuit: Circuit, tree: Tree) -> Limits:
-    """Flow is turned away at the first limit that cannot pass it. Equal limits share it alike."""
     most, tightest = _most_flow(circuit, tree)
     fed = fed_parts(circuit, tree)
-    held_back = _held_back(circuit, tree, most, fed)
-    # By part: the ticks that it turns away, and whether it lies in a minimum cut of the whole.
+    excess = _excess(tree, most, tightest, fed)
+    is_bottleneck = _in_binding_cut(tree, tightest, fed, _held_back(circuit, tree, most, fed))
+    turned_away = _stranded(circuit)
+    bottleneck = list(turned_away)
+    network, ticks = circuit.network, circuit.ticks
+    for number, leaf in enumerate(circuit.leaves):
+        if leaf.is_feed or not (excess[number] or is_bottleneck[number]):
+            continue
+        arriving = most[number] + excess[number]
+        for element in (network.elements[i] for i in network.lines[leaf.line]):
+            if element.capacity < network.inflow:
+                capacity = ticks.of(element.capacity)
+                if capacity < arriving:
+                    turned_away[element.name] = ticks.rate(arriving - capacity)
+                    arriving = capacity
+                if capacity == most[number] and is_bottleneck[number]:
+                    bottleneck.append(element.name)
+    all_working = 0 if tree.root is None else most[tree.root]
+    return Limits(ticks.rate(all_working), tuple(bottleneck), turned_away)
+
+
+def _excess(tree: Tree, most: list[int], tightest: list[list[int]], fed: list[bool]) -> list[float]:
+    """What each part turns away: in series the first that must, and side by side in proportion."""
     excess = [0.0] * len(tree.parts)
-    is_tight = [False] * len(tree.parts)
-    is_bottleneck = [False] * len(tree.parts)
-    if tree.root is not None:
-        is_tight[tree.root] = True
-    for number in reversed(range(len(circuit.leaves), len(tree.parts))):
-        part = tree.parts[number]
-        assert part is not None
+    for number, part in reversed(list(enumerate(tree.parts))):
+        if part is None:
+            continue
         own = excess[number]
         if fed[number]:
             own = sum(most[child] for child in part.children if fed[child]) - most[number]
-        belts = [child for child in tightest[number] if not fed[child]]
-        for child in tightest[number]:
-            is_tight[child] = is_tight[number]
-            # A limit is only a bottleneck if the faces behind it could send more.
-            is_bottleneck[child] = is_tight[number] and (
-                held_back[number] > 0 if fed[number] else is_bottleneck[number]
-            )
-        for child in belts:
-            excess[child] = own / len(belts)
+        if isinstance(part, Pair) and part.in_series and not fed[number]:
+            excess[part.first] = max(most[number] + own - most[part.first], 0)
+            excess[part.second] = own - excess[part.first]
+        elif own:
+            belts = [child for child in tightest[number] if not fed[child]]
+            share = own / sum(most[child] for child in belts)
+            for child in belts:
+                excess[child] = most[child] * share
+    return excess
 
-    turned_away: dict[str, float] = defaultdict(float, _stranded(circuit))
-    bottleneck = list(turned_away)
-    network = circuit.network
-    for number, leaf in enumerate(circuit.leaves):
-        if not leaf.is_feed and (excess[number] or is_bottleneck[number]):
-            members = [network.elements[i] for i in network.lines[leaf.line]]
-            least = min(element.capacity for element in members)
-            names = [element.name for element in members if element.capacity == least]
-            bottleneck += names if is_bottleneck[number] else []
-            for name in names if excess[number] else ():
-                turned_away[name] += circuit.ticks.rate(excess[number]) / len(names)
-    all_working = 0 if tree.root is None else most[tree.root]
-    return Limits(circuit.ticks.rate(all_working), tuple(bottleneck), dict(turned_away))
+
+def _in_binding_cut(
+    tree: Tree, tightest: list[list[int]], fed: list[bool], held_back: list[int]
+) -> list[bool]:
+    """The parts in a minimum cut of the whole, behind which the faces could send more."""
+    binds = [False] * len(tree.parts)
+    if tree.root is not None:
+        binds[tree.root] = held_back[tree.root] > 0
+    for number in reversed(range(len(tree.parts))):
+        for child in tightest[number] if binds[number] else ():
+            binds[child] = held_back[child] > 0 or not fed[child]
+    return binds
 
 
 def fed_parts(circuit: Circuit, tree: Tree) -> list[bool]:

@@ -45,7 +45,9 @@ def plan_needs(
             continue
         most = limit[number]
         if isinstance(part, Core):
-            if wanted == CHANCE and trim:
+            if wanted == MEAN and core_ceiling(part, limit, total) > most:
+                need[number] = LEVELS
+            elif wanted == CHANCE and trim:
                 most = limit[number] = min(most, floor[number])
             for child in part.children:
                 need[child] = LEVELS
@@ -89,5 +91,5 @@ def _ranges(tree: Tree, leaves: Sequence[Chances], total: int) -> tuple[list[int
                 ceiling.append(min(high + other_high, total))
         elif part is not None:
             floor.append(min([floor[child] for child in part.children]))
-            ceiling.append(core_ceiling(part, ceiling, total))
+            ceiling.append(min(core_ceiling(part, ceiling, total), total))
     return floor, ceiling

@@ -16,7 +16,7 @@ def whole_flows(sweep: Sweep, resolution: Resolution) -> tuple[Floats, Floats, b
     """
     if all(record.taken is None for record in sweep.records):
         return sweep.flows, sweep.chances, True
-    room = resolution.zoom * min(
+    room = min(resolution.zoom, 1) * min(
         max(_PAIRS_IN_ALL / len(sweep.records), _FEWEST_PAIRS), _MOST_PAIRS
     )
     states, flows, chances = np.zeros(1, np.intp), np.zeros(1), np.ones(1)

@@ -47,11 +47,13 @@ class _Graph:
             if len(ins) == 1 and len(outs) == 1:
                 (tail, before), (head, after) = ins.popitem(), outs.popitem()
                 del heads[tail][vertex], tails[head][vertex]
-                if WIRE not in (before, after):
+                if before != WIRE != after:
                     parts.append(Pair(True, before, after))
                     after = len(parts) - 1
+                # The ends are worth another look only if this merges with a twin.
+                if head in heads[tail]:
+                    waiting += (head, tail)
                 self.connect(tail, head, before if after == WIRE else after)
-                waiting += (head, tail)
             elif (len(outs) == 1 and WIRE in outs.values()) or (
                 len(ins) == 1 and WIRE in ins.values()
             ):

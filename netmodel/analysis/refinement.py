@@ -12,6 +12,7 @@ from netmodel.analysis.solution import Solution
 # Bounds looser than this share of the throughput are worse than what sampling gives.
 LOOSE = 1e-3
 _ZOOM_STEP = 4
+_NEXT_TO_NOTHING = 1e-10
 # A first attempt takes a second or two; under a shorter limit than this it is made smaller.
 _AMPLE_SECONDS = 10
 # Two sides, both directions of a sweep and the attempt before can be in memory together.
@@ -28,6 +29,10 @@ class Bracket(NamedTuple):
     @property
     def is_exact(self) -> bool:
         return not self.low.inexact
+
+    @property
+    def came_easily(self) -> bool:
+        return self.resolution.zoom <= _ZOOM_STEP and self.low.dropped < 1e-6
 
     @property
     def gap(self) -> float:
@@ -59,7 +64,9 @@ def refine(
             return best
         attempt = Bracket(low, high.mean, resolution)
         del high
-        if attempt.is_exact or attempt.gap < effort.tolerance * total:
+        # A first sweep that dropped next to nothing has nearly all the states, so try for all.
+        is_nearly_exact = best is None and 0 < low.dropped < _NEXT_TO_NOTHING
+        if attempt.is_exact or (attempt.gap < effort.tolerance * total and not is_nearly_exact):
             return attempt
         shrinking = (attempt.gap / best.gap if best.gap else 1) if best else 1 / _ZOOM_STEP
         if best is None or attempt.gap <= best.gap:

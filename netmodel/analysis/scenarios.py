@@ -1,10 +1,13 @@
 """The leaves' chances for each question that is put to the same tree."""
 
+from functools import lru_cache
+
 from netmodel.analysis.circuit import Circuit, Leaf
 from netmodel.analysis.distributions import REMOTE
 from netmodel.analysis.needs import Chances
 
 
+@lru_cache(maxsize=256)
 def _up_or_down(capacity: int, gamma: float, share_of_stops: float = 1.0) -> Chances:
     if not gamma:
         return Chances((capacity,), (1.0,))

@@ -1,7 +1,7 @@
 """One pass up the tree for the throughput, and one pass down for what each leaf is worth."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -89,7 +89,7 @@ class Solution:
             elif need[number] == MEAN:
                 flow[number] = sum([c * p for c, p in zip(capacities, chances, strict=True)])
             elif need[number]:
-                flow[number] = self._leaf_levels(capacities, chances, self.limit[number])
+                flow[number] = _leaf_levels(self.leaves[number], self.limit[number])
         for number in range(len(self.leaves), len(flow)):
             part, wanted = self.tree.parts[number], need[number]
             if not wanted or part is None:
@@ -112,7 +112,7 @@ class Solution:
                 else:
                     flow[number] = self._sum(number, flow[first], flow[second])
             elif gate := self._gate(part):
-                up, down = self.chances_of(gate[0])
+                up, down = flow[gate[0]]
                 if wanted == MEAN:
                     flow[number] = self.mean_of(gate[1]) * up
                 else:
@@ -125,16 +125,6 @@ class Solution:
         if self.need[pair.second] == CHANCE:
             return pair.second, pair.first
         return (pair.first, pair.second) if self.need[pair.first] == CHANCE else None
-
-    @staticmethod
-    def _leaf_levels(
-        capacities: tuple[int, ...], chances: tuple[float, ...], limit: int
-    ) -> Distribution:
-        while len(capacities) > 1 and capacities[-2] >= limit:
-            capacities, chances = capacities[:-1], (*chances[:-2], chances[-2] + chances[-1])
-        if capacities[-1] > limit:
-            capacities = (*capacities[:-1], limit)
-        return Distribution(np.array(capacities, float), np.array(chances))
 
     def _sum(self, number: int, a: Distribution, b: Distribution) -> Distribution:
         if len(a.flows) < len(b.flows):
@@ -157,10 +147,13 @@ class Solution:
         return total
 
     def _method(self, a: Distribution, b: Distribution) -> str:
-        are_few = len(a.flows) * len(b.flows) <= 16 * self._most_levels
-        is_short = a.flows[-1] + b.flows[-1] < self._most_levels
-        if a.is_whole and b.is_whole and (self._keeps_whole or is_short):
-            return "pairs" if are_few and not distributions.fits_lattice(a, b) else "lattice"
+        """How to add: in an array with a cell for each tick, pair by pair, or on a coarse grid."""
+        pairs = len(a.flows) * len(b.flows)
+        are_few = pairs <= 16 * self._most_levels
+        if a.is_whole and b.is_whole:
+            span = a.flows.item(-1) + b.flows.item(-1)
+            if self._keeps_whole or span < self._most_levels:
+                return "pairs" if are_few and span > 4 * pairs else "lattice"
         return "pairs" if are_few else "grid"
 
     def _core(self, number: int, core: Core) -> object:
@@ -276,3 +269,13 @@ class Solution:
         if need == CHANCE:
             return 0.0 if capacities[-2] else float(worth)
         return float(worth[-1] - worth[-2]) if len(worth) == len(capacities) else 0.0
+
+
+@lru_cache(maxsize=256)
+def _leaf_levels(leaf: Chances, limit: int) -> Distribution:
+    capacities, chances = leaf
+    while len(capacities) > 1 and capacities[-2] >= limit:
+        capacities, chances = capacities[:-1], (*chances[:-2], chances[-2] + chances[-1])
+    if capacities[-1] > limit:
+        capacities = (*capacities[:-1], limit)
+    return Distribution(np.array(capacities, float), np.array(chances))

@@ -116,6 +116,9 @@ class _Narrator:
             for number, leaf in enumerate(circuit.leaves)
         }
         self.levels: dict[int, int] = {}
+        self.sizes: list[int] = []
+        for part in tree.parts:
+            self.sizes.append(sum(self.sizes[child] for child in part.children) if part else 1)
 
     def _feed_name(self, line: int) -> str:
         network = self.circuit.network
@@ -156,8 +159,10 @@ class _Narrator:
                 waiting += (inner.second, inner.first)
             else:
                 members.append(current)
+        if part.in_series:
+            return members
         # Side by side, the trunk comes first, as in the paper.
-        return members if part.in_series else sorted(members, reverse=True)
+        return sorted(members, key=lambda member: (-self.sizes[member], member))
 
     def _step(self, number: int, members: list[int]) -> Step:
         part, total = self.tree.parts[number], self.rates[number]

@@ -47,12 +47,12 @@ class Throughput:
             low, high = max(low, 0.0), min(high, circuit.total)
         mean = (low + high) / 2
         if has_cores and high - low > max(LOOSE * low, effort.tolerance * circuit.total):
-            samples, half_width = self.sampler.flows(
+            self.samples, half_width = self.sampler.flows(
                 max(clock.left, _TIME_FOR_SAMPLING * effort.time_limit)
             )
             if bracket is None or 2 * half_width < high - low:
-                self.certainty, self.bracket, self.samples = "estimated", None, samples
-                mean = min(max(float(samples.mean()), low), high)
+                self.certainty, self.bracket = "estimated", None
+                mean = min(max(float(self.samples.mean()), low), high)
                 low, high = max(mean - half_width, low), min(mean + half_width, high)
         self.mean = circuit.ticks.rate(mean)
         self.bounds = circuit.ticks.rate(low), circuit.ticks.rate(high)

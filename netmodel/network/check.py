@@ -126,7 +126,9 @@ def _a_cycle(names: list[str], successors: list[list[int]], ordered: list[int]) 
     while current not in walked:
         walked[current] = len(walked)
         current = feeder[current]
-    cycle = [names[i] for i in [current, *reversed(list(walked)[walked[current] :])]]
+    loop = list(walked)[walked[current] :][::-1]
+    first = loop.index(min(loop))
+    cycle = [names[i] for i in loop[first:] + loop[: first + 1]]
     return " -> ".join(cycle if len(cycle) <= 60 else [*cycle[:30], "...", *cycle[-30:]])
 
 

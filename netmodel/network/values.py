@@ -8,6 +8,7 @@ from netmodel.errors import LayoutError, listed, quoted
 from netmodel.network.attributes import (
     ATTRIBUTES,
     DESCRIPTIVE,
+    LARGEST,
     is_blank,
     likely_meant,
     plain_key,
@@ -18,8 +19,9 @@ from netmodel.network.origin import Origin
 Values = dict[str, Any]
 
 # Most values are plain numbers under a canonical name, and need only a range check.
+_PLAIN = (float, int)
 _PLAIN_RANGES = {
-    name: attribute.allowed[:2]
+    name: (attribute.allowed.low, min(attribute.allowed.high, LARGEST))
     for name, attribute in ATTRIBUTES.items()
     if attribute.dimension and not attribute.allowed.whole and not attribute.on_graph
 }
@@ -55,13 +57,13 @@ class Findings:
 def read_values(raw: Mapping[Any, Any], name: str | None, findings: Findings) -> Values:
     """The known attributes of element `name` (`None` for the graph), by canonical name."""
     values: Values = {}
+    plain_ranges = {} if name is None else _PLAIN_RANGES
     for key, value in raw.items():
-        limits = _PLAIN_RANGES.get(key)
+        limits = plain_ranges.get(key)
         if (
             limits
-            and (type(value) is float or type(value) is int)
-            and limits[0] <= value <= min(limits[1], 1e300)
-            and name is not None
+            and type(value) in _PLAIN
+            and limits[0] <= value <= limits[1]
             and key not in values
         ):
             values[key] = float(value)

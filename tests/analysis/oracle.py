@@ -148,7 +148,22 @@ def random_tree(seed, failing=7):
     return _dress(graph, rng, rng.random() < 0.6, failing)
 
 
+def random_fed_mesh(seed, failing=7):
+    """A mesh between one face and one outlet, so that the feed itself is what limits it."""
+    graph = random_dag(seed, failing)
+    for node, data in list(graph.nodes(data=True)):
+        if not graph.in_degree(node):
+            graph.add_edge("face", node)
+        if data.pop("kind", None):
+            graph.add_edge(node, "shaft")
+        data.pop("inflow", None)
+    graph.nodes["face"]["inflow"] = random.Random(seed).randint(1, 12) * 100
+    return graph
+
+
 def random_layout(seed, failing=7):
+    if seed % 5 == 4:
+        return random_fed_mesh(seed, failing)
     if seed % 4 < 2:
         return random_nested(seed, failing, bridges=seed % 4 == 1)
     return random_dag(seed, failing) if seed % 8 != 2 else random_tree(seed, failing)

@@ -145,7 +145,10 @@ def flows_by_linear_programming(mine, failed):
     bounds += [(0, mine.nodes[n].get("inflow", 0)) for n in names] + [(0, None)] * len(arrows)
     turns = sorted(names, key=lambda name: (-mine.nodes[name].get("priority", 0), name))
     goals, reached = [], []
-    for goal in [sum(through[n] for n in names if not mine[n]), *map(through.get, turns)]:
+    for goal in [
+        sum(through[n] for n in names if not mine[n]),
+        *(g for n in turns for g in (through[n], unit[len(names) + names.index(n)])),
+    ]:
         best = linprog(-goal, goals or None, reached or None, balances, [0] * len(balances), bounds)
         goals.append(-goal)
         reached.append(best.fun + 1e-8)

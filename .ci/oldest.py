@@ -1,0 +1,9 @@
+"""Print pip constraints that hold each dependency to the oldest version pyproject.toml allows."""
+
+import re
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
+for requirement in project["dependencies"] + project["optional-dependencies"]["dask"]:
+    print(re.sub(r"\[.*\]", "", requirement).replace(">=", "=="))

@@ -1,0 +1,68 @@
+"""Sampled answers against exact ones, on layouts that both can solve."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import netmodel
+from benchmarks import mines
+from netmodel.analysis import ordering, sampling
+from tests.analysis import oracle
+
+
+@pytest.fixture
+def sampled(monkeypatch):
+    """Analyze as if every core were too wide to sweep, with about 20,000 samples."""
+
+    def analyze(mine, **options):
+        with monkeypatch.context() as patch:
+            patch.setattr(ordering, "WIDEST", 0)
+            return netmodel.analyze(mine, **options)
+
+    monkeypatch.setattr(sampling, "PRECISION", 1)
+    monkeypatch.setattr(sampling, "_WORK_FOR_DETAILS", 1e6)
+    return analyze
+
+
+def meshes():
+    found = (oracle.random_dag(seed, failing=12) for seed in range(40))
+    return [mine for mine in found if "sweep" in netmodel.analyze(mine).method][:6]
+
+
+@pytest.mark.parametrize("mine", meshes())
+def test_every_figure_agrees_with_the_exact_one(mine, sampled):
+    exact, result = netmodel.analyze(mine), sampled(mine)
+    # No figure varies by more than half the inflow, so this is over four standard errors.
+    error = 4 * 0.5 / np.sqrt(20_000)
+    assert result.certainty == result.review.certainty == result.certainty_of("loss") == "estimated"
+    assert abs(result.throughput - exact.throughput) <= np.ptp(result.bounds)
+    assert dict(result.routes) == approx(dict(exact.routes), abs=error)
+    assert result.full_flow == approx(exact.full_flow, abs=error)
+    flow_error = error * exact.all_working / 2
+    for name, element in exact.elements.items():
+        assert result.elements[name].loss == approx(element.loss, abs=flow_error)
+    gains = dict(exact.review.capacity_gains)
+    assert dict(result.review.capacity_gains) == approx(gains, abs=flow_error)
+    shares = {(s.element, s.cause): s.shortfall for s in result.review.shares}
+    assert sum(shares.values()) == approx(result.inflow - result.throughput)
+    for share in exact.review.shares:
+        assert shares.get((share.element, share.cause), 0) == approx(
+            share.shortfall, abs=flow_error
+        )
+    assert any(step.rule == "core" for step in result.steps)
+
+
+def test_the_interval_covers_the_exact_value_about_95_times_in_100(sampled, monkeypatch):
+    monkeypatch.setattr(sampling, "_ENOUGH_FOR_A_VARIANCE", 3000)
+    mine = mines.trunks(2, 4, seed=1)
+    exact = netmodel.analyze(mine).throughput
+    intervals = [sampled(mine, seed=seed).bounds for seed in range(300)]
+    assert 0.91 <= np.mean([low <= exact <= high for low, high in intervals]) <= 0.99
+    assert sampled(mine, seed=7).bounds == intervals[7]
+
+
+def test_a_wide_mesh_is_sampled_by_itself(monkeypatch):
+    monkeypatch.setattr(sampling, "PRECISION", 0.005)
+    result = netmodel.analyze(mines.street_grid(16), time_limit=5)
+    assert result.certainty == "estimated"
+    assert result.bounds[0] < result.throughput < result.bounds[1] < result.all_working
