@@ -49,6 +49,8 @@ def command(
     if original and original.suffix == file.suffix.lower():
         # Copied as it is, to keep its comments.
         write_atomically(file, original.read_bytes())
+    elif original and original.suffix != ".dot":
+        raise LayoutError(f"{file}: this example is not a layout; save it as {original.suffix}")
     else:
         write(load(original) if original else starter_layout(), file)
     say_note(f"Wrote {file}")

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -206,7 +206,15 @@ _TABLE = (
 
 ATTRIBUTES: Mapping[str, Attribute] = {attribute.name: attribute for attribute in _TABLE}
 
-_BY_KEY = {plain_key(key): item for item in _TABLE for key in (item.name, *item.aliases)}
+# Each measured quantity may have a range, as `mttr_low` and `mttr_high`.
+_ENDS = tuple(
+    replace(item, name=f"{item.name}_{end}", meaning=f"the {end} end of {item.name}", aliases=())
+    for item in _TABLE
+    if item.dimension and not (item.on_graph or item.allowed.whole)
+    for end in ("low", "high")
+)
+
+_BY_KEY = {plain_key(key): item for item in _TABLE + _ENDS for key in (item.name, *item.aliases)}
 
 # Notes and drawing styles: kept, but plainly not meant for the calculation.
 DESCRIPTIVE = frozenset(

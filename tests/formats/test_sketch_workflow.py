@@ -98,6 +98,7 @@ def test_new_copies_examples_and_overwrites_only_by_force(tmp_path, cli, monkeyp
     assert contents(load("copy.xlsx")) == contents(load("colliery.dot"))
     assert cli("new", "colliery.dot", "--force").code == 0
     assert "Trunk" in load("colliery.dot")
+    assert "save it as .csv" in cli("new", "log.dot", "--example", "stoppages").err
     for arguments in ([], ["--example", "nowhere"]):
         code, _, err = cli("new", *arguments)
         assert code == 2

@@ -185,6 +185,9 @@ def test_sheets(opened):
     assert list(opened("mine.xlsx", book, sheet="planned")) == ["B"]
     with pytest.raises(LayoutError, match="Did you mean 'planned'"):
         opened("mine.xlsx", book, sheet="planed")
+    copied = opened("mine.xlsx", workbook(copy=[["name", "to"]], layout=[["name", "to"], ["A"]]))
+    assert list(copied) == ["A"]
+    assert "and not 'copy'" in said(copied)
     with pytest.raises(LayoutError, match=r"as \.xlsx"):
         opened("mine.xls", b"\xd0\xcf\x11\xe0 an old workbook")
     assert "no effect" in said(opened("mine.csv", CLEAN, sheet="now"))
@@ -234,3 +237,9 @@ def test_a_workbook_as_excel_writes_it(saved):
             archive.writestr(name, text)
     table = read_table(saved("mine.xlsx", stream.getvalue()), lambda row: "name" in row, "name")
     assert table.rows == [(3, ["Лава 1", 0.25, None, datetime(1904, 1, 2, 12)])]
+
+
+def test_the_ends_of_a_range_take_units(opened):
+    layout = opened("mine.csv", "name;to;inflow;MTTR low (min);mttr_high\nA;;1;30;1,5")
+    assert layout.nodes["A"] == {"inflow": 1, "mttr_low": 0.5, "mttr_high": 1.5}
+    assert check(layout).warnings == ()

@@ -4,7 +4,7 @@ from netmodel.formats import limits
 from netmodel.formats.draft import VERSION, VERSION_KEY
 from netmodel.formats.tables.columns import LAYOUT_KEY, heading_for, spelt
 from netmodel.formats.tables.layout_reader import parts_of
-from netmodel.formats.tables.reading import SETTINGS_SHEET
+from netmodel.formats.tables.reading import LAYOUT_SHEET, SETTINGS_SHEET
 from netmodel.formats.tables.settings import SETTINGS_HEADER
 from netmodel.formats.tables.writing import csv_bytes, xlsx_bytes
 from netmodel.formats.values import Data, as_scalar
@@ -42,7 +42,7 @@ def layout_sheets(layout: Layout) -> dict[str, list[list[object]]]:
     settings: list[list[object]] = [[*SETTINGS_HEADER], *_settings(layout.graph)]
     settings += [[name] for name in unset]
     settings.append([VERSION_KEY, VERSION])
-    return {"layout": _rows(layout, with_units=True), SETTINGS_SHEET: settings}
+    return {LAYOUT_SHEET: _rows(layout, with_units=True), SETTINGS_SHEET: settings}
 
 
 def _guide() -> list[list[str | None]]:

@@ -13,6 +13,7 @@ from netmodel.output import FilePath
 HeaderTest = Callable[[list[str]], bool]
 
 _ROWS_SEARCHED = 100
+LAYOUT_SHEET = "layout"
 SETTINGS_SHEET = "settings"
 
 
@@ -77,6 +78,11 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
     headers = {name: row for name, rows in starts.items() if (row := _header(rows, is_header))}
     if not headers:
         raise _no_header(wanted, next(filter(None, starts.values()), []))
+    if LAYOUT_SHEET in headers:
+        # In a report, a row of figures may happen to pass for a header.
+        if others := [n for n, row in headers.items() if n != LAYOUT_SHEET and _is_words(row)]:
+            source.warn(f"the sheet {LAYOUT_SHEET!r} was read, and not {listed(others)}")
+        headers = {LAYOUT_SHEET: headers[LAYOUT_SHEET]}
     if len(headers) > 1:
         raise LayoutError(
             f"several sheets hold a table: {listed(headers)}. Choose one with --sheet"
@@ -87,6 +93,10 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
         if other != name and other.casefold() == SETTINGS_SHEET:
             table.settings = book.rows(other)
     return table
+
+
+def _is_words(row: Row) -> bool:
+    return all(isinstance(cell, str | None) for cell in row.cells)
 
 
 def _headings(row: Row) -> list[str]:
