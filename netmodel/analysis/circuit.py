@@ -43,18 +43,21 @@ class Circuit:
 class Ticks:
     """The largest step that measures every rate given, to a float's precision."""
 
-    def __init__(self, rates: set[float], total: float) -> None:
+    def __init__(self, rates: set[float], total: float, faces: int) -> None:
         digits = math.floor(math.log10(MOST_TICKS / total))
         # The fewest decimals that keep every rate, so that whole numbers pass through untouched.
-        self._scale: float = next(
-            (10**d for d in range(digits) if all(round(rate, d) == rate for rate in rates)),
-            10**digits,
-        )
+        enough = next((d for d in range(digits) if all(round(r, d) == r for r in rates)), digits)
+        self._scale: float = 10**enough
         self._step = math.gcd(*(round(rate * self._scale) for rate in rates)) or 1
+        # Rounded inflows can add up to more than a capacity that was sized to their sum.
+        self._slack = (faces + 1) // self._step if enough == digits else 0
 
-    def of(self, rate: float) -> int:
+    def of_inflow(self, rate: float) -> int:
         # A rate too small to measure must still be a route.
         return max(round(rate * self._scale) // self._step, 1)
+
+    def of_capacity(self, rate: float) -> int:
+        return self.of_inflow(rate) + self._slack
 
     def rate(self, ticks: _Flow) -> _Flow:
         """In t/h."""
@@ -77,10 +80,11 @@ def build_circuit(network: Network) -> Circuit:
     inflows = [elements[line[0]].inflow for line in lines]
     onward = _routes(network, capacities, inflows)
     inflow = network.inflow
-    rates = {element.capacity for element in elements if element.capacity < inflow}.union(inflows)
-    ticks = Ticks(rates, inflow)
-    in_ticks = {rate: ticks.of(rate) for rate in rates}
-    total = sum([in_ticks[rate] for rate in inflows if rate])
+    limits = {element.capacity for element in elements if element.capacity < inflow}
+    ticks = Ticks(limits.union(inflows), inflow, faces=len(inflows) - inflows.count(0))
+    feeds = {rate: ticks.of_inflow(rate) for rate in set(inflows)}
+    total = sum([feeds[rate] for rate in inflows if rate])
+    in_ticks = {rate: min(ticks.of_capacity(rate), total) for rate in limits}
 
     leaves: list[Leaf] = []
     edges: list[tuple[int, int, int]] = []
@@ -103,9 +107,9 @@ def build_circuit(network: Network) -> Circuit:
             continue
         if inflows[line]:
             edges.append((SOURCE, entry[line], len(leaves)))
-            leaves.append(Leaf(line, True, in_ticks[inflows[line]], NEVER_FAILS))
+            leaves.append(Leaf(line, True, feeds[inflows[line]], NEVER_FAILS))
         head = entry[ways[0]] if len(ways) == 1 else point[ways]
-        capacity = min(in_ticks.get(capacities[line], total), total)
+        capacity = in_ticks.get(capacities[line], total)
         own = line_rates(network, lines[line])
         if own.gamma or capacity < total:
             edges.append((entry[line], head, len(leaves)))

@@ -31,7 +31,7 @@ def limits_in(circuit: Circuit, tree: Tree) -> Limits:
         arriving = most[number] + excess[number]
         for element in (network.elements[i] for i in network.lines[leaf.line]):
             if element.capacity < network.inflow:
-                capacity = ticks.of(element.capacity)
+                capacity = ticks.of_capacity(element.capacity)
                 if capacity < arriving:
                     turned_away[element.name] = ticks.rate(arriving - capacity)
                     arriving = capacity

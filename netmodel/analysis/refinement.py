@@ -68,16 +68,27 @@ def refine(
         is_nearly_exact = best is None and 0 < low.dropped < _NEXT_TO_NOTHING
         if attempt.is_exact or (attempt.gap < effort.tolerance * total and not is_nearly_exact):
             return attempt
-        shrinking = (attempt.gap / best.gap if best.gap else 1) if best else 1 / _ZOOM_STEP
+        # A first attempt sweeps each core from both ends, and later ones only from the better.
+        took = (clock.spent - started) / (2 if best is None and low.dropped else 1)
+        is_last = not _is_worth_another(attempt, best, clock.left / (took + 1e-3), has_cores)
         if best is None or attempt.gap <= best.gap:
             best = attempt
-        attempts_left = math.floor(
-            math.log(max(clock.left / (clock.spent - started + 1e-3), 1), _ZOOM_STEP + 0.5)
-        )
-        hoped_for = attempt.gap * min(shrinking, 1) ** min(attempts_left, 3)
-        is_hopeless = has_cores and attempts_left < 4 and hoped_for > LOOSE * attempt.high
-        # Once memory is what limits an attempt, the next is the same one again.
-        is_stuck = shrinking == 1 and resolution.zoom > 1
-        if not attempts_left or is_hopeless or is_stuck:
+        if is_last:
             return best
         resolution = resolution._replace(zoom=resolution.zoom * _ZOOM_STEP)
+
+
+def _is_worth_another(
+    attempt: Bracket, before: Bracket | None, repeats_left: float, can_be_sampled: bool
+) -> bool:
+    """`repeats_left` is how many times the time left would run `attempt` again."""
+    attempts_left = math.floor(math.log(max(repeats_left, 1), _ZOOM_STEP))
+    if before is None:
+        shrinking = 1 / _ZOOM_STEP
+    elif attempt.gap == before.gap and attempt.resolution.zoom > 1:
+        # Memory is what limits an attempt now, so the next would be the same again.
+        return False
+    else:
+        shrinking = min(attempt.gap / (before.gap or 1), 1)
+    hoped_for = attempt.gap * shrinking**attempts_left
+    return attempts_left > 0 and not (can_be_sampled and hoped_for > LOOSE * attempt.high)

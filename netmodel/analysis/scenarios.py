@@ -35,7 +35,7 @@ def lifted_capacity(circuit: Circuit, leaf: Leaf) -> int:
     limits = sorted(network.elements[i].capacity for i in network.lines[leaf.line])
     if len(limits) < 2 or limits[1] >= network.inflow:
         return circuit.total
-    return min(circuit.ticks.of(limits[1]), circuit.total)
+    return min(circuit.ticks.of_capacity(limits[1]), circuit.total)
 
 
 def with_remote_lifts(circuit: Circuit) -> list[Chances]:

@@ -127,7 +127,7 @@ def _a_cycle(names: list[str], successors: list[list[int]], ordered: list[int]) 
         walked[current] = len(walked)
         current = feeder[current]
     loop = list(walked)[walked[current] :][::-1]
-    first = loop.index(min(loop))
+    first = loop.index(min(loop, key=names.__getitem__))
     cycle = [names[i] for i in loop[first:] + loop[: first + 1]]
     return " -> ".join(cycle if len(cycle) <= 60 else [*cycle[:30], "...", *cycle[-30:]])
 

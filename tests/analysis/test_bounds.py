@@ -173,3 +173,14 @@ def test_when_time_runs_out_states_are_sampled():
 def test_senseless_limits_are_refused(setting):
     with pytest.raises(netmodel.LayoutError, match=next(iter(setting))):
         netmodel.analyze(mines.comb(2), **setting)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_rounding_in_a_sum_of_faces_makes_no_bottleneck(seed):
+    mine, _ = faces_onto_a_trunk(18, seed, districts=2)
+    del mine.nodes["trunk"]["capacity"]
+    for main in ("main 0", "main 1"):
+        mine.nodes[main]["capacity"] = sum(mine.nodes[face]["inflow"] for face in mine.pred[main])
+    result = netmodel.analyze(mine)
+    assert (result.certainty, result.bottleneck) == ("exact", ())
+    assert "fractal recursion" in result.method
