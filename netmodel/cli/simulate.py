@@ -15,6 +15,10 @@ def _flag(name: str, metavar: str, meaning: str) -> Any:
     return typer.Option(name, metavar=metavar, help=meaning, show_default=False)
 
 
+def _given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
+
+
 @dataclasses.dataclass(frozen=True)
 class Runs:
     """The keywords of `simulate` that say what to run."""
@@ -72,14 +76,13 @@ def command(
     if log and log.resolve() in [path.resolve() for path in (file, *(options.data or ()))]:
         raise LayoutError(f"{log}: the log would overwrite the layout's own data")
     layout = options.load(file)
-    given = {name: value for name, value in dataclasses.asdict(runs).items() if value is not None}
     if log:
         # First, since it is quick, and a bad name or date should not wait for a long simulation.
-        shared = {name: given[name] for name in ("hours", "seed") if name in given}
-        stops = stoppage_log(layout, **shared, **({"start": log_start} if log_start else {}))
+        asked: dict[str, Any] = {"hours": runs.hours, "seed": runs.seed, "start": log_start}
+        stops = stoppage_log(layout, **_given(asked))
         stops.write(log)
         say_note(f"wrote {log}: {len(stops.stops)} simulated stops, {stops.start} to {stops.end}")
-    result = simulate(layout, **given)
+    result = simulate(layout, **_given(dataclasses.asdict(runs)))
     say_warnings(result.warnings)
     if as_json:
         say_json(result.to_dict())

@@ -1,13 +1,14 @@
 """`analyze` for layouts that only simulation can solve."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
 from netmodel.analysis.cuts import critical_sets
 from netmodel.analysis.limits import limits_of
 from netmodel.analysis.steps import line_steps
-from netmodel.levels import Floats, Levels
+from netmodel.levels import Levels
 from netmodel.network.model import NEVER_FAILS, Network
 from netmodel.records import Frozen
 from netmodel.results import Figures, Limits, Result, Review, Share, Step
@@ -15,9 +16,10 @@ from netmodel.simulation.doubts import limits_that_can_bind
 from netmodel.simulation.experiment import simulate_network
 from netmodel.simulation.gains import paired_gains
 from netmodel.simulation.need import why_simulate
+from netmodel.simulation.pool import play
 from netmodel.simulation.result import SimulationResult
-from netmodel.simulation.runs import DEFAULT_SEED, USUAL_WORK
-from netmodel.simulation.traces import levels_and_routes
+from netmodel.simulation.runs import DEFAULT_SEED, FEWEST_RUNS, USUAL_WORK
+from netmodel.simulation.traces import flow_levels
 
 # A lifted limit, in inflows. It stays finite so that a bunker behind it has a discharge.
 _LIFTED = 1000
@@ -59,10 +61,14 @@ class SimulationDetails:
         return Figures([self._losses.get(name, 0.0) for name in self._network.index], "estimated")
 
     def levels(self) -> Figures[Levels]:
-        return Figures(self._levels_and_routes[0], "estimated")
+        return Figures(flow_levels(self._trial), "estimated")
 
     def routes(self) -> Figures[dict[str, float]]:
-        chances = self._levels_and_routes[1].clip(0, 1)
+        # Tracing every route at every event is slow, and chances need fewer runs than tonnes.
+        runs = self._trial.runs[: max(len(self._trial.runs) // 4, FEWEST_RUNS)]
+        trial = replace(self._trial.plain(), runs=runs, routes=True)
+        hours = play(trial, None, "Timing the routes").tally.sums["routed_area"]
+        chances = (hours / (trial.hours * len(runs))).clip(0, 1)
         routes = {
             element.name: float(chances[node])
             for element, node in zip(self._network.elements, self._trial.model.node_of, strict=True)
@@ -77,10 +83,6 @@ class SimulationDetails:
     def review(self) -> Review:
         gains = Frozen(self._capacity_gains())
         return Review(gains, self._shares(), *critical_sets(self._network), "estimated")
-
-    @cached_property
-    def _levels_and_routes(self) -> tuple[Levels, Floats]:
-        return levels_and_routes(self._trial)
 
     @cached_property
     def _losses(self) -> dict[str, float]:

@@ -46,10 +46,10 @@ def simulate(
     """Simulate `runs` runs of `hours` each, after a warm-up that is chosen to suit the layout.
 
     By default the runs last a year. If `runs` is not given either, both are chosen to take about
-    a second. With `precision`, such as 0.001 or "0.1%", runs are added until the 95% interval is within that
-    share of the throughput. The result depends on `seed` but not on `jobs`, the number of cores
-    used (by default all). `shift` is a shift's length, for its tonnage. `failures`, `crews`,
-    `outlets` and `operating_hours` override the graph attributes.
+    a second. With `precision`, such as 0.001 or "0.1%", runs are added until the 95% interval is
+    within that share of the throughput. The result depends on `seed` but not on `jobs`, the number
+    of cores used (by default all). `shift` is a shift's length, for its tonnage. `failures`,
+    `crews`, `outlets` and `operating_hours` override the graph attributes.
 
     >>> import networkx as nx
     >>> mine = nx.DiGraph([("face", "bin"), ("bin", "belt"), ("belt", "shaft")])

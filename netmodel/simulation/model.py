@@ -184,7 +184,8 @@ def _failures(
 ) -> tuple[list[Mode], Table, Table, dict[int, int]]:
     """The modes, their rows, the groups, and each element's group."""
     modes: list[Mode] = []
-    rows, bounds = [], []
+    rows = []
+    bounds: list[tuple[int, int]] = []
     group_of: dict[int, int] = {}
     for members in stop_groups(network):
         own = [mode for i in members for mode in modes_of(i, network.elements[i])]

@@ -1,6 +1,7 @@
 """One thread's copy of a model, and the sums that its runs yield."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -39,6 +40,10 @@ class Trial:
     periods: tuple[float, ...] = ()
     # Whether every run starts on the first day of the calendar of planned stops.
     from_day_one: bool = False
+
+    def plain(self) -> "Trial":
+        """The same runs, with nothing counted but what they deliver."""
+        return Trial(self.model, self.start, self.hours, self.runs, self.seed)
 
     @property
     def work(self) -> float:
@@ -100,14 +105,16 @@ class Player:
         return float(self.settings["now"][0] + warm_up) / (self.trial.hours + warm_up) % 1
 
     def play(self, runs: range, trace: Table | None = None) -> Tally:
-        # Imported late: it loads numba.
+        # Imported late: they load numba.
+        from netmodel.simulation.compiling import showing_compilation
         from netmodel.simulation.kernel.loop import play_runs
 
         delivered = np.zeros(len(runs))
         if trace is None:
             trace = np.zeros(0, tables.TRACE)
         out = Output(self.periods, self.tonnage, trace, self.halt)
-        play_runs(self.settings, runs.start, delivered, self.tables, self.memory, out)
+        with nullcontext() if play_runs.signatures else showing_compilation():
+            play_runs(self.settings, runs.start, delivered, self.tables, self.memory, out)
         sums = {}
         own = self.tables
         for table in (self.settings, self.periods, own.nodes, own.bunkers, own.arcs):
@@ -116,15 +123,15 @@ class Player:
                 table[name] = 0
         return Tally(delivered * (self.trial.model.unit / self.trial.hours), sums)
 
-    def traced(self, run: int) -> tuple[Tally, Table]:
-        """One run, and all that happens in it."""
+    def trace_of(self, run: int) -> Table:
+        """All that happens in one run."""
         rows = int(4 * self.trial.model.events_per_hour * self.trial.hours) + 64
         while True:
             trace = np.empty(rows, tables.TRACE)
             tally = self.play(range(run, run + 1), trace)
             rows = int(tally.sums["traced"][0])
             if rows <= len(trace):
-                return tally, trace[:rows]
+                return trace[:rows]
 
 
 def _memory(trial: Trial, before: Player | None) -> Memory:

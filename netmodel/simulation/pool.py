@@ -38,23 +38,19 @@ def play(trial: Trial, jobs: int | None, task: str = "Simulating") -> Played:
     return Played(reduce(Tally.joined, results[0]), reduce(_merged, (p.tonnage for p in players)))
 
 
-def play_each(trials: Sequence[Trial], jobs: int | None, task: str) -> list[Tally]:
-    """Several trials at once, where only their runs' means matter."""
-
-    def means_only(player: Player, runs: range) -> Tally:
-        return Tally(player.play(runs).means, {})
-
-    results, _ = _share_out(trials, jobs, task, means_only)
-    return [reduce(Tally.joined, blocks) for blocks in results]
+def mean_of_each(trials: Sequence[Trial], task: str) -> list[float]:
+    """The mean t/h of several trials, played at once."""
+    results, _ = _share_out(trials, None, task, lambda player, runs: player.play(runs).means)
+    return [float(np.concatenate(blocks).mean()) for blocks in results]
 
 
 def read_traces(
-    trial: Trial, jobs: int | None, read: Callable[[Tally, Table], _T], task: str = "Simulating"
+    trial: Trial, jobs: int | None, read: Callable[[Table], _T], task: str = "Simulating"
 ) -> list[_T]:
-    """What `read` makes of each run's sums and trace."""
+    """What `read` makes of each run's trace."""
 
     def read_block(player: Player, runs: range) -> list[_T]:
-        return [read(*player.traced(run)) for run in runs]
+        return [read(player.trace_of(run)) for run in runs]
 
     results, _ = _share_out([trial], jobs, task, read_block)
     return [item for block in results[0] for item in block]

@@ -85,8 +85,8 @@ def _share(value: float, most: float = 1.0) -> float:
 
 def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
     stopped = [means[f"{name}_area"] for name in ("repair", "waiting", "planned")]
-    running, offering = means["moving_area"], means["offering_area"]
-    shares = np.transpose([running, *stopped, offering - running, 1 - offering - sum(stopped)])
+    moving, offering = means["moving_area"], means["offering_area"]
+    shares = np.transpose([moving, *stopped, offering - moving, 1 - offering - sum(stopped)])
     carried = np.maximum(means["flow_area"] * model.unit, 0).tolist()
     times = {}
     for node in model.node_of:

@@ -7,7 +7,7 @@ import numpy as np
 
 from netmodel.levels import Floats, Levels
 from netmodel.records import Frozen, Record
-from netmodel.simulation.player import Tally, Trial
+from netmodel.simulation.player import Trial
 from netmodel.simulation.pool import read_traces
 from netmodel.simulation.tables import DELIVERY, LEVEL, Table
 
@@ -26,8 +26,8 @@ class Week(Record):
 
 def first_run_trace(trial: Trial) -> Table:
     """The first run, from the first day of the calendar of planned stops."""
-    single = Trial(trial.model, trial.start, trial.hours, range(1), trial.seed, from_day_one=True)
-    return read_traces(single, 1, lambda _, trace: trace)[0]
+    single = replace(trial.plain(), runs=range(1), from_day_one=True)
+    return read_traces(single, 1, lambda trace: trace)[0]
 
 
 def sample_week(trial: Trial) -> Week:
@@ -41,21 +41,17 @@ def sample_week(trial: Trial) -> Week:
     return Week(curve(DELIVERY, 0), Frozen(levels))
 
 
-def levels_and_routes(trial: Trial) -> tuple[Levels, Floats]:
-    """Play the same runs again for the delivered flow's distribution, and each node's routes."""
+def flow_levels(trial: Trial) -> Levels:
+    """The distribution of the delivered flow, from playing the same runs again."""
 
     def time_at_each(flows: Floats, spans: Floats) -> tuple[Floats, Floats]:
         levels, which = np.unique(flows, return_inverse=True)
         return levels, np.bincount(which, spans).astype(float)
 
-    def read(tally: Tally, trace: Table) -> tuple[Floats, Floats, Floats]:
-        steps = trace[trace["kind"] == DELIVERY]
-        return *time_at_each(steps["value"][:-1], np.diff(steps["time"])), tally.sums["routed_area"]
+    def read(trace: Table) -> tuple[Floats, Floats]:
+        is_step = trace["kind"] == DELIVERY
+        return time_at_each(trace["value"][is_step][:-1], np.diff(trace["time"][is_step]))
 
-    again = replace(trial, detailed=False, routes=True, periods=())
-    flows, spans, routed = zip(
-        *read_traces(again, None, read, "Timing the flow levels"), strict=True
-    )
-    levels, hours = time_at_each(np.concatenate(flows), np.concatenate(spans))
-    total = trial.hours * len(trial.runs)
-    return Levels(levels * trial.model.unit, hours / total), np.sum(routed, axis=0) / total
+    by_run = read_traces(trial.plain(), None, read, "Timing the flow levels")
+    levels, hours = time_at_each(*map(np.concatenate, zip(*by_run, strict=True)))
+    return Levels(levels * trial.model.unit, hours / (trial.hours * len(trial.runs)))

@@ -66,15 +66,18 @@ def _for_bunkers(model: Model, longest: float, jobs: int | None) -> Start:
         sums = play(pilot, jobs, "Finding the warm-up").tally.sums
         return np.asarray(sums["end_level_sum"] / len(_PILOT_RUNS) / storage)
 
+    # A bunker that has not stirred by the time that every kind of stop has come, never will.
+    cycles = [1 / (mode.rates.lambda_ or 1) for mode in model.modes]
+    patience = min(max([0.0, *cycles, *model.tables.plans["every"]]), longest)
     hours = min(max(storage.max() * model.unit / model.peak_flow, 8.0), longest)
     while True:
         risen, fallen = fill_after(hours, 0.0), 1 - fill_after(hours, 1.0)
         moved = risen + fallen
-        if hours >= longest or moved.min() > 1 - _FORGOTTEN:
+        is_idle = moved < 1e-12
+        is_settled = bool(np.all((moved > 1 - _FORGOTTEN) | (is_idle & (hours >= patience))))
+        if is_settled or hours >= longest:
             break
         hours = min(2 * hours, longest)
-    # One that moved neither way never will. One too large to settle starts where it is heading.
-    is_idle = moved < 1e-12
+    # Where they met, this is their level. A bunker too large for that starts where it is heading.
     fill = np.clip(risen / np.where(is_idle, 1, moved), 0, 1)
-    is_settled = bool(np.all(is_idle | (moved > 1 - _FORGOTTEN)))
     return Start(_MARGIN * hours, tuple(fill.tolist()), is_settled)

@@ -51,7 +51,7 @@ def test_mass_balances_levels_stay_in_range_and_events_do_not_pile_up(seed, is_t
     mine = random_mine(seed, 6 + seed, is_tree=is_tree, stops=failures)
     trial = from_half_full(mine, 400.0, failures=ASSUMPTIONS[seed % 3], crews=1 + seed % 5)
     model, result = trial.model, summarise(trial, play(trial, 1))
-    traces = read_traces(trial, 1, lambda _, trace: trace)
+    traces = read_traces(trial, 1, lambda trace: trace)
 
     kept = dict.fromkeys(mine, 0.0)
     for trace in traces:

@@ -163,3 +163,12 @@ def test_two_designs_meet_the_same_failures():
     before, after = (run_means(network, **effort) for network in networks)
     assert (after > before).all()
     assert interval(after - before)[1] < interval(before)[1] / 20
+
+
+def test_a_bunker_that_nothing_disturbs_stays_empty_and_needs_no_long_warm_up():
+    mine = layout("a bin out, b out", a={"inflow": 100}, b={"inflow": 50, "mtbf": 9, "mttr": 1})
+    mine.nodes["bin"].update(storage=500, capacity=100)
+    result = simulate(mine, runs=20)
+    assert (result.bunkers["bin"].empty, result.warnings) == (1, ())
+    assert result.warm_up < 200
+    assert_meets(result, 145)

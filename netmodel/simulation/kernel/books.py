@@ -6,12 +6,10 @@ back to 0. So a change costs one multiplication. `clock` is the time, held at 0 
 
 from typing import Any
 
-import numpy as np
-
-from netmodel.simulation.kernel.jit import inlined
+from netmodel.simulation.kernel.jit import inlined, int64, uint64
 from netmodel.simulation.tables import AWAITING_CREW, IN_REPAIR, SOUND, Row, Table
 
-_ONE = np.uint64(1)
+_ONE = uint64(1)
 
 
 @inlined
@@ -20,9 +18,9 @@ def set_timer(run: Row, timers: Table, slot: int, when: float) -> None:
 
     A rank is a time in fixed point with the slot in its last bits, so a round has no branch.
     """
-    row = np.uint64(run.timer_slots + slot)
+    row = uint64(run.timer_slots + slot)
     timers[row].when = when
-    ticks = np.int64((when if when < run.hours else run.hours) * run.ranks_per_hour)
+    ticks = int64((when if when < run.hours else run.hours) * run.ranks_per_hour)
     rank = ticks * run.timer_slots + slot
     while row > _ONE:
         timers[row].rank = rank
@@ -34,7 +32,7 @@ def set_timer(run: Row, timers: Table, slot: int, when: float) -> None:
 @inlined
 def next_timer(run: Row, timers: Table) -> tuple[int, float]:
     slot = timers[1].rank & (run.timer_slots - 1)
-    return slot, timers[np.uint64(run.timer_slots + slot)].when
+    return slot, timers[uint64(run.timer_slots + slot)].when
 
 
 @inlined

@@ -6,8 +6,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+
+# Casts. An unsigned index is spared the test for a negative one, and a constant that has been cast
+# does not get a function compiled specially for it.
+int64: Any = np.int64
+uint32: Any = np.uint32
+uint64: Any = np.uint64
 
 # The kernel allocates nothing, and counting references to its tables would cost more than it does.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

@@ -1,14 +1,18 @@
 """The event loop. A run goes from minus the warm-up to `hours`, and counts from 0."""
 
 import math
-from collections.abc import Callable
 from typing import Any
-
-import numpy as np
 
 from netmodel.simulation.kernel import books, recall, routes, stock, stops
 from netmodel.simulation.kernel.draws import scrambled, uniform
-from netmodel.simulation.kernel.jit import entry_point, inlined, source_digest
+from netmodel.simulation.kernel.jit import (
+    entry_point,
+    inlined,
+    int64,
+    source_digest,
+    uint32,
+    uint64,
+)
 from netmodel.simulation.kernel.tree import offer_stock, solve_tree, update_tree
 from netmodel.simulation.tables import DELIVERY, SOUND, Memory, Output, Row, Table, Tables
 
@@ -16,7 +20,7 @@ from netmodel.simulation.tables import DELIVERY, SOUND, Memory, Output, Row, Tab
 _CALENDAR_HOURS, _CALENDAR_RUNS = 1e8, 1e4
 
 
-def _build(digest: int) -> Callable[..., int]:
+def _build(digest: int) -> Any:
     """Numba keys its cache on what a function closes over, so `digest` keeps it fresh."""
 
     def play_runs(
@@ -25,7 +29,7 @@ def _build(digest: int) -> Callable[..., int]:
         """Fill `delivered` with each run's total, unless another thread sets `out.halt`."""
         run = settings[0]
         for number in range(len(delivered)):
-            run_bits = scrambled(scrambled(run.seed) + np.uint64(first_run + number))
+            run_bits = scrambled(scrambled(run.seed) + uint64(first_run + number))
             _start(run, run_bits, mine, out)
             delivered[number] = _play(run, mine, memory, out)
             _finish(run, mine.nodes, mine.bunkers)
@@ -40,7 +44,7 @@ def _build(digest: int) -> Callable[..., int]:
 @inlined
 def _play(run: Row, mine: Tables, memory: Memory, out: Output) -> Any:
     tonnes = mark = 0.0
-    changed, known = np.uint32(0), np.uint64(0)
+    changed, known = uint32(0), uint64(0)
     while True:
         since = books.clock_of(run)
         if run.remembers:
@@ -95,7 +99,7 @@ def _follow_flows(run: Row, mine: Tables, nets: Table, known: int, trace: Table)
 def _happen(run: Row, slot: int, mine: Tables, trace: Table) -> Any:
     """Act on a timer. Returns the node that changed."""
     if slot < len(mine.groups):
-        return stops.fail_or_mend(run, np.uint32(slot), mine, trace)
+        return stops.fail_or_mend(run, uint32(slot), mine, trace)
     slot -= len(mine.groups)
     if slot < len(mine.bunkers):
         bunker = mine.bunkers[slot]
@@ -132,9 +136,9 @@ def _finish(run: Row, nodes: Table, bunkers: Table) -> None:
     flow_clock = 0.0 if run.remembers else run.now
     for i in range(len(nodes) - 1):
         node = nodes[i]
-        books.set_flow(node, np.int64(0), flow_clock)
-        books.set_taken(node, np.int64(0), flow_clock)
-        books.set_offered(node, np.int64(0), flow_clock)
+        books.set_flow(node, int64(0), flow_clock)
+        books.set_taken(node, int64(0), flow_clock)
+        books.set_offered(node, int64(0), flow_clock)
         books.set_routed(node, False, run.now)
         books.set_condition(node, SOUND, False, run.now)
     for b in range(len(bunkers)):

@@ -6,22 +6,20 @@ A row of `flows` holds each node's flow (-1 if blocked), each face's intake, and
 
 from typing import Any
 
-import numpy as np
-
-from netmodel.simulation.kernel.jit import compiled, inlined
+from netmodel.simulation.kernel.jit import compiled, inlined, int64, uint64
 from netmodel.simulation.kernel.mesh import solve_mesh
 from netmodel.simulation.kernel.stock import net_of
 from netmodel.simulation.kernel.tree import solve_tree
 from netmodel.simulation.tables import Memory, Row, Table, Tables
 
-_HALF_WORD = np.uint64(32)
+_HALF_WORD = uint64(32)
 
 
 @inlined
 def restate(run: Row, node: Row) -> None:
     """Take a node's change into the two sums that identify the state."""
     state = node.up + 2 * node.stocked + 4 * node.has_room
-    change = np.uint64(state - node.state)
+    change = uint64(state - node.state)
     node.state = state
     run.tag += change * node.tag_salt
     run.slot_bits += change * node.slot_salt
@@ -30,7 +28,7 @@ def restate(run: Row, node: Row) -> None:
 @inlined
 def look_up(run: Row, mine: Tables, memory: Memory) -> Any:
     """The slot that holds the present state, which is solved if it was not there."""
-    slot = ((run.slot_bits >> _HALF_WORD) * np.uint64(len(memory.states))) >> _HALF_WORD
+    slot = ((run.slot_bits >> _HALF_WORD) * uint64(len(memory.states))) >> _HALF_WORD
     state = memory.states[slot]
     if state.tag != run.tag:
         links = mine.arcs[run.first_link : run.end_link]
@@ -86,8 +84,8 @@ def _book(state: Row, nodes: Table, faces: Table, links: Table, flows: Table) ->
     state.hours = 0.0
     for i in range(count):
         nodes[i].flow_area += max(flows[i], 0) * hours
-        nodes[i].moving_area += np.int64(flows[i] > 0) * hours
-        nodes[i].offering_area += np.int64(flows[i] != 0) * hours
+        nodes[i].moving_area += int64(flows[i] > 0) * hours
+        nodes[i].offering_area += int64(flows[i] != 0) * hours
     for k in range(len(faces)):
         nodes[faces[k]].taken_area += flows[count + k] * hours
     for k in range(len(links)):

@@ -7,9 +7,7 @@ arc of greatest `weight`. No two arcs weigh the same, so there is one optimum an
 
 from typing import Any
 
-import numpy as np
-
-from netmodel.simulation.kernel.jit import compiled, inlined
+from netmodel.simulation.kernel.jit import compiled, inlined, uint32
 from netmodel.simulation.tables import Row, Table
 
 
@@ -90,7 +88,7 @@ def _entering_arc(arcs: Table, points: Table, scratch: Table, surplus: int) -> A
         is_tail_inside = points[arc.tail].inside
         crosses = is_tail_inside != points[arc.head].inside
         helps = (is_tail_inside != arc.at_high) == (surplus > 0)
-        scratch[np.uint32(count)] = a
+        scratch[uint32(count)] = a
         count += crosses & helps & (not arc.basic) & (not arc.stale)
     needed = abs(surplus)
     while True:

@@ -7,10 +7,8 @@ which shields what feeds it from everything beyond.
 
 from typing import Any
 
-import numpy as np
-
 from netmodel.simulation.kernel.books import set_flow, set_offered, set_taken
-from netmodel.simulation.kernel.jit import compiled, inlined
+from netmodel.simulation.kernel.jit import compiled, inlined, int64, uint32
 from netmodel.simulation.tables import Row, Table
 
 # A node's gate is the nearest node, itself or beyond, whose capacity its feeders compete for.
@@ -27,7 +25,7 @@ def solve_tree(nodes: Table, sources: Table, scratch: Table) -> None:
         node = nodes[i]
         _offer_anew(node, 0.0)
         nodes[node.onward].fed += node.offered
-    contested = np.int64(0)
+    contested = int64(0)
     for i in range(ground - 1, -1, -1):
         node = nodes[i]
         below = nodes[node.onward]
@@ -106,10 +104,10 @@ def _hand_out(
     clock: float,
 ) -> None:
     """Assign the flows from `top` upstream, passing over each branch that cannot have changed."""
-    contested = np.int64(0)
+    contested = int64(0)
     i, first, gate = top, nodes[top].first, top_gate
     while True:
-        node = nodes[np.uint32(i)]
+        node = nodes[uint32(i)]
         flow = node.offered * (gate != _SHUT)
         is_same = ((gate < 0) | (flow == 0)) & (flow == node.flow)
         if is_same & ((changed < node.first) | (changed > i)):
@@ -119,7 +117,7 @@ def _hand_out(
             i = (node.first if node.has_room else i) - 1
         if i < first:
             break
-        gate = nodes[nodes[np.uint32(i)].onward].gate
+        gate = nodes[nodes[uint32(i)].onward].gate
     if contested:
         _share(nodes, sources, scratch, contested, clock)
 
@@ -133,7 +131,7 @@ def _assign(node: Row, i: int, gate: int, scratch: Table, contested: int, clock:
         node.outer_gate = gate
         node.gate = i if node.tight else gate
         node.spare = node.capacity
-        scratch[np.uint32(contested)] = i
+        scratch[uint32(contested)] = i
         return contested + 1
     set_flow(node, flow, clock)
     set_taken(node, node.own * ((flow > 0) | node.has_room), clock)
@@ -148,27 +146,27 @@ def _share(nodes: Table, sources: Table, scratch: Table, contested: int, clock: 
     end = contested
     for k in range(len(sources)):
         node = nodes[sources[k].node]
-        scratch[np.uint32(end)] = k
+        scratch[uint32(end)] = k
         end += node.contested & (sources[k].is_stock | (not node.has_room))
     for k in range(contested, end):
-        source = sources[scratch[np.uint32(k)]]
+        source = sources[scratch[uint32(k)]]
         node, is_stock = nodes[source.node], source.is_stock
         amount = node.offered if is_stock else node.own
         gate = node.gate
         while gate >= 0:
-            amount = min(amount, nodes[np.uint32(gate)].spare)
-            gate = nodes[np.uint32(gate)].outer_gate
+            amount = min(amount, nodes[uint32(gate)].spare)
+            gate = nodes[uint32(gate)].outer_gate
         gate = node.gate
         while gate >= 0:
-            nodes[np.uint32(gate)].spare -= amount
-            gate = nodes[np.uint32(gate)].outer_gate
+            nodes[uint32(gate)].spare -= amount
+            gate = nodes[uint32(gate)].outer_gate
         node.pending += amount
         if is_stock:
             node.drawn = amount
         else:
             set_taken(node, amount, clock)
     for k in range(contested):
-        node = nodes[scratch[np.uint32(contested - 1 - k)]]
+        node = nodes[scratch[uint32(contested - 1 - k)]]
         set_flow(node, node.pending, clock)
         nodes[node.onward].pending += node.pending * (node.outer_gate >= 0)
         node.pending = 0

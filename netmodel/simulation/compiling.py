@@ -1,0 +1,28 @@
+"""Showing the progress of the kernel's first compilation. Importing this loads numba."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from numba.core import event
+
+from netmodel.progress import report_progress
+
+# About how many functions are compiled, for the sake of the percentage.
+_FUNCTIONS = 110
+
+
+class _Counter(event.Listener):  # type: ignore[misc]
+    done = 0
+
+    def on_start(self, _: Any) -> None:
+        report_progress("Compiling the engine, once only", min(self.done / _FUNCTIONS, 0.99))
+
+    def on_end(self, _: Any) -> None:
+        self.done += 1
+
+
+@contextmanager
+def showing_compilation() -> Iterator[None]:
+    with event.install_listener("numba:compile", _Counter()):
+        yield
