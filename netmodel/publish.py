@@ -11,12 +11,13 @@ from netmodel.network.check import check
 from netmodel.network.model import Network
 from netmodel.network.origin import Layout
 from netmodel.output import FilePath
+from netmodel.records import Record
 from netmodel.results import Result
 from netmodel.views.destination import check_destination
 from netmodel.views.diagram import Diagram, check_direction, diagram_format
 from netmodel.views.diagram.limits import check_size
 
-__all__ = ["Diagram", "draw"]
+__all__ = ["Diagram", "draw", "report"]
 
 
 class AnalysisOptions(TypedDict, total=False):
@@ -65,6 +66,43 @@ def draw(
     if path is not None:
         diagram.save(path)
     return diagram
+
+
+def report(
+    layout: Layout | Result,
+    path: FilePath,
+    *,
+    studies: Iterable[Record] = (),
+    title: str | None = None,
+    **options: Unpack[AnalysisOptions],
+) -> Result:
+    """Write the report on a layout, or on a result of `analyze`, and return the result.
+
+    `path` ends in `.html`, for one page that works offline, or `.xlsx`, for a workbook that
+    `read` can open again. `studies` are results of `compare`, `sweep`, `size`, `upgrade` and
+    `uncertainty`, and each gets a section. Other keywords go to `analyze`.
+
+    >>> import pathlib, tempfile, networkx as nx
+    >>> mine = nx.DiGraph([("face", "belt")])
+    >>> mine.nodes["face"].update(inflow=600, mtbf=20, mttr=1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     result = report(mine, pathlib.Path(folder, "study.html"), title="North pit")
+    >>> round(result.k_n, 4)
+    0.9524
+    """
+    from netmodel.views.report import report_format, write_report
+    from netmodel.views.report.studies import study_sections
+
+    report_format(path)
+    network, effort = _checked(layout, options)
+    check_destination(path, network.file)
+    sections = study_sections(studies)
+    if isinstance(layout, Result):
+        write_report(path, layout, None, sections, title)
+        return layout
+    result = analyze_network(network, effort)
+    write_report(path, result, layout, sections, title)
+    return result
 
 
 def _checked(layout: Layout | Result, options: AnalysisOptions) -> tuple[Network, Effort]:

@@ -137,6 +137,12 @@ def test_collapsing_keeps_crossovers():
     assert 4 < len(drawn) < len(mine)
 
 
+@pytest.mark.parametrize("seed", [248, 329, 439])
+def test_collapsing_round_an_element_left_out_of_the_steps_makes_no_loop(seed):
+    arrows = netmodel.draw(random_mine(seed), collapsed=True)._content.arrows
+    assert nx.is_directed_acyclic_graph(nx.DiGraph([arrow[:2] for arrow in arrows]))
+
+
 def test_file_order_changes_nothing():
     mine = netmodel.read(CASES / "three_trunks_24.dot").copy()
     backwards = nx.DiGraph(**mine.graph)

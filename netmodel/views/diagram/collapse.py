@@ -31,9 +31,21 @@ def clusters(network: Network, steps: Sequence[Step]) -> list[Cluster]:
         else:
             continue
         members_of[step.name] = members
-        largest.update(dict.fromkeys(members, Cluster(step, members)))
+        if all(_has_one_end(members, side) for side in (network.predecessors, network.successors)):
+            largest.update(dict.fromkeys(members, Cluster(step, members)))
     return [
         largest.get(i) or Cluster(None, (i,))
         for i in range(len(network.elements))
         if i not in largest or largest[i].members[0] == i
     ]
+
+
+def _has_one_end(members: tuple[int, ...], neighbours: Sequence[tuple[int, ...]]) -> bool:
+    """Whether all the members that face outwards on this side have the same neighbours there.
+
+    The decomposition leaves out what is not built or never fails, but the diagram shows it, so a
+    step's members may have arrows that one card cannot stand for.
+    """
+    inside = set(members)
+    ends = {frozenset(neighbours[i]) for i in members if not inside.issuperset(neighbours[i])}
+    return len(ends) <= 1 and all(map(inside.isdisjoint, ends))

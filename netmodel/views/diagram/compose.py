@@ -5,8 +5,18 @@ from collections.abc import Iterator
 from netmodel.views.diagram.cards import card_marks
 from netmodel.views.diagram.content import Content
 from netmodel.views.diagram.legend import legend
-from netmodel.views.diagram.placing import Block, extent, lefts
-from netmodel.views.diagram.scene import MUTED, PAPER, Group, Point, Scene, Shape, Text
+from netmodel.views.diagram.placing import COLUMN_GAP, Block, extent, lefts
+from netmodel.views.diagram.scene import (
+    MUTED,
+    PAPER,
+    RULE,
+    Group,
+    Point,
+    Scene,
+    Shape,
+    Text,
+    polygon,
+)
 from netmodel.views.diagram.style import ARROW, loss_colour
 from netmodel.views.numbers import flow
 from netmodel.views.screen import printable
@@ -27,6 +37,9 @@ def composed(content: Content, blocks: list[Block]) -> Scene:
     worst = max(card.loss for card in content.cards)
     for block, offset in zip(blocks, lefts(blocks), strict=True):
         groups += _block_groups(block, (left + offset, top), worst)
+        if offset:
+            fold = Shape(polygon((0, 0), (0, body_height)), colour=RULE, width=zoom)
+            groups.append(Group("link", [fold], (left + offset - COLUMN_GAP / 2, top)))
     key, bottom = legend(content, (_MARGIN, top + body_height + 22), width)
     return Scene(title.text, width + 2 * _MARGIN, bottom + _MARGIN, groups + key)
 

@@ -1,8 +1,10 @@
 """Graphviz orders and spaces the boxes of each row. It sees no text, so it needs no font."""
 
+import io
 import shutil
 import subprocess
 from collections.abc import Iterable, Sequence
+from contextlib import redirect_stderr
 from typing import NamedTuple
 
 from netmodel.errors import LayoutError
@@ -43,7 +45,9 @@ def _laid_out(source: str) -> str:
         from pygraphviz import AGraph
     except ImportError:
         return _by_system_dot(source)
-    return str(AGraph(string=source).draw(format="plain", prog="dot").decode())
+    # pygraphviz remarks on any graph of over 1,000 nodes; the diagram has limits of its own.
+    with redirect_stderr(io.StringIO()):
+        return str(AGraph(string=source).draw(format="plain", prog="dot").decode())
 
 
 def _by_system_dot(source: str) -> str:

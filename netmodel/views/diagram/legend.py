@@ -9,6 +9,7 @@ from netmodel.views.diagram.content import Content
 from netmodel.views.diagram.scene import (
     MUTED,
     PAPER,
+    RULE,
     Group,
     Point,
     Shape,
@@ -34,7 +35,7 @@ class _Entry(NamedTuple):
 def legend(content: Content, corner: Point, width: float) -> tuple[list[Group], float]:
     """The legend in rows no wider than `width`, and the y at which it ends."""
     left, top = corner
-    rule = Shape(polygon((0, 0), (width, 0)), colour="#d5dae0", width=0.8)
+    rule = Shape(polygon((0, 0), (width, 0)), colour=RULE, width=0.8)
     groups = [Group("legend", [rule], corner)]
     y = top - 6
     for entries in (_shapes(content), _scales(content)):

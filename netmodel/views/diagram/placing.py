@@ -19,7 +19,7 @@ from netmodel.views.diagram.style import arrow_width, head_size
 
 Direction = Literal["down", "right"]
 
-_COLUMN_GAP = 56.0
+COLUMN_GAP = 56.0
 _LEAST_ROW_GAP, _MOST_ROW_GAP = 24.0, 110.0
 # The proportions aimed at: between a screen's and a page's.
 _ASPECT = 1.25
@@ -58,7 +58,7 @@ def placed(whole: Column, direction: Direction | None) -> list[Block]:
 
 
 def lefts(blocks: list[Block]) -> list[float]:
-    return list(accumulate((block.width + _COLUMN_GAP for block in blocks[:-1]), initial=0.0))
+    return list(accumulate((block.width + COLUMN_GAP for block in blocks[:-1]), initial=0.0))
 
 
 def extent(blocks: list[Block]) -> Point:
@@ -68,7 +68,7 @@ def extent(blocks: list[Block]) -> Point:
 def _column_count(whole: Column) -> int:
     rows = max(whole.rows) + 1
     sizes = [card_size(card) for card in whole.cards]
-    width = widest_row(whole, [size[0] + CARD_GAP for size in sizes]) + _COLUMN_GAP
+    width = widest_row(whole, [size[0] + CARD_GAP for size in sizes]) + COLUMN_GAP
     height = rows * (fmean(size[1] for size in sizes) + 1.5 * _LEAST_ROW_GAP)
     return max(round(math.sqrt(_ASPECT * height / width)), 1) if rows >= _FEWEST_ROWS_FOLDED else 1
 

@@ -10,6 +10,7 @@ Strokes = list[tuple[Point, ...]]
 
 INK = "#1c2530"
 MUTED = "#55606c"
+RULE = "#d5dae0"
 PAPER = "#ffffff"
 
 

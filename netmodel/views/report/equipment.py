@@ -1,0 +1,130 @@
+"""The sections on idler lines, and on bunkers and the rest of a simulation."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from netmodel.results import Result
+from netmodel.views.charts import literal, styled
+from netmodel.views.idler_charts import plot_idlers
+from netmodel.views.numbers import percent, whole
+from netmodel.views.report.document import (
+    FLOW,
+    PERCENT,
+    RATE,
+    TEXT,
+    WHOLE,
+    Block,
+    Chart,
+    Note,
+    Section,
+    Table,
+    Value,
+)
+from netmodel.views.simulation_charts import plot_bunker_levels, plot_tonnage, plot_week
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from netmodel.network.model import IdlerMode
+    from netmodel.simulation import SimulationResult
+
+_MOST_IDLER_CHARTS = 3
+_TIMES = {
+    "running": "Running", "failed": "Failed", "waiting": "No crew",
+    "planned": "Planned stop", "blocked": "Blocked", "starved": "Starved",
+}  # fmt: skip
+
+
+def idler_section(result: Result) -> Section | None:
+    lines = [(e.name, e.idlers, e.rates) for e in result._network.elements if e.idlers]
+    if not lines:
+        return None
+    lines.sort(key=lambda line: -line[1].rates.gamma)
+    rows: list[tuple[Value, ...]] = []
+    for name, mode, total in lines:
+        lambda_, mu, gamma = mode.rates
+        hours = (1 / lambda_ if lambda_ else None, 1 / mu if mu else None)
+        share = gamma / total.gamma if total.gamma else None
+        # The arithmetic that follows the colon stands among the decomposition's steps.
+        model, _, _ = mode.description.partition(": ")
+        rows.append((name, model, *hours, gamma, share))
+    columns = [("Element", TEXT), ("Model", TEXT), ("Running time between stops, h", RATE)]
+    columns += [("Mean stop, h", RATE), ("γ", RATE), ("Share of the element's γ", PERCENT)]
+    meaning = (
+        "Each line of idlers is a cause of stops of its own. Its rates are added in series to the "
+        "conveyor's, and are part of the figures above."
+    )
+    if len(lines) > _MOST_IDLER_CHARTS:
+        meaning += f" The charts show the {_MOST_IDLER_CHARTS} lines that stand longest."
+    charts = [
+        Chart(f"The idlers of {name}", partial(_plot_line, name, mode))
+        for name, mode, _ in lines[:_MOST_IDLER_CHARTS]
+    ]
+    return Section("idlers", "Idlers", [Note(meaning), Table("", "idlers", columns, rows), *charts])
+
+
+def _plot_line(name: str, mode: "IdlerMode") -> "Axes":
+    from netmodel.idlers._layout import summary_of
+
+    ax = plot_idlers(summary_of(dict(mode.values)), styled(None, height=3.1))
+    title = f"{literal(name[:70])}\n{ax.get_title('left')}"
+    ax.set_title(title, loc="left", fontsize="medium", wrap=True)
+    return ax
+
+
+def simulation_behind(result: Result) -> "SimulationResult | None":
+    return getattr(result._details, "simulation", None)
+
+
+def simulation_section(result: Result) -> Section | None:
+    simulation = simulation_behind(result)
+    if simulation is None:
+        return None
+    text = (
+        f"These figures are estimates from {whole(simulation.runs)} simulated runs of "
+        f"{whole(simulation.hours)} h. A sound element that carries nothing is blocked if "
+        "material is waiting for it, and otherwise starved."
+    )
+    if (busy := simulation.crews.utilisation) is not None:
+        text += f" Repair crews: {simulation.crews.count}, busy {percent(busy)} of the time."
+    blocks: list[Block] = [
+        Note(text),
+        _bunkers(simulation),
+        Chart("The flow in a sample week", partial(plot_week, simulation)),
+    ]
+    if simulation.bunkers:
+        blocks.append(Chart("Bunker levels in that week", partial(plot_bunker_levels, simulation)))
+    spread = Chart("The spread of tonnage", partial(plot_tonnage, simulation))
+    blocks += [_tonnage(simulation), spread, _faces(simulation), _times(simulation)]
+    return Section(
+        "simulation", "Bunkers and simulation" if simulation.bunkers else "Simulation", blocks
+    )
+
+
+def _bunkers(simulation: "SimulationResult") -> Table:
+    columns = [("Bunker", TEXT), ("Storage, t", WHOLE), ("Mean level, t", WHOLE)]
+    columns += [("Time full", PERCENT), ("Time empty", PERCENT)]
+    rows = [(n, b.storage, b.mean_level, b.full, b.empty) for n, b in simulation.bunkers.items()]
+    return Table("Bunkers", "bunkers", columns, rows)
+
+
+def _tonnage(simulation: "SimulationResult") -> Table:
+    amounts = ("Poor (10%), t", "Median, t", "Good (90%), t", "Mean, t")
+    columns = [("Period", TEXT), ("Length, h", RATE), *((heading, WHOLE) for heading in amounts)]
+    rows = [(n, t.hours, t.p10, t.p50, t.p90, t.mean) for n, t in simulation.tonnes.items()]
+    return Table("Tonnes delivered in a period", "tonnage", columns, rows)
+
+
+def _faces(simulation: "SimulationResult") -> Table:
+    columns = [("Face", TEXT), ("Inflow, t/h", FLOW), ("Taken, t/h", FLOW), ("t a year", WHOLE)]
+    rows = [(n, f.inflow, f.taken, f.annual_tonnes) for n, f in simulation.faces.items()]
+    return Table("Tonnes from each face", "faces", columns, rows)
+
+
+def _times(simulation: "SimulationResult") -> Table:
+    columns = [("Element", TEXT), *((heading, PERCENT) for heading in _TIMES.values())]
+    rows = [
+        (name, *(getattr(times, state) for state in _TIMES))
+        for name, times in simulation.elements.items()
+    ]
+    return Table("How each element spends its time", "time", columns, rows)

@@ -1,0 +1,152 @@
+"""The sections that every report has: shortfall, elements, flow in time and decomposition."""
+
+import textwrap
+from functools import partial
+from itertools import accumulate
+
+from netmodel.results import Result, Step
+from netmodel.views.analysis_charts import plot_duration, plot_losses, plot_waterfall
+from netmodel.views.numbers import flow
+from netmodel.views.report.document import (
+    FLOW,
+    PERCENT,
+    RATE,
+    TEXT,
+    WHOLE,
+    Block,
+    Chart,
+    Note,
+    Points,
+    Section,
+    Table,
+)
+from netmodel.views.wording import mark, some
+
+_MOST_NAMES = 30
+# A sum over thousands of parts would not fit a cell, and nobody checks it by hand.
+_LONGEST_WORKING = 3000
+
+
+def shortfall_section(result: Result) -> Section:
+    review, hours = result.review, result.operating_hours
+    note, shortfall = mark(review.certainty), max(result.inflow - result.throughput, 0)
+    shares = Table(
+        "Every cause of the shortfall",
+        "shortfall",
+        [("Element", TEXT), ("Cause", TEXT), (f"Shortfall, t/h{note}", FLOW), ("Share", PERCENT)],
+        [
+            (s.element, s.cause, s.shortfall, s.shortfall / shortfall if shortfall else None)
+            for s in review.shares
+        ],
+        "folded",
+    )
+    gains = Table(
+        "What lifting each capacity limit alone would gain",
+        "capacities",
+        [("Element", TEXT), (f"Gain, t/h{note}", FLOW), ("Gain, t a year", WHOLE)],
+        [(name, gain, gain * hours) for name, gain in review.capacity_gains.items() if gain],
+    )
+    meaning = (
+        f"The shortfall of {flow(shortfall)} t/h is split among its causes so that the parts add "
+        "up. Where stops overlap they share the blame, so a part differs from the element's "
+        "loss, which is what would be gained if it alone never failed."
+    )
+    blocks: list[Block] = [
+        Note(meaning),
+        Chart("Waterfall from total inflow to throughput", partial(plot_waterfall, result)),
+        shares,
+        Chart("The elements with the largest losses", partial(plot_losses, result)),
+        gains,
+    ]
+    return Section("shortfall", "Where the tonnes go", blocks)
+
+
+def element_order(result: Result) -> list[int]:
+    """The network's elements as the table lists them: the largest loss first."""
+    losses = [round(element.loss, 9) for element in result.elements.values()]
+    return sorted(range(len(losses)), key=lambda i: -losses[i])
+
+
+def elements_section(result: Result) -> Section:
+    columns = [
+        ("Element", TEXT),
+        ("Kind", TEXT),
+        ("Loss, t/h" + mark(result.certainty_of("loss")), FLOW),
+        ("Loss, t a year", WHOLE),
+        ("Carried, t/h" + mark(result.certainty_of("carried")), FLOW),
+        ("Inflow, t/h", FLOW),
+        ("Capacity, t/h", FLOW),
+        ("λ, 1/h", RATE),
+        ("μ, 1/h", RATE),
+        ("γ", RATE),
+        ("Availability", PERCENT),
+    ]
+    rows = []
+    for element in map(result._network.elements.__getitem__, element_order(result)):
+        name, loss = element.name, result.elements[element.name].loss
+        flows = (result.carried[name], element.inflow or None, element.capacity)
+        losses = (loss, loss * result.operating_hours)
+        rows.append(
+            (name, element.kind, *losses, *flows, *element.rates, element.rates.availability)
+        )
+    meaning = (
+        "Loss is the throughput gained if the element never failed. Carried is the mean flow "
+        "that really passes. λ is the failure rate, μ the repair rate and γ their ratio."
+    )
+    return Section("elements", "Elements", [Note(meaning), Table("", "elements", columns, rows)])
+
+
+def duration_section(result: Result) -> Section:
+    falling = result.distribution[::-1]
+    at_least = accumulate(chance for _, chance in falling)
+    note = mark(result.certainty_of("distribution"))
+    levels = Table(
+        "The flow duration curve",
+        "flow duration",
+        [("Flow, t/h", FLOW), (f"Time at it{note}", PERCENT), ("Time at it or above", PERCENT)],
+        [(*level, min(total, 1.0)) for level, total in zip(falling, at_least, strict=True)],
+        "absent",
+    )
+    routes = Table(
+        "The chance that each face works and has a working route to an outlet",
+        "routes",
+        [("Face", TEXT), ("Working route" + mark(result.certainty_of("routes")), PERCENT)],
+        sorted(result.routes.items(), key=lambda route: (route[1], route[0])),
+    )
+    chart = Chart("The flow duration curve", partial(plot_duration, result))
+    return Section("duration", "How steady the flow is", [chart, levels, routes, _stops(result)])
+
+
+def _stops(result: Result) -> Points:
+    singles, pairs = result.review.critical_elements, result.review.critical_pairs
+    points = [
+        f"Any one of these: {some(singles, _MOST_NAMES)}" if singles else "No single failure."
+    ]
+    for groups in pairs[:_MOST_NAMES]:
+        one, other = (g[0] if len(g) == 1 else f"any of ({some(g, _MOST_NAMES)})" for g in groups)
+        points.append(f"Two at once: {one} with {other}")
+    if len(pairs) > _MOST_NAMES:
+        points.append("More pairs, which netmodel analyze --review --all lists.")
+    return Points("Failures that cut every route", points)
+
+
+def steps_section(result: Result) -> Section:
+    columns = [("Step", TEXT), ("Rule and working", TEXT)]
+    columns += [("λ, 1/h", RATE), ("μ, 1/h", RATE), ("γ", RATE), ("m, t/h", FLOW)]
+    rows = [(s.name, _working(s), s.lambda_, s.mu, s.gamma, s.offered) for s in result.steps]
+    key = (
+        "Each step makes one equivalent element. Its λ, μ and γ are for being stopped altogether, "
+        "and m is its offered flow: its mean output if all downstream took it. "
+        if rows
+        else "Nothing in this layout collapses. "
+    )
+    if result.certainty != "exact":
+        key += f"The answer is {result.certainty}, so these steps alone do not give it. "
+    last = f"K_n = {result.throughput:.6g} / {result.inflow:.6g} = {result.k_n:.6f}"
+    method, table = Note(f"{key}Method: {result.method}."), Table("", "steps", columns, rows)
+    return Section("steps", "Decomposition", [method, table, Note(last)])
+
+
+def _working(step: Step) -> str:
+    lines = (f"{step.rule}: {some(step.parts, _MOST_NAMES)}", *step.working)
+    return "\n".join(textwrap.shorten(line, _LONGEST_WORKING) for line in lines)
