@@ -101,7 +101,6 @@ def given_doubts(ranges: object, variants: Variants) -> tuple[list[Doubt], list[
     for i, stated in enumerate(variants.values):
         for name in dict.fromkeys(key.rpartition("_")[0] for key in stated if _is_end(key)):
             if (i, subject_of(name)) not in taken:
-                taken.add((i, subject_of(name)))
                 doubts.append(_stated_doubt(variants, i, name, warnings))
     return doubts, warnings
 
@@ -121,6 +120,9 @@ def _stated_doubt(variants: Variants, i: int, name: str, warnings: list[str]) ->
     try:
         if not (f"{name}_low" in stated and f"{name}_high" in stated):
             raise LayoutError(f"a range needs both {name}_low and {name}_high")
+        for other in (key.removesuffix("_low") for key in stated if _is_end(key)):
+            if other != name and subject_of(other) == subject_of(name):
+                raise LayoutError(f"give a range for {name} or for {other}, not for both")
         return _doubt(variable, [stated[f"{name}_low"], stated[f"{name}_high"]], False, warnings)
     except LayoutError as error:
         raise LayoutError(f"{quoted(variants.network.elements[i].name)}: {error}") from None

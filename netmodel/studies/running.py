@@ -23,6 +23,8 @@ from netmodel.studies.workers import LocalWorkers, can_start_workers, cores
 
 # Workers take about half a second to start, which only this much work in sight repays.
 _WORTH_WORKERS_SECONDS = 2.5
+# The pace of less work than this says little.
+_SECONDS_TO_JUDGE = 0.2
 _TASKS_PER_WORKER = 4
 # After this many scenarios in a row have each brought a worker down, the workers are at fault.
 _MOST_LOST = 5
@@ -85,7 +87,7 @@ class Runner:
         # Time already spent is a guide to searches, whose later rounds are not yet in sight.
         in_sight = seconds * tasks_left + self._seconds_alone / 2
         workers = self._jobs or cores()
-        is_worth_it = in_sight > _WORTH_WORKERS_SECONDS and self._seconds_alone > 0.1
+        is_worth_it = in_sight > _WORTH_WORKERS_SECONDS and self._seconds_alone > _SECONDS_TO_JUDGE
         if is_worth_it and tasks_left > 1 and workers > 1 and can_start_workers():
             self._executor = local = LocalWorkers(workers)
             self._exits.callback(local.close)
@@ -156,4 +158,5 @@ class Runner:
 
     def _stopped(self, cause: str) -> LayoutError:
         hint = ". What is finished has been saved: run the same study again" * bool(self._journal)
+        hint += ". With jobs set to 1 it needs no workers" * self._is_local
         return LayoutError(f"the workers have stopped: {cause.rstrip('.')}{hint}")

@@ -77,8 +77,10 @@ class SizeResult(Performance, StudyResult):
         name = f"{self.name} ({self.unit})" if self.unit else self.name
         rows: list[list[Any]] = [[name, *PERFORMANCE_COLUMNS, "note"]]
         for point in self.curve:
-            note = "size" if point.value == self.value else "ceiling" * (point == self.ceiling)
+            note = "size" * (point.value == self.value)
             rows.append([point.value, *performance_cells(point), note])
+        if self.ceiling:
+            rows.append([self.ceiling.value, *performance_cells(self.ceiling), "ceiling"])
         return rows
 
 
@@ -177,8 +179,8 @@ class _Sizing:
         ceiling = self._point(shown) if enough is None else None
         if ceiling and search.bracket("high")[1] is not None:
             self._study.warn("the target lies within the ceiling's bounds, so may be just in reach")
-        elif ceiling and math.isclose(curve[0].throughput, curve[-1].throughput, rel_tol=1e-12):
-            self._study.warn(f"more generous values of {self._variable.name} make no difference")
+        elif ceiling and all(math.isclose(own.throughput, ceiling.throughput) for own in curve):
+            self._study.warn(f"{self._variable.name} makes no difference to the throughput")
         return SizeResult(
             *figures(search.at(shown), self._hours),
             name=self._variable.name,
@@ -204,12 +206,10 @@ class _Sizing:
         return (meanest, surely_enough) if self._scale.sign > 0 else (surely_enough, meanest)
 
     def _curve_values(self, value: float | None) -> list[float]:
-        scale, tried = self._scale, self._search.tried
-        if not value:
-            if not scale.meanest:
-                self._search.at(0.0)
-            return sorted(tried)
-        is_simulated = tried[value].certainty == "estimated"
+        """Evenly spaced about the value found, or failing that about the present one."""
+        scale, present = self._scale, self._variable.present
+        value = value or (float(present) if present and present < math.inf else scale.start)
+        is_simulated = self._search.at(value).certainty == "estimated"
         shares = (0, 0.25, 0.5, 1.5, 2) if is_simulated else [i / 8 for i in range(17)]
         values = {float(f"{share * value:.3g}") for share in shares if share != 1}
         if self._variable.attribute.name == "availability":

@@ -134,6 +134,8 @@ def _refuse_mixed_units(items: list[object], values: list[float]) -> None:
             number, unit = split_quantity(item)
             if not unit:
                 bare.append(item)
+            elif unit == "%" and max(values) <= 1:
+                continue
             elif number != value:
                 converted.append(item)
     if bare and converted:

@@ -152,8 +152,8 @@ def plot_size(result: SizeResult, ax: "Axes | None" = None) -> "Axes":
         ax.plot(
             result.value, height, "o", color=ORANGE, markersize=9, label=words.size_value(result)
         )
-    if not result.value and (positive := [value for value in values if value]):
-        ax.set_xscale("symlog", linthresh=min(positive))
+    if ceiling := result.ceiling:
+        ax.axhline(ceiling.throughput if in_flow else ceiling.k_n, color=GREY, label="ceiling")
     verdict = "" if result.status == "reached" else f": the target is {result.status}"
     ax.set_xlabel(literal(", ".join(filter(None, (result.name, result.unit)))))
     ax.set_ylabel(f"{'Throughput, t/h' if in_flow else 'K_n'} ({result.certainty})")

@@ -1,6 +1,7 @@
 """The studies' results, for the terminal."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -63,17 +64,20 @@ def comparison_text(result: Comparison) -> str:
         for own in result.designs
     ]
     gains = [[own.name, *_gain_cells(own.gain)] for own in others]
-    shifts = [f"{own.name} by {own.shift:+.3g} t/h" for own in result.designs if own.shift]
     return sections(
         table(["Design", "K_n", "t/h", "t a year", "Certainty"], totals, "<>>><"),
         table([f"Gain over {first.name}", "t/h", "t a year", "Certainty"], gains, "<>><"),
-        *(_differences(own.name, own.differences) for own in others if own.differences),
-        printable(
-            "Lines are cut alike in all designs. That alone moves "
-            f"{', '.join(shifts)}, which no gain includes."
-        )
-        * bool(shifts),
+        *comparison_notes(result),
     )
+
+
+def comparison_notes(result: Comparison) -> list[str]:
+    """What differs in each design, and what cutting their lines alike did."""
+    notes = [_differences(own.name, own.differences) for own in result.designs if own.differences]
+    if shifts := [f"{own.name} by {own.shift:+.3g} t/h" for own in result.designs if own.shift]:
+        moves = printable(", ".join(shifts))
+        notes.append(f"All lines are cut alike. That alone moves {moves}, which no gain includes.")
+    return notes
 
 
 def _differences(name: str, differences: tuple[Difference, ...]) -> str:
@@ -140,7 +144,7 @@ def _grid(result: SweepResult) -> tuple[str, int]:
     return f"{title}\n{table(headers, rows, '>')}", len(cells)
 
 
-def size_text(result: SizeResult) -> str:
+def size_facts(result: SizeResult) -> Facts:
     rows = [("Target", words.target_text(result.target)), (result.name, _size_found(result))]
     if result.value is not None and result.certainty != "exact":
         low, high = (
@@ -152,9 +156,13 @@ def size_text(result: SizeResult) -> str:
     if result.present is not None:
         rows.append(("Now", f"{words.setting(result.present)} {result.unit}"))
     rows.append(("Ceiling" if result.ceiling else "Gives", _delivers(result)))
+    return rows
+
+
+def size_text(result: SizeResult) -> str:
     limits = [[own.element, own.cause, flow(own.shortfall)] for own in result.limited_by]
     headers = ["What sets the ceiling", "Cause", f"t/h lost{mark(result.certainty)}"]
-    return sections(facts(rows), table(headers, limits, "<<") if limits else "")
+    return sections(facts(size_facts(result)), table(headers, limits, "<<") if limits else "")
 
 
 def _size_found(result: SizeResult) -> str:
@@ -244,7 +252,7 @@ def uncertainty_facts(result: UncertaintyResult) -> Facts:
             ", ".join(f"{k:.4f}" for k in result.percentiles.values()) + " (10%, 50%, 90%)",
         ),
     ]
-    if worst == worst and best == best:
+    if not math.isnan(worst + best):
         ends = f"K_n {worst:.4f} to {best:.4f}{mark(result.nominal.certainty)}"
         rows.append(("If all err one way", ends))
     if result.target and result.chance is not None and result.chance_bounds:

@@ -1,0 +1,74 @@
+"""A real scheduler and two worker processes, all started here on the loopback address."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import netmodel
+from netmodel.progress import watching
+from tests.studies.mines import COLLIERY, one_belt
+from tests.support import ROOT
+
+distributed = pytest.importorskip("distributed")
+
+GRID = ["East main.capacity=900:1395:5", "Drift belt.mttr=0.5:5:0.025"]
+WORKER = """
+import asyncio, sys
+from distributed import Worker
+
+async def work():
+    async with Worker(sys.argv[1], host="127.0.0.1", nthreads=1, dashboard=False,
+                      dashboard_address="127.0.0.1:0", local_directory=sys.argv[2]) as worker:
+        await worker.finished()
+
+asyncio.run(work())
+"""
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with distributed.LocalCluster(
+        n_workers=0,
+        host="127.0.0.1",
+        protocol="tcp://",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as own:
+        command = [sys.executable, "-c", WORKER, own.scheduler_address, tmp_path]
+        workers = [subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            own.wait_for_workers(2, timeout=120)
+            yield own, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_losing_a_worker_midway_changes_nothing(cluster, cli):
+    own, workers = cluster
+    mine, in_hand = netmodel.read(COLLIERY), []
+
+    def kill_one(_, share_done):
+        tasks = [len(worker.processing) for worker in list(own.scheduler.workers.values())]
+        if share_done > 0.1 and not in_hand and all(tasks):
+            in_hand.extend(tasks)
+            workers[0].kill()
+
+    with watching(kill_one):
+        result = netmodel.sweep(mine, GRID, scheduler=own.scheduler_address)
+    assert len(in_hand) == 2 and len(own.scheduler.workers) == 1
+    local = netmodel.sweep(mine, GRID, jobs=1)
+    assert (result.failed, result.to_rows()) == (0, local.to_rows())
+
+    study = "uncertainty", COLLIERY, "--samples", 50, "--json"
+    remote = cli(*study, "--scheduler", own.scheduler_address)
+    assert json.loads(remote.out) == json.loads(cli(*study).out)
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(netmodel.LayoutError, match=r"netmodel\[dask\]"):
+        netmodel.sweep(one_belt(), "belt.mttr=1,2", scheduler="never contacted")

@@ -1,0 +1,184 @@
+import itertools
+import json
+import random
+
+import pytest
+
+import netmodel
+from netmodel.analysis.effort import Effort
+from netmodel.engine import analyze_network
+from netmodel.network.overrides import with_changes
+from netmodel.studies.choices import Choices, members
+from netmodel.studies.upgrade_options import read_options
+from netmodel.studies.variants import Variants
+from tests.analysis import oracle
+from tests.studies.mines import BRIEF, COLLIERY, fluid_queue, one_belt, two_stages
+from tests.support import EXAMPLES, layout
+
+
+def random_options(graph, seed, count):
+    """Some are free, some harmful, some in two parts, and some alternatives to others."""
+    rng, rows = random.Random(seed), []
+    for number in range(count):
+        cost = rng.choice([0, 10, 10, *(rng.randint(1, 60) for _ in range(9))])
+        for name in rng.sample(sorted(graph), min(rng.choice([1, 1, 2]), len(graph))):
+            data = graph.nodes[name]
+            menu = [("capacity", 100 * rng.randint(0, 14))]
+            menu += [("mu", rng.uniform(0.3, 6)), ("lambda", rng.uniform(0, 0.2))] * ("mu" in data)
+            menu += [("inflow", 100 * rng.randint(1, 9))] * ("inflow" in data)
+            rows.append((f"option {number}", cost, name, *rng.choice(menu)))
+    return rows
+
+
+def every_subset(graph, rows):
+    """The cost and throughput of each set whose options agree, by plain `analyze`."""
+    costs, found = {row[0]: row[1] for row in rows}, {}
+    for size in range(len(costs) + 1):
+        for chosen in itertools.combinations(costs, size):
+            picked = {row[2:] for row in rows if row[0] in chosen}
+            if len(picked) == len({own[:2] for own in picked}):
+                changed = graph.copy()
+                for name, key, value in picked:
+                    changed.nodes[name][key] = value
+                found[chosen] = sum(map(costs.get, chosen)), netmodel.analyze(changed).throughput
+    return found
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_agrees_with_trying_every_subset(seed, monkeypatch):
+    if seed % 3:
+        # A good first guess would hide a proof that prunes too much.
+        monkeypatch.setattr("netmodel.studies.upgrading.explore", lambda *_: None)
+    graph = oracle.random_layout(seed)
+    graph.graph["failures"] = "independent" if seed % 4 == 0 else "line"
+    rows = random_options(graph, seed, 8)
+    truth = every_subset(graph, rows)
+
+    def best(budget):
+        most = max(flow for cost, flow in truth.values() if cost <= budget)
+        return min(own for own in truth.values() if own[1] > most - 1e-7)
+
+    budget = random.Random(seed).randint(10, 120)
+    result = netmodel.upgrade(graph, rows, budget)
+    assert result.optimal and result.curve_optimal and "branch and bound" in result.method
+    assert (result.cost, result.throughput) == pytest.approx(best(budget))
+    assert truth[result.chosen] == pytest.approx(best(budget))
+    steps = sorted({best(cost)[0] for cost, _ in truth.values()})
+    assert [point.cost for point in result.curve] == steps
+    assert [own.throughput for own in result.curve] == pytest.approx([best(c)[1] for c in steps])
+
+
+@pytest.mark.parametrize("seed", range(30, 60))
+def test_the_bounds_hold(seed):
+    graph, rng = oracle.random_layout(seed), random.Random(seed)
+    variants = Variants.of(graph)
+    rows = random_options(graph, seed, 5)
+    choices = Choices(variants, read_options(rows, variants, None, None)[0])
+    truth = every_subset(graph, rows)
+    flows = {m: truth[choices.names(m)][1] for m in range(32) if choices.names(m) in truth}
+    gains = choices.most_gains(31)
+    for mask, flow in flows.items():
+        assert all(flow <= flows[mask ^ 1 << n] + gains[n] + 1e-9 for n in members(mask))
+        chosen = mask & rng.randrange(32)
+        best = variants.build(choices.optimistic(chosen, (mask | rng.randrange(32)) & ~chosen))
+        assert flow <= analyze_network(best, Effort()).throughput + 1e-9
+
+
+def test_twenty_options_that_pay_only_in_pairs():
+    """Ten separate routes of two belts each make a plain knapsack of pairs."""
+    rng, elements, rows, pairs = random.Random(3), {}, [], []
+    for i in range(10):
+        inflow, costs = rng.randint(200, 900), (rng.randint(5, 50), rng.randint(5, 50))
+        elements[f"f{i}"] = {"inflow": inflow, "gamma": 0.25}
+        for belt, cost in zip((f"a{i}", f"b{i}"), costs, strict=True):
+            elements[belt] = {"capacity": 100, "gamma": 0}
+            rows.append((f"widen {belt}", cost, belt, "capacity", 1000))
+        pairs.append((sum(costs), 0.8 * (inflow - 100)))
+    mine = layout(", ".join(f"f{i} a{i} b{i} shaft" for i in range(10)), **elements)
+    most = max(
+        sum(gain for _, gain in picked)
+        for size in range(11)
+        for picked in itertools.combinations(pairs, size)
+        if sum(cost for cost, _ in picked) <= 200
+    )
+    result = netmodel.upgrade(mine, rows, 200, jobs=1)
+    assert (result.gain.throughput, result.optimal) == (pytest.approx(most), True)
+
+
+def test_a_belt_not_yet_built_and_payback():
+    twin = {"mtbf": 9, "mttr": 1}
+    mine = layout("a b d, a c d", a={"inflow": 100}, b=twin, c={**twin, "capacity": 0})
+    rows = [
+        {"option": "twin", "cost": "$78.84k", "element": "c", "attribute": "capacity", "value": 100}
+    ]
+    result = netmodel.upgrade(mine, rows, "0.1M", value_per_tonne=2, target=0.95)
+    assert (result.gain.throughput, result.payback_years) == pytest.approx((9, 0.5))
+    assert result.reaches_target.chosen == ("twin",)
+    poor = netmodel.upgrade(mine, rows, 78839, value_per_tonne=2, target=1)
+    assert (poor.chosen, poor.payback_years, poor.reaches_target) == ((), None, None)
+
+
+def test_costs_that_add_up_to_the_budget_are_affordable():
+    rows = [("a", 0.1, "belt", "mttr", 1), ("b", 0.2, "belt", "mtbf", 30)]
+    assert netmodel.upgrade(one_belt(), rows, 0.3).chosen == ("a", "b")
+
+
+def test_a_bunker_is_simulated_and_not_proved():
+    mine = two_stages("a transfer b", transfer={"kind": "junction"})
+    rows = [("bunker", 5, "transfer", "storage", 600)]
+    rows += [(f"spares {i}", 6 + i, "b", "mu", 0.41 + i / 100) for i in range(7)]
+    result = netmodel.upgrade(mine, rows, 8, **BRIEF)
+    assert (result.chosen, result.optimal, result.certainty) == (("bunker",), False, "estimated")
+    assert result.shift == pytest.approx(500 / 1.32 - 500 / 1.3)
+    low, high = result.gain.bounds
+    assert result.gain.throughput == pytest.approx(fluid_queue(600) - 500 / 1.32, abs=high - low)
+    assert any("not proved best" in warning for warning in result.warnings)
+
+
+def test_a_set_that_makes_no_sense_is_left_out():
+    rows = [(key, 1, "belt", key, new) for key, new in (("mtbf", 40), ("mttr", 1), ("gamma", 0.1))]
+    result = netmodel.upgrade(one_belt(), rows, 3)
+    assert (result.chosen, result.k_n) == (("mtbf", "mttr"), pytest.approx(40 / 41))
+    assert "the rates disagree" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("a,5,blet,mttr,1", "row 2: no element is named 'blet'"),
+        ("a,5,belt,mttr,1\na,6,belt,mtbf,30", "row 3: 'a' costs 6 here and 5 above"),
+        ("a,5,belt,mttr,1\na,5,belt,mu,3", "row 3: 'a' has set this"),
+        ("a,-5,belt,mttr,1", "row 2: cost"),
+        ("a,,belt,mttr,1", "'a' has no cost"),
+        ("a,5,belt,mttr,", "the value is blank"),
+        ("a,5,belt,mttr,3 t", "wrong unit"),
+        (",5,belt,mttr,1", "no name"),
+        ("a,5,face,mttr,1", "with 'a': 'face': mu .* alone is not enough"),
+        ("a,5,belt,kind,outlet", "cannot make"),
+        ("", "there are 0 options"),
+    ],
+)
+def test_refusals(rows, cause, tmp_path):
+    table = tmp_path / "options.csv"
+    table.write_text(f"option,cost,element,attribute,value\n{rows}\n")
+    with pytest.raises(netmodel.LayoutError, match=f"options.csv.*{cause}"):
+        netmodel.upgrade(one_belt(), table, 10)
+
+
+def test_a_russian_table(tmp_path):
+    table = tmp_path / "варианты.csv"
+    text = (
+        "Вариант;Стоимость;Элемент;Параметр;Значение\nЗапчасти;1 500,5;belt;время ремонта;30 мин\n"
+    )
+    table.write_bytes(text.encode("cp1251"))
+    result = netmodel.upgrade(one_belt(), table, 2000)
+    assert (result.chosen, result.cost) == (("Запчасти",), 1500.5)
+    assert result.k_n == pytest.approx(18 / 18.5)
+
+
+def test_command(cli):
+    run = cli("upgrade", COLLIERY, EXAMPLES / "colliery_options.csv", "--budget", "900k", "--json")
+    data = json.loads(run.out)
+    assert (data["chosen"], data["cost"], data["optimal"]) == (["Widen East main"], 900_000, True)
+    wider = with_changes(netmodel.read(COLLIERY), {"East main": {"capacity": 1300}})
+    assert data["throughput"] == pytest.approx(netmodel.analyze(wider).throughput)
