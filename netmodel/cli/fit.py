@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _Text = str | None
 _Texts = list[str] | None
 _TABLES = (".csv", ".tsv", ".xlsx")
+_OF_THE_RECORDS = ("operating_hours", "encoding", "sheet")
 
 
 def _flag(name: str, metavar: str, meaning: str) -> Any:
@@ -92,8 +93,8 @@ def command(
     """Find failure and repair rates in a stoppage log, or idler lives in replacement records.
 
     A log has the columns element, start, and end or duration, and may have a cause. Idler records
-    have position and replaced, and may have element, installed and cause. --sheet and --encoding
-    apply to LOG.
+    have position and replaced, and may have element, installed and cause. --sheet, --encoding and
+    --operating-hours describe LOG.
 
     \b
     Examples:
@@ -114,11 +115,10 @@ def command(
             {"set": options.settings, "data": options.data, "outlets": options.outlets},
             "without --layout",
         )
-    # --sheet and --encoding are for the records, which seldom come from where the layout does.
-    layout = dataclasses.replace(options, sheet=None, encoding=None).load(file) if file else None
-    arguments = _given(shared) | {
-        name: getattr(options, name) for name in ("operating_hours", "encoding", "sheet")
-    }
+    # These three describe the records, and leave the layout and its copy as they are.
+    for_layout = dataclasses.replace(options, **dict.fromkeys(_OF_THE_RECORDS))
+    layout = for_layout.load(file) if file else None
+    arguments = _given(shared) | {name: getattr(options, name) for name in _OF_THE_RECORDS}
     assumptions: dict[str, Any] = {"failures": options.failures, "crews": options.crews}
     result: FitResult | IdlerFitResult
     if idlers:

@@ -32,7 +32,8 @@ STOPPAGES: Roles = {
     "stop start, stopped at, failure time, from, time from, down from, начало, время начала, "
     "начало простоя, дата и время начала, время остановки, остановка, с, от, початок, "
     "час початку, початок простою, дата і час початку, дата та час початку, час зупинки, "
-    "зупинка, з, від, timestamp, datetime, date and time, дата и время, дата і час, time, время",
+    "зупинка, з, від, timestamp, datetime, date and time, дата и время, дата і час, "
+    "дата та час, time, время, час",
     "end": "end, end time, ended, end datetime, end date and time, finish, finished, stop end, "
     "restart, restarted, restarted at, to, time to, until, конец, окончание, время окончания, "
     "конец простоя, окончание простоя, дата и время окончания, время пуска, пуск, по, до, "
@@ -71,7 +72,9 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     """As in `Duration (min)` and `duration_min`."""
     name, unit = split_heading(heading)
     parts = re.fullmatch(r"(.+)[\s_](\w+)\.?", name)
-    if not unit and parts and is_unit(parts[2], Dimension.TIME):
+    # The last word of the Ukrainian 'дата і час' is also the Russian for an hour.
+    is_whole = _key(name) in _keys(STOPPAGES["start"])
+    if parts and not unit and not is_whole and is_unit(parts[2], Dimension.TIME):
         return parts[1], parts[2]
     return name, unit
 

@@ -16,7 +16,7 @@ from netmodel.fitting.results import Curve, IdlerFitResult, IdlerLife, attribute
 from netmodel.fitting.sheet import Period, Reading, Sheet
 from netmodel.fitting.spans import Integers, rows_by_owner
 from netmodel.fitting.weibull import Lives, Weibull, fit_weibull, kaplan_meier
-from netmodel.formats.source import naming
+from netmodel.formats.source import opened
 from netmodel.idlers._layout import _count as idler_count
 from netmodel.network.attributes import ATTRIBUTES
 from netmodel.network.model import Network
@@ -50,10 +50,10 @@ def fit_idlers(
     """Each belt's mean idler life and Weibull shape, with 95% intervals, from CSV or XLSX records.
 
     A row is a replacement (`position`, `replaced`) or one idler's service (`installed`,
-    `replaced`), and may have an `element` and a `cause`. `element` names the belt of rows that
-    name none. `positions` is the number on each belt, those never replaced included; by default
-    it is the layout's. Idlers in place at `since` are of unknown age, unless `new_at_start`. The
-    other arguments are those of `fit`.
+    `replaced`), and may have an `element` and a `cause`. `element` names the belt where there is
+    no such column. `positions` is the number on each belt, those never replaced included; by
+    default it is the layout's. Idlers in place at `since` are of unknown age, unless
+    `new_at_start`. The other arguments are those of `fit`.
 
     >>> import pathlib, tempfile
     >>> rows = "position,replaced (d)\\n1,300\\n1,800\\n2,450\\n2,700\\n3,620\\n"
@@ -72,11 +72,11 @@ def fit_idlers(
         except LayoutError as error:
             raise LayoutError(f"--positions: {error}") from None
     causes = Causes({Kind.FAILURE: several(failure), Kind.PLANNED: several(planned)})
-    with naming(str(records)):
-        reading = Reading(since, until, dates, operating_hours, encoding, sheet)
-        table = Sheet(records, RECORDS, reading, network)
+    with opened(records, encoding, sheet) as source:
+        reading = Reading(since, until, dates, operating_hours)
+        table = Sheet(source, RECORDS, reading, network)
         models = _idler_models(network)
-        owners = table.owners(element or _default_name(table, network, models))
+        owners = table.owners(_default_name(table, element, network, models))
         texts = table.columns.causes()
         kinds = np.where(causes.kinds(texts, owners, table.roster) == Kind.PLANNED, Kind.PLANNED, 0)
         causes.warn_of_idle_rules(texts, table.warn)
@@ -113,9 +113,13 @@ def _idler_models(network: Network | None) -> _Models:
     return {element.name: dict(element.idlers.values) for element in elements if element.idlers}
 
 
-def _default_name(table: Sheet, network: Network | None, models: _Models) -> str:
+def _default_name(table: Sheet, given: str | None, network: Network | None, models: _Models) -> str:
     if "element" in table.columns:
+        if given:
+            raise LayoutError("--element would have no effect: the records name their belts")
         return ""
+    if given:
+        return given
     if network and len(models) != 1:
         raise LayoutError("the records do not name their belt: give it with --element")
     return next(iter(models), "idlers")
@@ -235,12 +239,17 @@ def _curves(lives: Lives, law: Weibull) -> tuple[Curve, Curve]:
     )
 
 
+def _attributes(life: IdlerLife) -> dict[str, float | str]:
+    """A range that is open at one end is not written."""
+    values = attributes_of(life, IdlerFitResult._COLUMNS)
+    for name in ("idler_life", "idler_shape"):
+        if not (values.get(f"{name}_low") and values.get(f"{name}_high")):
+            values = {key: value for key, value in values.items() if not key.startswith(f"{name}_")}
+    return values
+
+
 def _changes(table: Sheet, fits: dict[str, IdlerLife], models: _Models | None) -> _Models:
-    changes = {
-        name: {k: v for k, v in attributes_of(life, IdlerFitResult._COLUMNS).items() if v}
-        for name, life in fits.items()
-        if life.idler_life
-    }
+    changes = {name: _attributes(life) for name, life in fits.items() if life.idler_life}
     if models is None:
         return changes
     if bare := [name for name in changes if name not in models]:

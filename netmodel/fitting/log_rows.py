@@ -16,6 +16,7 @@ from netmodel.network.units import Dimension, unit_size
 
 # Ends and durations that are rounded apart may differ by this many hours, or this share.
 _ROUNDING_HOURS, _ROUNDING_SHARE = 0.11, 0.02
+_LONGEST_STOP = 1e6
 
 
 def _is_enough(found: Iterable[str]) -> bool:
@@ -62,7 +63,9 @@ def read_times(sheet: Sheet) -> Times:
     has_clock = not (is_undated and "duration" in sheet.columns)
     if "duration" in sheet.columns:
         lengths = _durations(sheet)
-        ledger.fault(np.isinf(lengths) | (lengths < 0), "the duration is not a time", "duration")
+        ledger.fault(
+            (lengths > _LONGEST_STOP) | (lengths < 0), "the duration is not a time", "duration"
+        )
         if has_clock:
             _warn_of_disagreement(sheet, ends - starts, lengths)
         ends = np.where(np.isnan(ends) | (not has_clock), after(starts, lengths), ends)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
@@ -90,13 +91,13 @@ class TimeLine:
     def bound(self, name: str, value: Moment) -> float:
         """The moment `since` or `until`. A date alone counts as a whole day of the period."""
         if not self.has_dates:
-            try:
-                return to_number(value, Dimension.TIME)
-            except LayoutError:
-                raise LayoutError(
-                    f"--{name}: the table counts time from a zero of its own, so give a time "
-                    f"such as '8760 h', not {quoted(value)}"
-                ) from None
+            with suppress(LayoutError):
+                if abs(hours := to_number(value, Dimension.TIME)) <= _MOST_HOURS:
+                    return hours
+            raise LayoutError(
+                f"--{name}: the table counts time from a zero of its own, so give a time such as "
+                f"'8760 h', not {quoted(value)}"
+            )
         day, clock = self._parts(value if isinstance(value, int | float) else str(value).strip())
         if isinstance(day, str) and len(set(readings(day).values())) > 1 and not self._knows_order:
             raise LayoutError(f"--{name}: write {quoted(value)} year first, as in 2025-01-31")

@@ -99,8 +99,8 @@ def _weibull(times: Floats) -> _Law:
 
     def score(shape: float) -> tuple[float, float]:
         weights = special.softmax(shape * logs)
-        centre = weights @ logs
-        return centre - logs.mean() - 1 / shape, weights @ (logs - centre) ** 2 + shape**-2
+        centre = (weights * logs).sum()
+        return centre - logs.mean() - 1 / shape, (weights * (logs - centre) ** 2).sum() + shape**-2
 
     shape = _newton(score, 1.28 / float(logs.std()))
     scale = float(times[-1] * np.exp(shape * logs).mean() ** (1 / shape))

@@ -13,11 +13,12 @@ from netmodel.fitting.ledger import Ledger
 from netmodel.fitting.moments import Moment, TimeLine
 from netmodel.fitting.roster import NAMELESS, UNKNOWN, Roster
 from netmodel.fitting.spans import Integers
-from netmodel.formats.tables import cell_text, read_table
+from netmodel.formats.source import Source
+from netmodel.formats.tables import cell_text
+from netmodel.formats.tables.reading import table_in
 from netmodel.levels import Floats
 from netmodel.network.attributes import ATTRIBUTES, plain_key
 from netmodel.network.model import Network
-from netmodel.output import FilePath
 
 HOURS_A_YEAR = 8760.0
 
@@ -41,8 +42,6 @@ class Reading(NamedTuple):
     until: Moment | None
     dates: str | None
     operating_hours: float | str | None
-    encoding: str | None
-    sheet: str | None
 
 
 class Period(NamedTuple):
@@ -58,14 +57,10 @@ class Sheet:
     """An open table of records. Errors name the row; the caller adds the file."""
 
     def __init__(
-        self, path: FilePath, form: Form, reading: Reading, network: Network | None
+        self, source: Source, form: Form, reading: Reading, network: Network | None
     ) -> None:
-        self.table = read_table(
-            path,
-            lambda header: form.is_enough(find_roles(header, form.roles)),
-            form.wanted,
-            encoding=reading.encoding,
-            sheet=reading.sheet,
+        self.table = table_in(
+            source, lambda header: form.is_enough(find_roles(header, form.roles)), form.wanted
         )
         if not self.table.rows:
             raise LayoutError("the table has a header but no rows")
@@ -74,11 +69,8 @@ class Sheet:
         self.time_line = TimeLine(self.columns, form.moments, reading.dates)
         self.roster = Roster(list(network.index) if network else None)
         notes = self._notes()
-        self.since, self.until = (
-            None if moment is None else self.time_line.bound(name, moment)
-            for name, given in (("since", reading.since), ("until", reading.until))
-            for moment in [notes.get(name) if given is None else given]
-        )
+        self.since = self._bound("since", reading.since, notes)
+        self.until = self._bound("until", reading.until, notes)
         hours = [reading.operating_hours, notes.get("operating_hours")]
         hours += [network.operating_hours if network else HOURS_A_YEAR]
         try:
@@ -143,6 +135,10 @@ class Sheet:
             "left_out": tuple(self.ledger.left_out),
             "only_in_log": tuple(self.roster.strangers),
         }
+
+    def _bound(self, name: str, given: Moment | None, notes: dict[str, str]) -> float | None:
+        moment = notes.get(name) if given is None else given
+        return None if moment is None else self.time_line.bound(name, moment)
 
     def _notes(self) -> dict[str, str]:
         """Rows above the header such as `# since: 2025-01-01`."""

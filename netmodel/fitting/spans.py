@@ -52,7 +52,7 @@ def intersection(sets: list[Spans]) -> Spans:
 def hours_beyond(sets: list[Spans], allowed: int) -> float:
     """The sum over time of how many more than `allowed` of the sets hold the moment."""
     moments, depths = _depths(*_together(sets))
-    return float(np.diff(moments) @ np.maximum(depths[:-1] - allowed, 0))
+    return float((np.diff(moments) * np.maximum(depths[:-1] - allowed, 0)).sum())
 
 
 def _together(sets: list[Spans]) -> tuple[Floats, Floats]:

@@ -14,9 +14,9 @@ from netmodel.fitting.moments import Moment
 from netmodel.fitting.options import layout_warnings, network_of, several
 from netmodel.fitting.results import ElementFit, FitResult, attributes_of
 from netmodel.fitting.sheet import Period, Reading, Sheet
-from netmodel.fitting.spans import Integers
+from netmodel.fitting.spans import Flags, Integers
 from netmodel.fitting.stops import SECOND, History, end_to_end, histories, leave_out_the_unusable
-from netmodel.formats.source import naming
+from netmodel.formats.source import opened
 from netmodel.network.attributes import ATTRIBUTES, Attribute
 from netmodel.network.model import Network
 from netmodel.network.origin import Layout
@@ -79,9 +79,9 @@ def fit(
         raise LayoutError(f"--join-within: {error}") from None
     rules = {Kind.FAILURE: failure, Kind.PLANNED: planned, Kind.KNOCK_ON: knock_on}
     causes = Causes({kind: several(given) for kind, given in rules.items()})
-    with naming(str(log)):
-        reading = Reading(since, until, dates, operating_hours, encoding, sheet)
-        return _fitted(Sheet(log, LOG, reading, network), network, causes, several(pool), gap)
+    with opened(log, encoding, sheet) as source:
+        reading = Reading(since, until, dates, operating_hours)
+        return _fitted(Sheet(source, LOG, reading, network), network, causes, several(pool), gap)
 
 
 def _check_needs_no_layout(failures: str | None, crews: int | None) -> None:
@@ -107,12 +107,11 @@ def _fitted(
     ledger.settle_faults(sheet.warn)
     if not ledger.kept.any():
         raise sheet.nothing_left()
-    day_ends = times.starts if times.has_clock else times.starts + 24
+    if not (ledger.kept & (owners >= 0)).any():
+        raise LayoutError("no row names an element")
+    period = _period(sheet, times, is_timed)
     if not times.has_clock:
         times = _placed(times, owners, sheet, network)
-    period = sheet.period(np.stack([times.starts, times.ends, day_ends])[:, is_timed].ravel())
-    if not (ledger.kept & (times.starts >= period.since) & (times.starts <= period.until)).any():
-        raise LayoutError("every stop begins outside the period: check --since and --until")
     cause_counts = tally(texts, kinds, ledger.kept)
     report_progress(_TASK, 0.8)
 
@@ -143,6 +142,15 @@ def _fitted(
     )
 
 
+def _period(sheet: Sheet, times: Times, is_timed: Flags) -> Period:
+    ends = times.ends if times.has_clock else np.maximum(times.ends, times.starts + 24)
+    period = sheet.period(np.r_[times.starts[is_timed], ends[is_timed]])
+    starts = times.starts[sheet.ledger.kept]
+    if not ((starts >= period.since) & (starts <= period.until)).any():
+        raise LayoutError("every stop begins outside the period: check --since and --until")
+    return period
+
+
 def _placed(times: Times, owners: Integers, sheet: Sheet, network: Network | None) -> Times:
     if network and network.failures == "interlocked":
         raise LayoutError("failures=interlocked needs each stop's time of day, not only its date")
@@ -151,7 +159,7 @@ def _placed(times: Times, owners: Integers, sheet: Sheet, network: Network | Non
     for number, group in enumerate(groups_of(network, len(group_of))):
         group_of[list(group)] = number
     rows = np.flatnonzero(sheet.ledger.kept & (owners >= 0))
-    return end_to_end(times, group_of[np.maximum(owners, 0)], rows) if len(rows) else times
+    return end_to_end(times, group_of[np.maximum(owners, 0)], rows)
 
 
 def _expected(network: Network | None) -> set[int]:

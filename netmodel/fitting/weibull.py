@@ -58,7 +58,7 @@ class _Likelihood:
         self._times, self._counts = np.r_[left[0], entered[0]], np.r_[left[1], -entered[1]]
         self._survivors = self._logs(exits[~is_known & ~lives.failed])
         failures = self._logs(exits[is_known & lives.failed])
-        self._known, self._log_sum = failures[1].sum(), failures[0] @ failures[1]
+        self._known, self._log_sum = failures[1].sum(), (failures[0] * failures[1]).sum()
         self._unknown = (~is_known & lives.failed).sum()
 
     def _logs(self, times: Floats) -> tuple[Floats, Floats]:
@@ -72,14 +72,14 @@ class _Likelihood:
             return np.exp(np.minimum(shape * (logs - log_scale), 200))
 
         total = self._known * (log_shape - shape * log_scale) + (shape - 1) * self._log_sum
-        total -= self._counts @ hazard(self._times)
+        total -= (self._counts * hazard(self._times)).sum()
         total -= self._unknown * (log_scale + _log_mean_over_scale(log_shape))
         times, counts = self._survivors
         if len(times):
             hazards = hazard(times)
             outlasting = special.gammaincc(1 / shape, hazards)
             # Where the chance underflows, its logarithm is close to minus the hazard.
-            total += counts @ np.log(outlasting, out=-hazards, where=outlasting > 0)
+            total += (counts * np.log(outlasting, out=-hazards, where=outlasting > 0)).sum()
         return float(total)
 
 

@@ -54,10 +54,8 @@ def plot_fit(
         _draw_repairs(ax, fitted)
     else:
         _draw_lives(ax, fitted)
-    corner = "lower left" if isinstance(fitted, ElementFit) else "upper right"
     title = f"pool {fitted.pool}" if fitted.pool else name
     ax.set_title(literal(title[:60]), loc="left", fontsize="medium")
-    ax.legend(frameon=False, fontsize="small", loc=corner)
     ax.set_xlim(left=0)
     return ax
 
@@ -95,6 +93,7 @@ def _draw_repairs(ax: "Axes", fitted: ElementFit) -> None:
     ax.set_ylim(observed.shares[-1] / 2, 1.3)
     ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     ax.tick_params(axis="y", which="minor", labelleft=False)
+    ax.legend(frameon=False, fontsize="small", loc="lower left")
 
 
 def _draw_lives(ax: "Axes", fitted: IdlerLife) -> None:
@@ -107,3 +106,4 @@ def _draw_lives(ax: "Axes", fitted: IdlerLife) -> None:
     ax.yaxis.set_major_formatter(lambda share, _: f"{share:.0%}")
     ax.xaxis.set_major_formatter(lambda hours, _: whole(hours))
     ax.locator_params(axis="x", nbins=6)
+    ax.legend(frameon=False, fontsize="small", loc="upper right")

@@ -104,7 +104,7 @@ def serial(moment):
 
 SAVED = {
     "russian": ("Конвейер;Начало;Окончание;Причина", "cp1251", "{:%d.%m.%Y %H:%M}".format),
-    "ukrainian": ("Конвеєр\tПочаток\tКінець\tПричина", "utf-16", "{:%d.%m.%y %H:%M}".format),
+    "ukrainian": ("Конвеєр\tДата і час\tКінець\tПричина", "utf-16", "{:%d.%m.%y %H:%M}".format),
     "american": ("Belt,Start Time,End Time,Reason", "utf-8-sig", "{:%m/%d/%Y %I:%M %p}".format),
     "serials": ("element;start;end;cause", "ascii", lambda t: f"{serial(t):.6f}".replace(".", ",")),
     "workbook": ("element,start,end,cause", None, lambda moment: moment),
@@ -125,3 +125,16 @@ def test_the_sample_gives_the_same_rates_however_it_is_saved(tmp_path, table, wa
     else:
         write_table(log := tmp_path / "log.xlsx", [header.split(","), *rows])
     assert rates(fit(log, **PERIOD)) == pytest.approx(rates(fit(LOG)), rel=1e-9)
+
+
+def test_the_intervals_feed_uncertainty(cli, tmp_path):
+    rates = tmp_path / "rates.csv"
+    cli("fit", LOG, "--layout", MINE, "-o", rates)
+    steady = ["--set", "longwall.maintenance_for=0"]
+    code, out, _ = cli("uncertainty", MINE, "--data", rates, *steady)
+    assert (code, "longwall.lambda" in out) == (0, True)
+
+
+def test_the_log_s_operating_hours_do_not_enter_the_layout_s_copy(cli, tmp_path):
+    cli("fit", LOG, "--layout", MINE, "--operating-hours", 8000, "-o", tmp_path / "copy.dot")
+    assert "operating_hours" not in read(tmp_path / "copy.dot").graph

@@ -199,3 +199,22 @@ def test_idler_stops_are_not_counted_twice(table):
     )
     a = fit(log, mine, **HUNDRED).elements["a"]
     assert (a.lambda_, a.mu) == (1 / 97, 1)
+
+
+def test_a_total_is_no_element(table):
+    result = fit(table("element,start (h),duration (h)", "a,1,2", "a.,5,2", "Total,,4"))
+    assert (list(result.elements), reasons(result)) == (["a"], {"the start has no date": 1})
+
+
+@pytest.mark.parametrize(
+    ("row", "options", "message"),
+    [
+        ("*,2025-01-01 08:00,1", {}, "no row names an element"),
+        ("a,2025-01-01 08:00,1e20", {}, "row 2: the duration is not a time"),
+        ("a,5,1", {"until": "inf"}, "--until"),
+        ('a,2025-01-01 08:00,"1,500"', {}, "ambiguous"),
+    ],
+)
+def test_logs_that_give_no_rates(table, row, options, message):
+    with pytest.raises(LayoutError, match=message):
+        fit(table("element,start,duration (h)", row), **options)
