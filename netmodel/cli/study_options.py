@@ -39,7 +39,11 @@ class StudyFlags:
     hours: Annotated[str | None, flag("--hours", "H", "The length of each such run.")] = None
 
     def keywords(
-        self, effort: EffortOptions, options: LayoutOptions, inputs: Iterable[Path]
+        self,
+        effort: EffortOptions,
+        options: LayoutOptions,
+        inputs: Iterable[Path],
+        more_output: Path | None = None,
     ) -> dict[str, Any]:
         """For the study's function. Refuses outputs that could only fail after the work."""
         from netmodel.studies.journal import journal_path
@@ -47,14 +51,17 @@ class StudyFlags:
 
         if self.plot:
             chart_format(self.plot)
-            if not self.plot.parent.is_dir():
-                raise LayoutError(f"{self.plot}: cannot write: the folder does not exist")
         sources = [path for path in (*inputs, *(options.data or ())) if path.exists()]
-        for path in (self.output, self.plot):
-            if path and path.exists() and any(map(path.samefile, sources)):
+        outputs = [path for path in (self.output, self.plot, more_output) if path]
+        for path in outputs:
+            if not path.parent.is_dir():
+                raise LayoutError(f"{path}: cannot write: the folder does not exist")
+            if [other.resolve() for other in outputs].count(path.resolve()) > 1:
+                raise LayoutError(f"{path}: two outputs cannot share one file")
+            if path.exists() and any(map(path.samefile, sources)):
                 raise LayoutError(f"{path}: this would overwrite one of the study's inputs")
         if self.output and journal_path(self.output).is_file():
-            say_note(f"resuming from {journal_path(self.output)}")
+            say_note(f"Resuming from {journal_path(self.output)}")
         names = ("output", "jobs", "scheduler", "runs", "hours")
         return {**effort.given(), **{name: getattr(self, name) for name in names}}
 
@@ -67,7 +74,7 @@ class StudyFlags:
         else:
             say(text(result))
         if self.output:
-            say_note(f"wrote {self.output}")
+            say_note(f"Wrote {self.output}")
         if self.plot:
             save_chart(chart(result), self.plot)
-            say_note(f"wrote {self.plot}")
+            say_note(f"Wrote {self.plot}")

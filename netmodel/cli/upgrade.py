@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from netmodel.cli.console import say_note
 from netmodel.cli.options import EffortOptions, LayoutFile, LayoutOptions, with_option_groups
 from netmodel.cli.study_options import TARGET_HELP, StudyFlags, flag
 
@@ -28,6 +29,9 @@ def command(
     target: Annotated[
         str | None, flag("--target", "K", f"Add the cheapest set that reaches it. {TARGET_HELP}")
     ] = None,
+    upgraded: Annotated[
+        Path | None, flag("--upgraded", "FILE", "Save the layout with the chosen options done.")
+    ] = None,
     options_sheet: Annotated[
         str | None, flag("--options-sheet", "NAME", "The sheet of OPTIONS, if several would fit.")
     ] = None,
@@ -39,13 +43,18 @@ def command(
       netmodel upgrade mine.dot options.csv --budget 1.5M
       netmodel upgrade mine.dot options.xlsx --budget 900k --value-per-tonne 12 --plot curve.png
     """
+    from netmodel.formats import write
+    from netmodel.formats.choice import writer_for
     from netmodel.studies.upgrading import upgrade
     from netmodel.views.study_charts import plot_upgrade
     from netmodel.views.study_text import upgrade_text
 
-    keywords = flags.keywords(effort, options, [file, table])
+    if upgraded:
+        writer_for(upgraded)
+    keywords = flags.keywords(effort, options, [file, table], upgraded)
+    layout = options.load(file)
     result = upgrade(
-        options.load(file),
+        layout,
         table,
         budget,
         value_per_tonne=value_per_tonne,
@@ -55,3 +64,6 @@ def command(
         **keywords,
     )
     flags.show(result, upgrade_text, plot_upgrade)
+    if upgraded:
+        write(result.applied_to(layout), upgraded)
+        say_note(f"Wrote {upgraded}")

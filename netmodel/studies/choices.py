@@ -60,6 +60,15 @@ class Choices:
             if (own := mask & touching)
         }
 
+    def changes(self, mask: int) -> dict[str | None, dict[str, object]]:
+        """By element name, or `None` for the layout as a whole."""
+        elements = self.variants.network.elements
+        return {
+            None if i == WHOLE else elements[i].name: dict(self._changes(i, mask & touching))
+            for i, touching in self._touching.items()
+            if mask & touching
+        }
+
     def _find_changes(self, i: int, mask: int) -> Changes:
         return tuple(sorted({c for number in members(mask) for c in self.options[number].edits[i]}))
 

@@ -188,6 +188,13 @@ class _Sampling:
             surely, maybe = (low >= needed).sum(), self._samples - (high < needed).sum()
             bounds = _wilson(surely, self._samples)[0], _wilson(maybe, self._samples)[1]
         lowest, p10, p50, p90, highest = np.quantile(k_n, [0.025, 0.1, 0.5, 0.9, 0.975]).tolist()
+        if (blur := (self._nominal.high - self._nominal.low) / inflow.mean()) > (
+            highest - lowest
+        ) / 4:
+            self._study.warn(
+                f"each K_n is itself known only to ± {blur / 2:.2g}, which the band leaves out: "
+                "more runs, or a finer tolerance, would narrow that"
+            )
         return UncertaintyResult(
             nominal=Performance(*figures(self._nominal, hours)),
             band=(lowest, highest),

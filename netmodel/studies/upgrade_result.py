@@ -1,8 +1,11 @@
 """What `upgrade` returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
+from netmodel.network.origin import Layout
+from netmodel.network.overrides import canonical, with_changes
 from netmodel.records import Record
 from netmodel.studies.outcomes import (
     PERFORMANCE_COLUMNS,
@@ -57,6 +60,18 @@ class UpgradeResult(Performance, StudyResult):
     shift: float
     method: str
     warnings: tuple[str, ...]
+    # The chosen options' values, by element name; `None` stands for the layout as a whole.
+    _changes: Mapping[str | None, Mapping[str, Any]] = field(repr=False)
+
+    def applied_to(self, layout: Layout) -> Layout:
+        """A copy of `layout` with the chosen options carried out."""
+        changes = {name: own for name, own in self._changes.items() if name is not None}
+        upgraded = with_changes(layout, changes)
+        for name, value in self._changes.get(None, {}).items():
+            for key in [key for key in upgraded.graph if canonical(key) == name]:
+                del upgraded.graph[key]
+            upgraded.graph[name] = value
+        return upgraded
 
     def to_rows(self) -> list[list[Any]]:
         rows: list[list[Any]] = [["cost", *PERFORMANCE_COLUMNS, "options", "note"]]

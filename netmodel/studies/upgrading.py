@@ -185,6 +185,7 @@ class _Search:
             shift=shift,
             method=f"{self._proved.method}: {frontier.solved} scenarios",
             warnings=self._study.warnings,
+            _changes=choices.changes(best.mask),
         )
 
     def _final(self, best: Point) -> list[Outcome]:

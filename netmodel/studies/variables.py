@@ -51,7 +51,7 @@ class Variable:
         """From `NAME.ATTRIBUTE`, or `crews`."""
         target = str(target).strip()
         crews = ATTRIBUTES["crews"]
-        if recognise(target.removeprefix("."))[0] is crews:
+        if recognise(target.removeprefix(".")) == (crews, ""):
             return cls("crews", crews, "", ((WHOLE, variants.network.crews),))
         pattern, key = split_target(target)
         attribute, unit = recognise(key)

@@ -120,14 +120,16 @@ def _heat_map(ax: "Axes", result: SweepResult, in_flow: bool, title: str) -> Non
     image = ax.imshow(grid, origin="lower", aspect="auto", interpolation="nearest")
     ax.figure.colorbar(image, ax=ax, label=title)
     ax.grid(visible=False)
+    pale = np.nanmin(grid) + 0.6 * (np.nanmax(grid) - np.nanmin(grid))
     if max(grid.shape) <= _MOST_TICKS:
-        pale = np.nanmin(grid) + 0.6 * (np.nanmax(grid) - np.nanmin(grid))
         for (y, x), value in np.ndenumerate(grid):
             text = "failed" if math.isnan(value) else f"{value:.0f}" if in_flow else f"{value:.3f}"
             colour = "white" if value <= pale else "black"
             ax.text(x, y, text, ha="center", va="center", size=8, color=colour)
     elif min(grid.shape) > 1 and np.nanmax(grid) > np.nanmin(grid):
-        ax.clabel(ax.contour(grid, 7, colors="white", linewidths=0.7), fontsize=8)
+        # Pale lines on the dark end of the colours, and dark ones on the pale end.
+        lines = ax.contour(grid, 7, cmap="Greys", vmin=pale, vmax=pale + 1e-12, linewidths=0.7)
+        ax.clabel(lines, fontsize=8)
     ax.set_xticks(*_ticks(across))
     ax.set_yticks(*_ticks(down))
     ax.set(xlabel=literal(words.axis_title(across)), ylabel=literal(words.axis_title(down)))

@@ -119,7 +119,7 @@ def test_a_killed_command_resumes(cli, tmp_path):
             time.sleep(0.002)
         process.kill()
     assert 1 < len(table.read_bytes().splitlines()) < 20_000
-    assert "resuming" in cli(*study, table).err
+    assert "Resuming" in cli(*study, table).err
     cli(*study, whole)
     assert table.read_bytes() == whole.read_bytes()
 

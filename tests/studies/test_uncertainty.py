@@ -78,6 +78,8 @@ def test_simulated():
     truth = fluid_queue(300) / 500, fluid_queue(900) / 500
     assert (own.k_n_at_low, own.k_n_at_high) == pytest.approx(truth, abs=2e-3)
     assert own.certainty == "estimated"
+    narrow = netmodel.uncertainty(mine, ranges="bin.storage=599:601", samples=20, **BRIEF)
+    assert "which the band leaves out" in narrow.warnings[-1]
 
 
 @pytest.mark.parametrize(

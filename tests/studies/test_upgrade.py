@@ -63,6 +63,7 @@ def test_agrees_with_trying_every_subset(seed, monkeypatch):
     assert result.optimal and result.curve_optimal and "branch and bound" in result.method
     assert (result.cost, result.throughput) == pytest.approx(best(budget))
     assert truth[result.chosen] == pytest.approx(best(budget))
+    assert netmodel.analyze(result.applied_to(graph)).throughput == pytest.approx(result.throughput)
     steps = sorted({best(cost)[0] for cost, _ in truth.values()})
     assert [point.cost for point in result.curve] == steps
     assert [own.throughput for own in result.curve] == pytest.approx([best(c)[1] for c in steps])
@@ -133,6 +134,23 @@ def test_a_bunker_is_simulated_and_not_proved():
     low, high = result.gain.bounds
     assert result.gain.throughput == pytest.approx(fluid_queue(600) - 500 / 1.32, abs=high - low)
     assert any("not proved best" in warning for warning in result.warnings)
+
+
+def test_another_crew_is_an_option():
+    belt = {"inflow": 100, "lambda": 0.5, "mu": 1, "kind": "outlet"}
+    mine = layout("a, b", a=belt, b=belt)
+    mine.graph["Crews"] = 1
+    result = netmodel.upgrade(mine, [("second crew", 1, "", "crews", 2)], 1, **BRIEF)
+    assert (result.throughput, result.optimal) == (pytest.approx(200 / 1.5), False)
+    assert result.applied_to(mine).graph == {"crews": 2}
+
+
+def test_the_upgraded_layout_is_saved(cli, tmp_path):
+    study = "upgrade", COLLIERY, EXAMPLES / "colliery_options.csv", "--budget", "3M", "--json"
+    promised = json.loads(cli(*study, "--upgraded", tmp_path / "new.dot").out)["throughput"]
+    saved = netmodel.read(tmp_path / "new.dot")
+    assert netmodel.analyze(saved).throughput == pytest.approx(promised)
+    assert cli(*study, "--upgraded", tmp_path / "new.doc").out == ""
 
 
 def test_a_set_that_makes_no_sense_is_left_out():
