@@ -6,35 +6,61 @@ from typing import TYPE_CHECKING
 from netmodel._version import __version__
 from netmodel.errors import LayoutError, LayoutWarning
 
-# Each name loads its module on first use, so a command pays only for what it runs.
-_HOMES = {
-    "Result": "netmodel.results",
-    "analyze": "netmodel.engine",
-    "compare": "netmodel.studies",
-    "draw": "netmodel.publish",
-    "fit": "netmodel.fitting",
-    "fractal_recursion": "netmodel.analysis.fractal",
-    "read": "netmodel.formats",
-    "report": "netmodel.publish",
-    "simulate": "netmodel.simulation",
-    "size": "netmodel.studies",
-    "sweep": "netmodel.studies",
-    "uncertainty": "netmodel.studies",
-    "upgrade": "netmodel.studies",
-    "write": "netmodel.formats",
-}
+__all__ = [
+    "LayoutError",
+    "LayoutWarning",
+    "Result",
+    "__version__",
+    "analyze",
+    "charts",
+    "compare",
+    "draw",
+    "fit",
+    "fit_idlers",
+    "fractal_recursion",
+    "idlers",
+    "read",
+    "report",
+    "simulate",
+    "size",
+    "stoppage_log",
+    "sweep",
+    "uncertainty",
+    "upgrade",
+    "write",
+]
 
-__all__ = ["LayoutError", "LayoutWarning", "__version__"]
-
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from netmodel import charts, idlers
+    from netmodel.analysis.fractal import fractal_recursion
+    from netmodel.engine import analyze
+    from netmodel.fitting import fit, fit_idlers
+    from netmodel.formats import read, write
+    from netmodel.publish import draw, report
+    from netmodel.results import Result
+    from netmodel.simulation import simulate, stoppage_log
+    from netmodel.studies import compare, size, sweep, uncertainty, upgrade
+else:
+    # Each name loads its module on first use, so a command pays only for what it runs.
+    _HOMES = {
+        "analysis.fractal": ("fractal_recursion",),
+        "engine": ("analyze",),
+        "fitting": ("fit", "fit_idlers"),
+        "formats": ("read", "write"),
+        "publish": ("draw", "report"),
+        "results": ("Result",),
+        "simulation": ("simulate", "stoppage_log"),
+        "studies": ("compare", "size", "sweep", "uncertainty", "upgrade"),
+    }
 
     def __getattr__(name):
-        if name == "idlers":
-            return import_module("netmodel.idlers")
-        if name not in _HOMES:
-            raise AttributeError(f"module 'netmodel' has no attribute {name!r}")
-        globals()[name] = value = getattr(import_module(_HOMES[name]), name)
-        return value
+        if name in ("charts", "idlers"):
+            return import_module(f"netmodel.{name}")
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"netmodel.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'netmodel' has no attribute {name!r}")
 
     def __dir__():
         return __all__

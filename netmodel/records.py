@@ -35,12 +35,12 @@ class Record:
         """The public fields, as data that `json.dumps` accepts."""
         return self._plain_fields()
 
-    def _plain_fields(self, *more: str) -> dict[str, Any]:
+    def _plain_fields(self, *more: str, skip: tuple[str, ...] = ()) -> dict[str, Any]:
         names = [field.name for field in dataclasses.fields(self)]  # type: ignore[arg-type]
         return {
             name.rstrip("_"): plain(getattr(self, name))
             for name in (*names, *more)
-            if not name.startswith("_")
+            if not name.startswith("_") and name not in skip
         }
 
     if not TYPE_CHECKING:

@@ -8,10 +8,10 @@ from typing import Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 from netmodel.levels import Levels, binned, chance_of_at_least
 from netmodel.network.model import Failures, Kind, Network
 from netmodel.records import Frozen, Record
+from netmodel.tabular import RESULT_FORMAT as RESULT_FORMAT
+from netmodel.tabular import Table, Tabular, table_of
 
 Certainty = Literal["exact", "bounded", "estimated"]
-
-RESULT_FORMAT = 1
 
 _T = TypeVar("_T")
 
@@ -105,7 +105,7 @@ Figure = Literal["loss", "distribution", "routes", "carried"]
 
 
 @dataclass(frozen=True, eq=False)
-class Result(Record):
+class Result(Tabular):
     """A layout's long-run throughput, in t/h, and where the rest is lost.
 
     `certainty` and `bounds` describe `throughput`; `certainty_of` describes the other figures.
@@ -123,10 +123,7 @@ class Result(Record):
     _network: Network = field(repr=False)
     _details: Details = field(repr=False)
 
-    @property
-    def format(self) -> int:
-        """The version of the JSON form."""
-        return RESULT_FORMAT
+    _TABLES = ("elements", "distribution", "routes", "carried", "steps", "shares", "capacity_gains")
 
     @property
     def operating_hours(self) -> float:
@@ -220,6 +217,17 @@ class Result(Record):
                 figure: self.certainty_of(figure) for figure in ("loss", "distribution", "routes")
             },
         }
+
+    def _table(self, name: str) -> Table:
+        if name == "distribution":
+            return [["flow", "probability"], *map(list, self.distribution)]
+        owner = self.review if name in ("shares", "capacity_gains") else self
+        column = {"routes": "chance", "carried": "flow", "capacity_gains": "gain"}.get(name, "")
+        return table_of(getattr(owner, name), column)
+
+    def _shown_table(self) -> Table:
+        header, *rows = self.to_rows()
+        return [header, *sorted(rows, key=lambda row: -row[header.index("loss")])]
 
     @cached_property
     def _limits(self) -> Limits:

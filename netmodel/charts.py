@@ -1,0 +1,39 @@
+"""Charts of results. Each takes a result and optional matplotlib axes, and returns the axes.
+
+>>> import networkx as nx, netmodel
+>>> mine = nx.DiGraph([("face", "belt")])
+>>> mine.nodes["face"].update(inflow=600, mtbf=20, mttr=1)
+>>> axes = plot_losses(netmodel.analyze(mine))
+>>> [label.get_text() for label in axes.get_yticklabels()]
+['face']
+"""
+
+from netmodel.views.analysis_charts import plot_duration, plot_losses, plot_waterfall
+from netmodel.views.fit_charts import plot_fit
+from netmodel.views.idler_charts import plot_idlers
+from netmodel.views.simulation_charts import plot_bunker_levels, plot_tonnage, plot_week
+from netmodel.views.study_charts import (
+    plot_band,
+    plot_comparison,
+    plot_size,
+    plot_sweep,
+    plot_tornado,
+    plot_upgrade,
+)
+
+__all__ = [
+    "plot_band",
+    "plot_bunker_levels",
+    "plot_comparison",
+    "plot_duration",
+    "plot_fit",
+    "plot_idlers",
+    "plot_losses",
+    "plot_size",
+    "plot_sweep",
+    "plot_tonnage",
+    "plot_tornado",
+    "plot_upgrade",
+    "plot_waterfall",
+    "plot_week",
+]
