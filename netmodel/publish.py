@@ -62,7 +62,7 @@ def draw(
         check_destination(path, network.file)
     check_size(network, collapsed)
     result = layout if isinstance(layout, Result) else analyze_network(network, effort)
-    diagram = Diagram(result, collapsed, direction)
+    diagram = Diagram(result, collapsed=collapsed, direction=direction)
     if path is not None:
         diagram.save(path)
     return diagram

@@ -39,7 +39,7 @@ class Diagram:
     """What `netmodel.draw` returns. It shows inline in Jupyter; `result` is its analysis."""
 
     def __init__(
-        self, result: Result, collapsed: bool = False, direction: Direction | None = None
+        self, result: Result, *, collapsed: bool = False, direction: Direction | None = None
     ) -> None:
         network = result._network
         check_size(network, collapsed)

@@ -17,7 +17,7 @@ from netmodel.views.report.document import (
     Section,
     Table,
 )
-from netmodel.views.wording import certainty_of, some
+from netmodel.views.wording import certainty_of, mark, some
 
 _CHANGES = 3
 # Smaller gains, as a share of the inflow, are rounding.
@@ -82,17 +82,18 @@ def about_changes(result: Result) -> str:
 
 def answer_section(result: Result) -> Section:
     """For the workbook. The page sets the same figures out in its own way."""
+    note = mark(result.certainty_of("distribution"))
     facts = [
         Fact("K_n", result.k_n, RATIO),
         Fact("Throughput", result.throughput, FLOW, "t/h"),
         Fact("Total inflow", result.inflow, FLOW, "t/h"),
         Fact("Tonnes a year", result.annual_tonnes, WHOLE, "t"),
         Fact("Certainty", result.certainty),
-        Fact("Throughput, at least", result.bounds[0], FLOW, "t/h"),
-        Fact("Throughput, at most", result.bounds[1], FLOW, "t/h"),
+        Fact("Throughput, low end", result.bounds[0], FLOW, "t/h"),
+        Fact("Throughput, high end", result.bounds[1], FLOW, "t/h"),
         Fact("With everything working", result.all_working, FLOW, "t/h"),
-        Fact("Time at full flow", result.full_flow, PERCENT),
-        Fact("Time at standstill", result.standstill, PERCENT),
+        Fact(f"Time at full flow{note}", result.full_flow, PERCENT),
+        Fact(f"Time at standstill{note}", result.standstill, PERCENT),
     ]
     changes = Table(
         "The changes that would gain most",

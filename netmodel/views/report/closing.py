@@ -29,7 +29,7 @@ def assumptions_section(result: Result) -> Section:
         "Where routes or faces would deliver alike, flow goes by priority and then by name.",
         f"Figures are long-run means. A year has {whole(result.operating_hours)} operating hours.",
     ]
-    warnings = Points("Warnings", result.warnings or ["None."])
+    warnings = Points("Warnings", result.warnings or ["None about the layout."])
     return Section("assumptions", "Assumptions and warnings", [Points("", points), warnings])
 
 

@@ -26,7 +26,7 @@ class Style(NamedTuple):
 
 
 TEXT = Style(str, "General")
-FLOW = Style(numbers.flow, "[<0.95]0.0###;#,##0.0")
+FLOW = Style(numbers.flow, "#,##0.00")
 WHOLE = Style(numbers.whole, "#,##0")
 PERCENT = Style(numbers.percent, "0.00%")
 RATE = Style(numbers.rate, "General")

@@ -8,7 +8,8 @@ from typing import Any, Literal
 from netmodel.errors import LayoutError
 from netmodel.studies import Comparison, SizeResult, SweepResult, UncertaintyResult, UpgradeResult
 from netmodel.studies.outcomes import StudyResult
-from netmodel.views import study_charts, study_text
+from netmodel.views import study_charts, study_text, study_wording
+from netmodel.views.numbers import percent
 from netmodel.views.report.document import (
     AMOUNT,
     FLOW,
@@ -25,15 +26,16 @@ from netmodel.views.report.document import (
     Style,
     Table,
 )
+from netmodel.views.wording import mark
 
+_COST = Style(study_wording.amount, "#,##0.00")
 # Headings for the columns of `to_rows`.
 _COLUMNS = {
+    "cost": ("Cost", _COST),
     "k_n": ("K_n", RATIO),
     "throughput": ("Throughput, t/h", FLOW),
     "annual_tonnes": ("t a year", WHOLE),
     "gain": ("Gain, t/h", FLOW),
-    "gain_low": ("Gain at least, t/h", FLOW),
-    "gain_high": ("Gain at most, t/h", FLOW),
     "annual_gain": ("Gain, t a year", WHOLE),
     "gain_certainty": ("Certainty of the gain", TEXT),
     "shift": ("Shift from cutting lines, t/h", FLOW),
@@ -42,7 +44,14 @@ _COLUMNS = {
     "are_factors": ("As factors", TEXT),
     "swing": ("Swing", RATIO),
 }
-_BOUNDS = {"low": ("At least, t/h", FLOW), "high": ("At most, t/h", FLOW)}
+_BOUNDS = {
+    "low": ("Low end, t/h", FLOW),
+    "high": ("High end, t/h", FLOW),
+    "gain_low": ("Gain, low end, t/h", FLOW),
+    "gain_high": ("Gain, high end, t/h", FLOW),
+}
+# Left out when they have nothing to say.
+_REMARKS = ("error", "note", "shift", "are_factors")
 
 
 def study_sections(studies: Iterable[Any]) -> list[Section]:
@@ -59,7 +68,7 @@ def study_sections(studies: Iterable[Any]) -> list[Section]:
         number = f" {seen[name]}" if seen[name] > 1 else ""
         blocks = blocks_of(study, name + number)
         if study.warnings:
-            blocks.append(Points("Warnings", study.warnings))
+            blocks.append(Points("Warnings of this study", study.warnings))
         sections.append(Section((name + number).replace(" ", "-"), title + number, blocks))
     return sections
 
@@ -69,7 +78,10 @@ def _comparison(study: Comparison, sheet: str) -> list[Block]:
     return [
         Chart("The designs side by side", partial(study_charts.plot_comparison, study)),
         _figures(study, "Each design, and its gain over the first", sheet, "open"),
-        *(Points(first, rest) if rest else Note(first) for first, *rest in notes),
+        *(
+            Points(first, [line.strip() for line in rest]) if rest else Note(first)
+            for first, *rest in notes
+        ),
     ]
 
 
@@ -79,15 +91,18 @@ def _sweep(study: SweepResult, sheet: str) -> list[Block]:
 
 
 def _size(study: SizeResult, sheet: str) -> list[Block]:
+    columns = [("Element", TEXT), ("Cause", TEXT), (f"Lost, t/h{mark(study.certainty)}", FLOW)]
+    limits = [(own.element, own.cause, own.shortfall) for own in study.limited_by]
     return [
         _facts(study_text.size_facts(study)),
+        Table("What sets the ceiling", f"{sheet} ceiling", columns, limits),
         Chart(f"K_n against {study.name}", partial(study_charts.plot_size, study)),
         _figures(study, "The values tried", sheet),
     ]
 
 
 def _upgrade(study: UpgradeResult, sheet: str) -> list[Block]:
-    columns = [("Chosen option", TEXT), ("Cost", AMOUNT), ("Adds to the rest, t/h", FLOW)]
+    columns = [("Chosen option", TEXT), ("Cost", _COST), ("Adds to the rest, t/h", FLOW)]
     columns += [("t a year", WHOLE), ("Certainty", TEXT)]
     rows = [
         (own.option, own.cost, own.gain.throughput, own.gain.annual_tonnes, own.gain.certainty)
@@ -104,8 +119,11 @@ def _upgrade(study: UpgradeResult, sheet: str) -> list[Block]:
 
 
 def _uncertainty(study: UncertaintyResult, sheet: str) -> list[Block]:
+    facts = study_text.uncertainty_facts(study)
+    if study.spread:
+        facts.insert(0, ("Spread", f"{percent(study.spread)} on rates with no range of their own"))
     return [
-        _facts(study_text.uncertainty_facts(study)),
+        _facts(facts),
         Chart("The spread of K_n", partial(study_charts.plot_band, study)),
         Chart("The inputs that matter most", partial(study_charts.plot_tornado, study)),
         _figures(study, "Every uncertain input", sheet),
@@ -120,15 +138,19 @@ def _figures(
     study: StudyResult, title: str, sheet: str, on_page: Literal["open", "folded"] = "folded"
 ) -> Table:
     keys, *given = study.to_rows()
-    rows = [[("yes" if v else "no") if isinstance(v, bool) else v for v in row] for row in given]
-    known = _COLUMNS | (_BOUNDS if "throughput" in keys else {})
-
-    def column(number: int, key: str) -> tuple[str, Style]:
-        is_number = any(isinstance(row[number], int | float) for row in rows)
-        heading = key.capitalize() if key.isalpha() else key
-        return known.get(key, (heading, AMOUNT if is_number else TEXT))
-
-    return Table(title, sheet, [column(*pair) for pair in enumerate(keys)], rows, on_page)
+    columns = {key: [row[number] for row in given] for number, key in enumerate(keys)}
+    bounds = _BOUNDS if "throughput" in columns else {}
+    is_exact = {*columns.get("certainty", ()), *columns.get("gain_certainty", ())} == {"exact"}
+    headings, shown = [], []
+    for key, cells in columns.items():
+        if (is_exact and key in bounds) or (key in _REMARKS and not any(cells)):
+            continue
+        cells = [("yes" if cell else "no") if isinstance(cell, bool) else cell for cell in cells]
+        style = AMOUNT if any(isinstance(cell, int | float) for cell in cells) else TEXT
+        plain = (key.capitalize() if key.isalpha() else key, style)
+        headings.append(_COLUMNS.get(key) or bounds.get(key, plain))
+        shown.append(cells)
+    return Table(title, sheet, headings, list(zip(*shown, strict=True)), on_page)
 
 
 _KINDS: dict[type, tuple[str, str, Callable[[Any, str], list[Block]]]] = {
