@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netmodel.fitting.columns import IDLERS
+from netmodel.fitting.moments import is_blank
 from netmodel.fitting.roster import WHOLE_MINE, look
 from netmodel.fitting.sheet import Form, Period, Sheet
 from netmodel.fitting.spans import Flags, Integers
@@ -75,7 +76,7 @@ def _places(sheet: Sheet, owners: Integers) -> Integers:
     """A number for each position of each belt. With no such column, each row has its own."""
     if "position" not in sheet.columns:
         return np.arange(len(owners))
-    texts = [cell_text(cell) for cell in sheet.columns.cells("position")]
+    texts = ["" if is_blank(cell) else cell_text(cell) for cell in sheet.columns.cells("position")]
     looks = {text: look(text) for text in set(texts)}
     sheet.ledger.fault(np.array([not text for text in texts]), "no position is named")
     numbers: dict[tuple[int, str], int] = {}

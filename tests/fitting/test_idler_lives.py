@@ -150,3 +150,9 @@ def test_too_few_failures_give_a_lower_bound_or_a_pool(table):
     assert (a.idler_life, a.idler_life_low) == (None, pytest.approx(4000 / -math.log(0.025)))
     pooled = fit_idlers(records, pool="*", **options).elements
     assert pooled["a"].idler_life == pooled["b"].idler_life > 1000
+
+
+def test_a_replacement_at_no_known_position_is_left_out(table):
+    result = fit_idlers(table("position,replaced (h)", "1,5", "1,9", "2,7", "n/a,8"), since=0)
+    assert result.elements["idlers"].positions == 2
+    assert "row 5: no position is named" in result.warnings[0]
