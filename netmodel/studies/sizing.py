@@ -108,6 +108,7 @@ def size(
     try:
         variable = Variable.named(vary, drawn)
         scale = _scale(variable, drawn, goal)
+        drawn.build(dict(variable.edits(scale.start)))
     except LayoutError as error:
         raise LayoutError(origin_of(layout).locate(f"vary {quoted(vary)}: {error}")) from None
     with study.started(drawn.fingerprint, variable.name, goal):

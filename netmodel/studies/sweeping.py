@@ -183,5 +183,6 @@ def _judge(rows: Rows, axes: tuple[Axis, ...], study: Study) -> None:
     grid = rows.numbers[:, 0].reshape(rows.shape)
     for dimension, axis in enumerate(axes):
         spread = np.fmax.reduce(grid, dimension) - np.fmin.reduce(grid, dimension)
-        if len(axis.values) > 1 and not (spread > 1e-12 * np.nanmax(grid)).any():
+        can_tell = (np.isfinite(grid).sum(dimension) > 1).any()
+        if can_tell and not (spread > 1e-12 * np.nanmax(grid)).any():
             study.warn(f"{axis.name} makes no difference to the throughput over these values")

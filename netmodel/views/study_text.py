@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -108,7 +109,7 @@ def _listing(result: SweepResult) -> tuple[str, int]:
     for row in _thinned(result.rows, _MOST_ROWS):
         values = map(words.setting, row.values, (axis.are_factors for axis in result.axes))
         own = row.performance
-        figures = ["-", "-", "-", f"failed: {row.error}"]
+        figures = ["-", "-", "-", textwrap.shorten(f"failed: {row.error}", 80, placeholder="…")]
         if own:
             figures = [f"{own.k_n:.4f}", flow(own.throughput), whole(own.annual_tonnes)]
             figures.append(words.trust(own))
@@ -166,11 +167,10 @@ def size_text(result: SizeResult) -> str:
 
 
 def _size_found(result: SizeResult) -> str:
-    if result.ceiling and result.name.endswith((".capacity", ".inflow")):
-        return "out of reach, even with no limit"
+    if result.ceiling and result.name.endswith(".storage"):
+        return f"out of reach, even at {words.setting(result.ceiling.value)} {result.unit}"
     if result.ceiling:
-        most = f"{words.setting(result.ceiling.value)} {result.unit}".strip()
-        return f"out of reach, even at {most}"
+        return "out of reach at any value"
     if result.status == "always reached":
         return "any value reaches the target"
     return f"at {'least' if words.more_is_better(result) else 'most'} {words.size_value(result)}"

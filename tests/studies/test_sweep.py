@@ -72,6 +72,7 @@ def test_a_failing_scenario_leaves_the_rest():
     assert (result.failed, result.rows[0].k_n) == (1, None)
     assert "'belt', mttr: 0 must be above 0" in result.rows[0].error
     assert result.k_n[1:] == pytest.approx(18 / (18 + np.arange(1, 10)))
+    assert len(netmodel.sweep(one_belt(), "belt.mttr=0,1").warnings) == 1
     assert netmodel.sweep(one_belt(), "face.inflow=0:4:1").rows[0].error == "no inflow"
 
 
