@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from netmodel.formats.tables import write_table
 from netmodel.network.origin import Layout
 from netmodel.network.overrides import with_changes
 from netmodel.output import FilePath
 from netmodel.records import Record
+from netmodel.tabular import Tabular
 
 _DIGITS = 6
 
@@ -113,7 +114,7 @@ class IdlerLife(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Fit(Record):
+class _Fit(Tabular):
     certainty: Literal["estimated"] = "estimated"
     confidence: float
     since: str
@@ -129,11 +130,8 @@ class _Fit(Record):
     # What to set on each element.
     _changes: Mapping[str, Mapping[str, float | str]] = field(repr=False)
 
+    _TABLES = ("elements", "left_out", "causes")
     _COLUMNS: ClassVar[tuple[str, ...]]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `netmodel fit --json` prints."""
-        return {"format": 1, **self._plain_fields()}
 
     def apply(self, layout: Layout) -> Layout:
         """A copy of `layout` with the fitted attributes. Elements with no estimate keep theirs."""

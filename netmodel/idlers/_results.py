@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._birth_death import RepairDesign
@@ -11,6 +11,7 @@ from netmodel.idlers._curves import Curve, reliability_curves
 from netmodel.idlers._element import Line
 from netmodel.idlers._spares import Spares
 from netmodel.records import Record
+from netmodel.tabular import Tabular
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class CrewPlan(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LineResult(Record):
+class LineResult(Tabular):
     """One idler line's figures. Those that the model lacks, or that were not asked, are `None`."""
 
     model: str
@@ -87,6 +88,8 @@ class LineResult(Record):
     _line: Line = field(repr=False)
     _tolerances: tuple[int, ...] = field(repr=False)
 
+    _TABLES = ("approximations",)
+
     @property
     def tolerance(self) -> int:
         """The most failed idlers with which the belt still runs."""
@@ -96,7 +99,3 @@ class LineResult(Record):
     def curves(self) -> tuple[Curve, ...]:
         """R(t) for the line's own tolerance and some others; empty for a line with repairs."""
         return reliability_curves(self._line, self._tolerances)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `netmodel idlers --json` prints."""
-        return {"format": 1, **self._plain_fields()}

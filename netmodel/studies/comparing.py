@@ -52,7 +52,7 @@ class Comparison(StudyResult):
     certainty: Certainty
     warnings: tuple[str, ...]
 
-    def to_rows(self) -> list[list[Any]]:
+    def _table(self, name: str) -> list[list[Any]]:
         gains = ("gain", "gain_low", "gain_high", "annual_gain", "gain_certainty", "shift")
         rows: list[list[Any]] = [["design", *PERFORMANCE_COLUMNS, *gains]]
         for own in self.designs:

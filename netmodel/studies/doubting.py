@@ -82,7 +82,7 @@ class UncertaintyResult(StudyResult):
         """K_n in each draw."""
         return self._draws.copy()
 
-    def to_rows(self) -> list[list[Any]]:
+    def _table(self, name: str) -> list[list[Any]]:
         rows = [own.to_dict() for own in self.inputs]
         return [list(rows[0]), *(list(row.values()) for row in rows)]
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netmodel.records import Record
-from netmodel.results import RESULT_FORMAT, Certainty
+from netmodel.results import Certainty
+from netmodel.tabular import Tabular
 
 
 class Outcome(NamedTuple):
@@ -35,16 +36,10 @@ def weakest(*certainties: Certainty) -> Certainty:
     return max(certainties, key=("exact", "bounded", "estimated").index)
 
 
-class StudyResult(Record):
-    """The base of the studies' results."""
+class StudyResult(Tabular):
+    """The base of the studies' results. Each has one table: the one that `-o` writes."""
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as `--json` prints it."""
-        return {"format": RESULT_FORMAT, **self._plain_fields()}
-
-    def to_rows(self) -> list[list[Any]]:
-        """The table that `-o` writes, header first."""
-        raise NotImplementedError
+    _TABLES = ("rows",)
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ class SizeResult(Performance, StudyResult):
     shift: float
     warnings: tuple[str, ...]
 
-    def to_rows(self) -> list[list[Any]]:
+    def _table(self, name: str) -> list[list[Any]]:
         name = f"{self.name} ({self.unit})" if self.unit else self.name
         rows: list[list[Any]] = [[name, *PERFORMANCE_COLUMNS, "note"]]
         for point in self.curve:

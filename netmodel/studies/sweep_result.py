@@ -155,5 +155,5 @@ class SweepResult(StudyResult):
     def to_dict(self) -> dict[str, Any]:
         return {**super().to_dict(), "rows": [row.to_dict() for row in self.rows]}
 
-    def to_rows(self) -> list[list[Any]]:
+    def _table(self, name: str) -> list[list[Any]]:
         return [header_for(self.axes), *cells_of(self.rows)]

@@ -73,7 +73,7 @@ class UpgradeResult(Performance, StudyResult):
             upgraded.graph[name] = value
         return upgraded
 
-    def to_rows(self) -> list[list[Any]]:
+    def _table(self, name: str) -> list[list[Any]]:
         rows: list[list[Any]] = [["cost", *PERFORMANCE_COLUMNS, "options", "note"]]
         for point in self.curve:
             note = "chosen" * (point.chosen == self.chosen)

@@ -68,7 +68,7 @@ def test_losing_a_worker_midway_changes_nothing(cluster, cli):
     assert json.loads(remote.out) == json.loads(cli(*study).out)
 
 
-def test_without_dask_the_extra_is_named(monkeypatch):
+def test_without_dask_the_way_to_install_it_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(netmodel.LayoutError, match=r"netmodel\[dask\]"):
+    with pytest.raises(netmodel.LayoutError, match=r"dask\[distributed\]"):
         netmodel.sweep(one_belt(), "belt.mttr=1,2", scheduler="never contacted")
