@@ -5,18 +5,19 @@ slow. Graphviz itself splits an unquoted `C-1` in two.
 """
 
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NoReturn
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.dot_tokens import PLAIN_PAIR, Token, tokens, unescaped
-from netmodel.formats.draft import UNDIRECTED, Draft
+from netmodel.formats.draft import Draft
 from netmodel.formats.labels import LABELS, html_as_text, with_label_lines
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, number_or_text
+from netmodel.network.arrows import is_belt
 from netmodel.network.attributes import ATTRIBUTES, likely_meant, recognise
-from netmodel.network.origin import Layout
+from netmodel.network.origin import UNDIRECTED, Layout
 from netmodel.network.units import is_unit
 
 _IDS = ("word", "string", "html")
@@ -246,17 +247,25 @@ class _Parser:
         count = len(tails) * len(heads)
         limits.within(len(self.draft.arrows) + count, limits.ARROWS, "arrows")
         self.count(count * (1 + len(defaults) + len(data)))
-        if (defaults | data).get("dir") == "back":
-            self.draft.source.warn("dir=back is only drawn; material follows the '->'", place)
-        for tail in tails:
-            for head in heads:
-                arrow = defaults | data
-                if self.strict_arrows is not None:
-                    first = self.strict_arrows.setdefault((tail, head), arrow)
-                    if first is not arrow:
-                        self.merge(first, data, place)
-                        continue
-                self.draft.add_arrow(tail, head, arrow, place)
+        drawn = defaults | data
+        is_hidden = "invis" in str(drawn.get("style")) and not is_belt(drawn)
+        is_reversed = drawn.get("dir") == "back"
+        warn = self.draft.source.warn
+        if self.draft.is_ours and (is_hidden or is_reversed):
+            warn("in a file saved by netmodel, material follows each '->' as written", place)
+        elif is_hidden:
+            warn("an invisible arrow is no route, and was left out", place)
+            return
+        elif is_reversed:
+            warn("with dir=back, material runs against the '->'", place)
+            tails, heads = heads, tails
+            del drawn["dir"]
+        for ends in product(tails, heads):
+            arrow = dict(drawn)
+            if self.strict_arrows is None or self.strict_arrows.setdefault(ends, arrow) is arrow:
+                self.draft.add_arrow(*ends, arrow, place)
+            else:
+                self.merge(self.strict_arrows[ends], data, place)
 
     def merge(self, arrow: Data, data: Data, place: str) -> None:
         if any(key in ATTRIBUTES and key in arrow for key in data):

@@ -17,8 +17,6 @@ from netmodel.network.origin import LOOSE_ARROWS, Layout, Origin, set_origin
 VERSION_KEY = "netmodel_format"
 VERSION = 1
 
-UNDIRECTED = "the graph is undirected: arrows must show where material goes"
-
 
 class Arrow(NamedTuple):
     tail: str
@@ -53,6 +51,8 @@ class Draft:
         self.elements: dict[str, Data] = {}
         self.arrows: list[Arrow] = []
         self.origin = Origin(source.file, warnings=source.warnings)
+        # Whether netmodel wrote the file, so that it means exactly what it says.
+        self.is_ours = False
 
     def add_element(self, name: str, data: Data, place: str = "") -> None:
         self.elements[name] = data
@@ -68,7 +68,8 @@ class Draft:
         """Set graph attributes. The format version is checked here, and not kept."""
         for key, value in settled(pairs).items():
             if key == VERSION_KEY:
-                check_version(value)
+                _check_version(value)
+                self.is_ours = True
             else:
                 self.graph[key] = value
                 self.origin.places[None, key] = place
@@ -132,7 +133,7 @@ def _filled(data: Data) -> Data:
     return {k: v for k, v in data.items() if type(v) is float or not is_blank(v)}
 
 
-def check_version(version: object) -> None:
+def _check_version(version: object) -> None:
     """Refuse a file saved in a format that this release does not know."""
     if str(version).strip() not in (str(VERSION), f"{VERSION}.0"):
         raise LayoutError(

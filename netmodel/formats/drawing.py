@@ -8,12 +8,16 @@ from typing import Any
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.draft import Draft, Namer
-from netmodel.formats.labels import split_label, with_label_lines
+from netmodel.formats.labels import split_label, with_equals_signs, with_label_lines
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_text, settled
 from netmodel.network.arrows import is_belt
-from netmodel.network.attributes import ATTRIBUTES, is_blank, recognise
+from netmodel.network.attributes import ATTRIBUTES, is_blank
 from netmodel.network.origin import Layout
+from netmodel.network.units import Dimension, is_unit
+
+_FIGURE_AT_END = re.compile(r"(?<=\d) ?([^\W\d]\D{1,20})$")
+_FLOWS = frozenset({"capacity", "inflow"})
 
 
 @dataclass(slots=True)
@@ -88,7 +92,7 @@ class Drawing:
                 continue
             if not shown and shape.is_drawn:
                 unnamed.append(shown := f"unnamed {len(unnamed) + 1}")
-            self._warn_of_stray_data(shape)
+            self._warn_of_stray_data(shape, shown, own)
             found.append((shape, shown or shape.id, shape.defaults | own))
         if notes:
             self._warn(f"shapes with no arrows and no data were left out: {listed(notes)}")
@@ -113,15 +117,16 @@ class Drawing:
             )
             self._warn(doubt, shape.place)
 
-    def _warn_of_stray_data(self, item: Item) -> None:
+    def _warn_of_stray_data(self, item: Item, shown: str, data: Data) -> None:
         for key, value in item.pairs:
             if key == "description" and is_belt(dict(split_label(str(value))[1])):
                 self._warn(
                     "attributes in a description are not read: put them in the label", item.place
                 )
-        for line in item.label.splitlines()[1:]:
-            if (start := re.match(r"([^\d=:]+) \d[^=]*$", line)) and recognise(start[1])[0]:
-                self._warn(f"{quoted(line)} was read as part of a name: it has no '='", item.place)
+        unit = _FIGURE_AT_END.search(shown)
+        if unit and is_unit(unit[1].rstrip(")"), Dimension.FLOW) and not data.keys() & _FLOWS:
+            doubt = f"the figure in {quoted(shown)} is part of a name: write capacity= or inflow="
+            self._warn(doubt, item.place)
 
     def _add_arrows(self, names: dict[str, str]) -> None:
         read = [(line, *_line_data(line)) for line in self.lines]
@@ -143,7 +148,7 @@ class Drawing:
                     bare[f"{tail} -> {head}"] += 1
                 if line.tips[0] == line.tips[1]:
                     unclear.append(f"{tail} -> {head}")
-                self._warn_of_stray_data(line)
+                self._warn_of_stray_data(line, shown, data)
                 self.draft.add_arrow(tail, head, data, line.place)
         self.draft.warn_of_repeats(namer.repeats)
         self.draft.add_loose_arrows(loose)
@@ -176,7 +181,7 @@ def _has_data(data: Data) -> bool:
 def _shown_and_data(item: Item) -> tuple[str, Data]:
     """The name that an item shows, from its label or else its `name` or `label` field."""
     pairs = list(item.pairs)
-    shown, found = split_label(item.label)
+    shown, found = split_label(with_equals_signs(item.label))
     for wanted in ("name", "label"):
         for i, (key, value) in enumerate(pairs):
             if key.casefold() == wanted and not is_blank(value):
@@ -196,7 +201,15 @@ def _line_data(line: Line) -> tuple[str, Data]:
         own.pop("name", None)
         return shown, line.defaults | own
     label = [("label", line.label)] if line.label else []
-    return "", line.defaults | with_label_lines([*label, *line.pairs])
+    return "", line.defaults | with_label_lines([*label, *_without_made_up_name(line.pairs)])
+
+
+def _without_made_up_name(pairs: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    """Cytoscape names every edge `A (interacts with) B`, which is no belt's name."""
+    data = dict(pairs)
+    if "interaction" not in data or f" ({data['interaction']}) " not in str(data.get("name")):
+        return pairs
+    return [pair for pair in pairs if pair[0] not in ("name", "interaction")]
 
 
 def _by_name(outlets: Any, names: dict[str, str]) -> Any:

@@ -6,7 +6,7 @@ The reader in networkx ignores attribute defaults, and knows only some versions.
 from typing import Any
 
 from netmodel.errors import quoted
-from netmodel.formats.draft import UNDIRECTED, VERSION, VERSION_KEY
+from netmodel.formats.draft import VERSION, VERSION_KEY
 from netmodel.formats.drawing import Drawing, Line, Shape
 from netmodel.formats.labels import split_label
 from netmodel.formats.source import Source
@@ -14,7 +14,7 @@ from netmodel.formats.typed_keys import declared_types, typed
 from netmodel.formats.values import Data, as_plain, as_text, json_text, parsed_json, settled
 from netmodel.formats.xml_tree import DECLARATION, Tag, block, element, escaped
 from netmodel.network.attributes import recognise
-from netmodel.network.origin import Layout
+from netmodel.network.origin import UNDIRECTED, Layout
 
 _ROOT = {"xmlns": "http://www.gexf.net/1.2draft", "version": "1.2"}
 
@@ -51,11 +51,9 @@ def read(source: Source, root: Tag) -> Layout:
     [graph] = graphs
     drawing = Drawing(source)
     drawing.draft.add_settings([("name", graph.get("name"))])
-    is_ours = False
     for tag in (tag for meta in root.named("meta") for tag in meta.children):
         if tag.tag == "description" and tag.text.startswith(f'{{"{VERSION_KEY}"'):
             drawing.draft.add_settings(parsed_json(tag.text).items(), tag.place)
-            is_ours = True
         elif tag.tag == "description":
             drawing.draft.add_settings(split_label(tag.text)[1], tag.place)
 
@@ -65,7 +63,7 @@ def read(source: Source, root: Tag) -> Layout:
     for node in nodes:
         identity, label = node.required("id"), node.get("label")
         shape = Shape(node.place, label, columns.pairs(node), columns.defaults, id=identity)
-        shape.name = identity if is_ours and label == identity else None
+        shape.name = identity if drawing.draft.is_ours and label == identity else None
         shape.is_container = identity in parents or any(node.descendants("node"))
         drawing.add_shape(shape)
 

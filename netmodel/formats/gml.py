@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats import limits
-from netmodel.formats.draft import UNDIRECTED, VERSION, VERSION_KEY
+from netmodel.formats.draft import VERSION, VERSION_KEY
 from netmodel.formats.drawing import Drawing, Line, Shape
 from netmodel.formats.labels import yed_text
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_scalar, as_text, number_or_text
-from netmodel.network.origin import Layout
+from netmodel.network.origin import UNDIRECTED, Layout
 
 _TOKEN = re.compile(r'(?:\s++|#[^\r\n]*+)*+(?:([\[\]])|"([^"]*+)"|([^\s\[\]"]++)|(")|\Z)')
 _ENTITY = re.compile(r"&(?:#(\d{1,7})|#[xX][0-9a-fA-F]{1,6}|\w{1,30});")
@@ -48,14 +48,14 @@ def read(source: Source, text: str) -> Layout:
         raise LayoutError(f"line {graph.line}: {UNDIRECTED}. Write 'directed 1'")
     drawing = Drawing(source)
     drawing.draft.add_settings(_attributes(graph, "graph"))
-    is_ours = bool(graph.all(VERSION_KEY))
     for node in graph.lists("node"):
         if (identity := node.text("id")) is None:
             raise LayoutError(f"line {node.line}: this node has no id")
         shape = Shape(f"line {node.line}", _label(node), _attributes(node, "node"), id=identity)
         shape.is_drawn = bool(node.all("LabelGraphics"))
         shape.is_container = node.text("isGroup") == "1"
-        shape.name = node.text("label") if is_ours and not shape.is_drawn else None
+        if drawing.draft.is_ours and not shape.is_drawn:
+            shape.name = node.text("label")
         drawing.add_shape(shape)
     for edge in graph.lists("edge"):
         line = Line(f"line {edge.line}", _label(edge), _attributes(edge, "edge"))

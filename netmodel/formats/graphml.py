@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from netmodel.formats.draft import UNDIRECTED, VERSION, VERSION_KEY
+from netmodel.formats.draft import VERSION, VERSION_KEY
 from netmodel.formats.drawing import Drawing, Line, Shape
 from netmodel.formats.labels import yed_text
 from netmodel.formats.source import Source
 from netmodel.formats.typed_keys import declared_types, typed
 from netmodel.formats.values import Data, as_text, settled
 from netmodel.formats.xml_tree import DECLARATION, Tag, block, element, escaped
-from netmodel.network.origin import Layout
+from netmodel.network.origin import UNDIRECTED, Layout
 
 _NAMESPACES = {
     "xmlns": "http://graphml.graphdrawing.org/xmlns",
     "xmlns:y": "http://www.yworks.com/xml/graphml",
 }
+_GEPHI_KEYS = {("edgelabel", "Edge Label"): "label"}
 _BOX = {"width": "140", "height": "30"}
 
 
@@ -47,7 +48,8 @@ class _Reader:
         for tag in root.named("key"):
             # The editor's own graphics have no name, or in yEd Live a namespace for one.
             is_graphics = any(a == "yfiles.type" or a.endswith(":attr.uri") for a in tag.attributes)
-            key = _Key(tag.get("attr.name", tag.required("id")), tag.get("attr.type"))
+            name = tag.get("attr.name", tag.required("id"))
+            key = _Key(_GEPHI_KEYS.get((tag.get("id"), name), name), tag.get("attr.type"))
             self.keys[tag.get("id")] = None if is_graphics else key
             for default in [] if is_graphics else tag.named("default"):
                 scope = tag.get("for", "all")

@@ -12,11 +12,16 @@ LABELS = frozenset({"label", "xlabel", "headlabel", "taillabel"})
 _LINE_BREAK = re.compile(r"</?(?:br|div|p|tr|li|h[1-6]|hr)\b[^<>]*>", re.IGNORECASE)
 _CELL_END = re.compile(r"</t[dh]>", re.IGNORECASE)
 _TAG = re.compile(r"</?[A-Za-z!][^<>]*>")
+_POWER = re.compile(r"(?<=10)<sup\b[^<>]*>", re.IGNORECASE)
+_INDEX = re.compile(r"(?<=[λμµγ])<sub\b[^<>]*>[^<>]*", re.IGNORECASE)
+_BULLETS = "-–—•*· "
+_FIGURE = re.compile(r"(\D+?)(?: [-–—])? (\d[^=]*)")
 _LONGEST_KEY = 60
 
 
 def html_as_text(markup: str) -> str:
     """What an HTML label shows, line by line."""
+    markup = _INDEX.sub("", _POWER.sub("^", markup))
     text = html.unescape(_TAG.sub("", _CELL_END.sub(" ", _LINE_BREAK.sub("\n", markup))))
     return "\n".join(filter(None, (" ".join(line.split()) for line in text.splitlines())))
 
@@ -38,13 +43,29 @@ def with_label_lines(pairs: Pairs) -> Data:
     return settled(expanded)
 
 
+def with_equals_signs(label: str) -> str:
+    """A drawn label with lines such as `MTTR – 45 min` and `capacity 600` written with `=`.
+
+    The first line is left alone, since `Gamma 2` may be a name.
+    """
+    first, *lines = label.splitlines() or [""]
+    for i, line in enumerate(lines):
+        figure = len(line) <= 2 * _LONGEST_KEY and _FIGURE.fullmatch(line.lstrip(_BULLETS))
+        if figure and "=" not in line and ":" not in figure[1]:
+            attribute, _ = recognise(figure[1])
+            if attribute and attribute.dimension:
+                lines[i] = f"{figure[1]}={figure[2]}"
+    return "\n".join([first, *lines])
+
+
 def split_label(label: str) -> tuple[str, list[tuple[str, str]]]:
     """The label without its attributes, and those attributes."""
     if "=" not in label and ":" not in label:
         return label, []
     kept: list[str] = []
     pairs: list[tuple[str, str]] = []
-    for line in label.splitlines():
+    # A narrow shape may push a value onto the next line.
+    for line in re.sub(r"= *\n(?=\d[^=\n]*$)", "=", label, flags=re.MULTILINE).splitlines():
         before, found = _pairs_in(line)
         # An unknown key on the first line is more likely a name, such as `L=1200`.
         if found and ((kept and not before) or any(_is_meant(key) for key, _ in found)):
@@ -69,7 +90,9 @@ def _pairs_in(line: str) -> tuple[str, list[tuple[str, str]]]:
     if not all(keys) or (sign == ":" and not _is_meant(keys[0])):
         return line, []
     before, *values = (text.strip().rstrip(",;|").strip() for text in (*texts, last))
-    if before.endswith(("(", "[")):
+    if not before.strip(_BULLETS):
+        before = ""
+    elif before.endswith(("(", "[")):
         before, values[-1] = before[:-1].strip(), values[-1].rstrip(")]")
     return before, [(key, value.strip('"')) for key, value in zip(keys, values, strict=True)]
 

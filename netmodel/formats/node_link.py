@@ -4,16 +4,16 @@ import re
 from typing import Any
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.formats.draft import UNDIRECTED, VERSION, VERSION_KEY
+from netmodel.formats.draft import VERSION, VERSION_KEY
 from netmodel.formats.drawing import Drawing, Line, Shape
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_plain, as_text, json_text, parsed_json
 from netmodel.network.attributes import recognise
-from netmodel.network.origin import Layout
+from netmodel.network.origin import UNDIRECTED, Layout
 
 _MADE_UP_ID = re.compile(r"(?:n|node)?[_-]?\d+|[0-9a-f-]{20,}", re.IGNORECASE)
 _CYTOSCAPE_OWN = frozenset(
-    {"id", "SUID", "selected", "shared_name", "shared_interaction", "interaction", "parent",
+    {"id", "SUID", "selected", "shared_name", "shared_interaction", "parent",
      "__Annotations", "id_original", "source_original", "target_original"}
 )  # fmt: skip
 # Holds the attributes whose keys are taken, such as a node's own `id`.
@@ -84,7 +84,7 @@ def _read_node_link(document: Data, drawing: Drawing) -> None:
         for e in edges
     ]
     ids = _node_ids(nodes, {end for pair in ends for end in pair})
-    is_named_by_id = VERSION_KEY in document or not all(map(_MADE_UP_ID.fullmatch, ids))
+    is_named_by_id = drawing.draft.is_ours or not all(map(_MADE_UP_ID.fullmatch, ids))
     for number, (identity, node) in enumerate(zip(ids, nodes, strict=True), 1):
         name = identity if is_named_by_id and "id" in node else None
         drawing.add_shape(Shape(f"node {number}", "", _pairs(node, "id"), id=identity, name=name))
@@ -118,11 +118,7 @@ def _read_cytoscape(document: Data, drawing: Drawing) -> None:
     for number, record in enumerate(records, 1):
         place, identity = f"element {number}", _identity(record.get("id"))
         if "target" in record:
-            # Cytoscape names every edge `A (interacts with) B`, which is no belt's name.
-            made_up = (
-                ["name"] if f"({record.get('interaction')})" in str(record.get("name")) else []
-            )
-            pairs = _pairs(record, "source", "target", "key", *made_up, *_CYTOSCAPE_OWN)
+            pairs = _pairs(record, "source", "target", "key", *_CYTOSCAPE_OWN)
             tail, head = _identity(record.get("source")), _identity(record["target"])
             drawing.lines.append(Line(place, "", pairs, {}, tail, head))
         elif identity is None:

@@ -7,11 +7,11 @@ from typing import Any
 import networkx as nx
 
 from netmodel.errors import LayoutError, listed, quoted
-from netmodel.formats.draft import UNDIRECTED, Draft
+from netmodel.formats.draft import Draft
 from netmodel.formats.source import Source
 from netmodel.formats.values import as_text, settled
 from netmodel.network.arrows import is_belt
-from netmodel.network.origin import Layout
+from netmodel.network.origin import UNDIRECTED, Layout
 
 
 def ready_to_save(layout: Layout) -> Layout:

@@ -21,7 +21,7 @@ def _describes_element(key: str) -> bool:
     attribute, _ = recognise(key)
     if attribute is None:
         # Made an element, so that the misspelling is reported and not lost with the arrow.
-        return likely_meant(key) is not None
+        return likely_meant(key, on_element=True) is not None
     return attribute.name != "length"
 
 

@@ -88,7 +88,9 @@ def plain_key(text: str) -> str:
 
 _KINDS = {
     "face": ("longwall", "забой", "очистной забой", "лава", "вибій", "очисний вибій"),
-    "conveyor": ("belt", "conveyer", "конвейер", "лента", "конвеєр", "стрічка"),
+    "conveyor": ("belt", "belt conveyor", "conveyor belt", "conveyer", "конвейер", "лента",
+                 "ленточный конвейер", "скребковый конвейер", "конвеєр", "стрічка",
+                 "стрічковий конвеєр", "скребковий конвеєр"),
     "bunker": ("bin", "silo", "бункер"),
     "junction": ("transfer", "transfer point", "перегрузка", "перегруз", "пересып", "узел",
                  "перевантаження", "пересип", "вузол"),
@@ -125,7 +127,7 @@ _TABLE = (
               aliases=("грузопоток", "приток", "поступление", "нагрузка на забой", "вантажопотік",
                        "приплив", "надходження", "навантаження на вибій")),
     Attribute("lambda", "failure rate λ", _RATE,
-              aliases=("λ", "failure_rate", "лямбда", "интенсивность отказов",
+              aliases=("λ", "lambda_", "lam", "failure_rate", "лямбда", "интенсивность отказов",
                        "інтенсивність відмов")),
     Attribute("mu", "repair rate μ", _RATE, POSITIVE,
               ("μ", "repair_rate", "мю", "интенсивность восстановления",
@@ -134,7 +136,8 @@ _TABLE = (
               aliases=("γ", "гамма", "коэффициент аварийности", "коефіцієнт аварійності")),
     Attribute("mtbf", "mean running time between failures, 1/λ", _TIME,
               Range(SMALLEST, math.inf, "above 0"),
-              ("mean time between failures", "наработка на отказ", "средняя наработка на отказ",
+              ("mean time between failures", "mttf", "наработка на отказ",
+               "средняя наработка на отказ", "время наработки на отказ",
                "напрацювання на відмову", "середнє напрацювання на відмову",
                "наробіток на відмову")),
     Attribute("mttr", "mean time to repair, 1/μ", _TIME, POSITIVE,
@@ -146,8 +149,9 @@ _TABLE = (
               ("коэффициент готовности", "готовность", "коефіцієнт готовності", "готовність")),
     Attribute("capacity", "the most t/h that pass; absent means unlimited, 0 means not built",
               _FLOW, Range(0, math.inf, "0 or more"),
-              ("пропускная способность", "производительность", "пропускна здатність",
-               "пропускна спроможність", "продуктивність")),
+              ("пропускная способность", "производительность", "приёмная способность",
+               "пропускна здатність", "пропускна спроможність", "приймальна здатність",
+               "продуктивність")),
     Attribute("storage", "tonnes that a bunker holds", Dimension.MASS,
               aliases=("вместимость", "вместимость бункера", "ёмкость", "ёмкость бункера",
                        "місткість", "місткість бункера", "ємність", "ємність бункера")),
@@ -232,7 +236,8 @@ DESCRIPTIVE = frozenset(
     lwidth mclimit mode nojustify nslimit ordering orientation outputorder pack packmode
     page pencolor pin rects regular remincross root rotate samehead sametail scale sep sides skew
     sortv stylesheet tail_lp tailclip target xdotversion xlp _draw_ _ldraw_ _hdraw_
-    _tdraw_ _hldraw_ _tldraw_ r g b link key networkx_key""".split()  # noqa: SIM905
+    _tdraw_ _hldraw_ _tldraw_ r g b link key networkx_key opacity viz graphics edge_id
+    suid shared_name selected interaction shared_interaction _annotations""".split()  # noqa: SIM905
 )
 
 _BY_LOOK = {appearance(key.upper()): attribute for key, attribute in _BY_KEY.items()}
@@ -263,8 +268,14 @@ def recognise(key: str) -> tuple[Attribute | None, str]:
     return attribute, ", ".join(p for p in (unit, *rest) if p and _named(p) is not attribute)
 
 
+def canonical(key: object) -> str:
+    """The table's name for an attribute, or the key itself if it is unknown."""
+    attribute, _ = recognise(str(key))
+    return attribute.name if attribute else str(key)
+
+
 def _named(text: str) -> Attribute | None:
-    key = plain_key(text.rstrip(":* "))
+    key = plain_key(text.rstrip(":* ").replace(".", ""))
     return _BY_KEY.get(key) or _BY_LOOK.get(appearance(key.upper()))
 
 
@@ -283,18 +294,22 @@ def _named_with_ending(text: str) -> tuple[Attribute | None, str]:
 
 
 @lru_cache(maxsize=4096)
-def likely_meant(key: str) -> str | None:
-    """The known name that an unknown key is probably a misspelling of."""
+def likely_meant(key: str, *, on_element: bool = False) -> str | None:
+    """The known name that an unknown key is probably a misspelling of.
+
+    `on_element` leaves out the layout's own attributes: a belt's `crew` is no slip for `crews`.
+    """
     word = plain_key(split_heading(key)[0])
     if word in DESCRIPTIVE or len(word) < 3:
         return None
     near = [
-        (distance, known)
-        for known in _BY_KEY
-        if abs(len(known) - len(word)) <= _slips_allowed(known)
+        (distance, known not in ATTRIBUTES, known)
+        for known, attribute in _BY_KEY.items()
+        if not (on_element and attribute.on_graph)
+        and abs(len(known) - len(word)) <= _slips_allowed(known)
         and (distance := edit_distance(word, known)) <= _slips_allowed(known)
     ]
-    return min(near)[1] if near else None
+    return min(near)[-1] if near else None
 
 
 def _slips_allowed(known: str) -> int:

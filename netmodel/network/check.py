@@ -10,14 +10,14 @@ from typing import Any
 import networkx as nx
 
 from netmodel.errors import LayoutError, listed, quoted
-from netmodel.network.arrows import belts_as_nodes
-from netmodel.network.attributes import DESCRIPTIVE, is_blank, plain_key, recognise
-from netmodel.network.elements import check_element
+from netmodel.network.arrows import arrow_name, belts_as_nodes
+from netmodel.network.attributes import DESCRIPTIVE, canonical, is_blank, plain_key, recognise
+from netmodel.network.elements import NO_RELIABILITY_DATA, check_element
 from netmodel.network.lines import find_lines, placeholders_that_cut
 from netmodel.network.model import Element, Network
 from netmodel.network.names import did_you_mean, look_alikes
-from netmodel.network.origin import LOOSE_ARROWS, Layout, origin_of
-from netmodel.network.values import Findings, Values, read_values
+from netmodel.network.origin import LOOSE_ARROWS, UNDIRECTED, Layout, origin_of
+from netmodel.network.values import Findings, Values, read_values, unknown_hint
 
 
 def check(layout: Layout, **settings: object) -> Network:
@@ -29,7 +29,7 @@ def check(layout: Layout, **settings: object) -> Network:
         )
     findings = Findings(origin_of(layout))
     if not layout.is_directed():
-        findings.refuse("the graph is undirected: arrows must show where material goes")
+        findings.refuse(UNDIRECTED)
     elif not layout:
         findings.refuse("the layout has no elements")
     findings.raise_problems()
@@ -52,11 +52,14 @@ def check(layout: Layout, **settings: object) -> Network:
     if not any(element.inflow for element in elements) and not any(
         "inflow" in problem for problem in findings.problems
     ):
-        findings.refuse("no inflow: give each face an inflow, in t/h")
+        findings.refuse(
+            f"no inflow: give each face an inflow, in t/h{unknown_hint(findings.unknown)}"
+        )
     order = _flow_order(names, successors, feeders)
     if len(order) < len(names):
         findings.refuse(f"the arrows form a cycle: {_a_cycle(names, successors, order)}")
-    _check_outlets(elements, raw, successors, graph.get("outlets"), findings)
+    outlets = _declared_outlets(elements, raw, graph.get("outlets"), findings)
+    _check_dead_ends(names, successors, feeders, outlets, findings)
     _warn_of_arrow_data(layout, findings)
     findings.raise_problems()
 
@@ -69,11 +72,7 @@ def _graph_values(
     raw: Mapping[Any, Any], settings: Mapping[str, object], findings: Findings
 ) -> Values:
     given = {key: value for key, value in settings.items() if value is not None}
-    kept = {
-        key: value
-        for key, value in raw.items()
-        if key != LOOSE_ARROWS and not ((known := recognise(str(key))[0]) and known.name in given)
-    }
+    kept = {k: v for k, v in raw.items() if k != LOOSE_ARROWS and canonical(k) not in given}
     if not is_blank(loose := raw.get(LOOSE_ARROWS)):
         findings.refuse(f"loose arrow: {loose}. Attach both of its ends, or delete it")
     # Where networkx's own readers leave defaults, which they do not apply to the elements.
@@ -132,13 +131,9 @@ def _a_cycle(names: list[str], successors: list[list[int]], ordered: list[int]) 
     return " -> ".join(cycle if len(cycle) <= 60 else [*cycle[:30], "...", *cycle[-30:]])
 
 
-def _check_outlets(
-    elements: list[Element],
-    raw: list[dict[Any, Any]],
-    successors: list[list[int]],
-    named: object,
-    findings: Findings,
-) -> None:
+def _declared_outlets(
+    elements: list[Element], raw: list[dict[Any, Any]], named: object, findings: Findings
+) -> set[int]:
     names = [element.name for element in elements]
     declared = {
         i for i, element in enumerate(elements) if element.kind == "outlet" and _states_kind(raw[i])
@@ -151,27 +146,38 @@ def _check_outlets(
             else:
                 hint = did_you_mean(name, names)
                 findings.refuse(f"no element is named {quoted(name)}{hint}", None, "outlets")
-    for i in sorted(declared):
+    return declared
+
+
+def _check_dead_ends(
+    names: list[str],
+    successors: list[list[int]],
+    feeders: list[int],
+    outlets: set[int],
+    findings: Findings,
+) -> None:
+    for i in sorted(outlets):
         if successors[i]:
             onward = listed(names[head] for head in successors[i])
             findings.refuse(f"an outlet ends the route, but this one leads to {onward}", names[i])
     dead_ends = [i for i, heads in enumerate(successors) if not heads]
-    if declared or len(dead_ends) > 1:
-        strays = [i for i in dead_ends if i not in declared]
-        for count, i in enumerate(strays):
-            hint = did_you_mean(names[i], names) if count < 5 else ""
-            findings.refuse(
-                "a dead end that is not a declared outlet. Give it an arrow onward, "
-                f"or kind=outlet{hint}",
-                names[i],
-            )
+    if not outlets and len(dead_ends) == 1:
+        return
+    # An element with no arrows at all is the likelier fault, and leaves the true outlet in peace.
+    reached = [i for i in dead_ends if feeders[i]]
+    innocent = outlets or (set(reached) if len(reached) == 1 else set())
+    for count, i in enumerate(i for i in dead_ends if i not in innocent):
+        advice = (
+            " that is not a declared outlet. Give it an arrow onward, or kind=outlet"
+            if feeders[i]
+            else ", with no arrow in or out. Connect it, or delete it if it is a note or a heading"
+        )
+        hint = did_you_mean(names[i], names, earlier=count)
+        findings.refuse(f"a dead end{advice}{hint}", names[i])
 
 
 def _states_kind(data: Mapping[Any, Any]) -> bool:
-    return any(
-        (known := recognise(str(key))[0]) and known.name == "kind" and not is_blank(value)
-        for key, value in data.items()
-    )
+    return any(canonical(key) == "kind" and not is_blank(value) for key, value in data.items())
 
 
 def _outlet_names(named: object, known: Mapping[str, int]) -> list[str]:
@@ -195,6 +201,13 @@ def _warn_of_arrow_data(layout: Layout, findings: Findings) -> None:
             findings.warn(
                 f"the attribute {quoted(key)} on arrows is unknown, and changes no result"
             )
+    if not any(str(key).casefold() in ("name", "label") for key in keys):
+        return
+    # Beside a transfer point, a labelled arrow is a belt whose figures were never filled in.
+    for tail, head, arrow in layout.edges(data=True):
+        kinds = (layout.nodes[end].get("kind") for end in (tail, head))
+        if arrow and (label := arrow_name(arrow)) and "junction" in kinds:
+            findings.warn(NO_RELIABILITY_DATA, label)
 
 
 def _assemble(

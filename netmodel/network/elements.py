@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from netmodel.errors import LayoutError
+from netmodel.network.attributes import is_blank
 from netmodel.network.model import (
     NEVER_FAILS,
     Element,
@@ -16,7 +17,9 @@ from netmodel.network.model import (
     in_series,
 )
 from netmodel.network.rates import QUANTITY_OF, complete_rates, stated_rates
-from netmodel.network.values import Findings, Values, read_values
+from netmodel.network.values import Findings, Values, read_values, unknown_hint
+
+NO_RELIABILITY_DATA = "no reliability data, so taken never to fail"
 
 _BASIC = frozenset({"kind", "inflow", "capacity", *QUANTITY_OF})
 _FIXED_CV = {"exponential": 1.0, "constant": 0.0}
@@ -45,7 +48,8 @@ def check_element(
         try:
             own = complete_rates(*stated_rates(values))
         except LayoutError as error:
-            findings.refuse(str(error), name)
+            hint = unknown_hint(key for key, value in raw.items() if not is_blank(value))
+            findings.refuse(f"{error}{hint}", name)
             is_readable = False
     element = Element(name, kind, inflow, values.get("capacity", math.inf), own, own)
     if not is_readable:
@@ -61,7 +65,7 @@ def check_element(
     if own.gamma > 1:
         findings.warn("gamma is above 1, so down more than up; are lambda and mu swapped?", name)
     elif kind == "conveyor" and not element.rates.gamma and values.keys().isdisjoint(QUANTITY_OF):
-        findings.warn("no reliability data, so taken never to fail", name)
+        findings.warn(NO_RELIABILITY_DATA, name)
     return element
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from netmodel.errors import quoted
 
+_MOST_HINTS = 5
 _AS_LATIN = str.maketrans(
     "АВЕІКМНОРСТУХаеіорсух", "ABEIKMHOPCTYXaeiopcyx", "\u200b\u200c\u200d\u2060\ufeff\u00ad"
 )
@@ -28,8 +29,13 @@ def look_alikes(names: Iterable[str]) -> list[tuple[str, str]]:
     ]
 
 
-def did_you_mean(name: str, known: Iterable[str]) -> str:
-    """A hint to append to a message, or nothing when no known name is close."""
+def did_you_mean(name: str, known: Iterable[str], *, earlier: int = 0) -> str:
+    """A hint to append to a message, or nothing when no known name is close.
+
+    A search is slow in a large layout, so none is made after several `earlier` problems.
+    """
+    if earlier >= _MOST_HINTS:
+        return ""
     by_look = {appearance(other).casefold(): other for other in known if other != name}
     close = difflib.get_close_matches(appearance(name).casefold()[:100], by_look, n=1, cutoff=0.7)
     return f". Did you mean {quoted(by_look[close[0]])}?" if close else ""

@@ -16,6 +16,8 @@ else:
 # A graph attribute, so that copying or saving a drawing cannot make its loose arrows vanish.
 LOOSE_ARROWS = "loose_arrows"
 
+UNDIRECTED = "the graph is undirected: arrows must show where material goes"
+
 
 @dataclass
 class Origin:

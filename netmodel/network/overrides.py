@@ -6,11 +6,13 @@ from typing import Any
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.network.arrows import arrow_name, belts_as_nodes
-from netmodel.network.attributes import is_blank, likely_meant, recognise
+from netmodel.network.attributes import canonical, is_blank, likely_meant, recognise
 from netmodel.network.names import did_you_mean
 from netmodel.network.origin import Layout, Origin, origin_of, set_origin
-from netmodel.network.rates import QUANTITY_OF, complete_rates, stated_rates
+from netmodel.network.rates import QUANTITY_OF, complete_rates, stated_rates, subject_of
 from netmodel.network.values import Findings, read_values
+
+__all__ = ["canonical", "matching", "overridden", "split_target", "with_changes", "with_settings"]
 
 # Two ways to say one thing: setting either replaces the other.
 _RIVALS = {
@@ -21,12 +23,6 @@ _RIVALS = {
 }
 # With one quantity overridden, the first of these that is known stays as it was.
 _KEPT = {"lambda": ("mu", "gamma"), "mu": ("lambda", "gamma"), "gamma": ("lambda", "mu")}
-
-
-def canonical(key: object) -> str:
-    """The table's name for an attribute, or the key itself if it is unknown."""
-    attribute, _ = recognise(str(key))
-    return attribute.name if attribute else str(key)
 
 
 def overridden(data: Mapping[Any, Any], changes: Mapping[str, object]) -> dict[Any, Any]:
@@ -97,7 +93,7 @@ def with_changes(layout: Layout, changes: Mapping[str, Mapping[str, object]]) ->
     places = dict(origin.places)
     for name, new in changes.items():
         if name not in nodes and name not in arrows:
-            hint = did_you_mean(name, [*nodes, *arrows]) if len(problems) < 5 else ""
+            hint = did_you_mean(name, [*nodes, *arrows], earlier=len(problems))
             problems.append(origin.locate(f"no element is named {quoted(name)}{hint}"))
             continue
         for data in [nodes[name]] if name in nodes else arrows[name]:
@@ -138,42 +134,59 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
     raise LayoutError(f"no element is named {quoted(pattern)}{did_you_mean(pattern, names)}")
 
 
-def targets(layout: Layout, pattern: str, key: str) -> list[str]:
-    """The elements whose `key` a pattern changes.
-
-    A wildcard for a rate passes over elements with no rates, such as the shaft, unless all are so.
-    """
-    data = {str(node): data for node, data in layout.nodes(data=True)}
-    names = matching(pattern, data)
-    if canonical(key) in QUANTITY_OF:
-        with_rates = [n for n in names if not all(map(is_blank, _rates_of(data[n]).values()))]
-        return with_rates or names
-    return names
-
-
 def with_settings(layout: Layout, settings: Iterable[str]) -> Layout:
-    """A copy of `layout` with each `NAME.ATTRIBUTE=VALUE` applied. The later of two wins."""
+    """A copy of `layout` with each `NAME.ATTRIBUTE=VALUE` applied. The later of two wins.
+
+    A wildcard for a rate may match some elements with rates and some, such as the shaft, with
+    none. `*` alone passes over those. A narrower pattern does so only if it would leave them
+    with λ or μ alone.
+    """
     layout = belts_as_nodes(layout)
-    labels = [arrow_name(arrow) for _, _, arrow in layout.edges(data=True) if arrow]
+    nodes = {str(node): data for node, data in layout.nodes(data=True)}
+    labels = [label for *_, arrow in layout.edges(data=True) if (label := arrow_name(arrow))]
     changes: dict[str, dict[str, object]] = {}
+    swept_in: list[tuple[str, str]] = []
     for setting in settings:
-        target, equals, value = setting.rpartition("=")
         try:
-            if not equals:
-                raise LayoutError("the form is NAME.ATTRIBUTE=VALUE, as in trunk.capacity=900")
-            pattern, key = split_target(target)
-            names = [pattern] if pattern in labels else targets(layout, pattern, key)
+            pattern, key, value = _split_setting(setting)
+            names = _elements_or_arrows(pattern, nodes, labels)
         except LayoutError as error:
-            raise LayoutError(
-                origin_of(layout).locate(f"--set {quoted(setting)}: {error}")
-            ) from None
+            cause = f"--set {quoted(setting)}: {error}"
+            raise LayoutError(origin_of(layout).locate(cause)) from None
+        if canonical(key) in QUANTITY_OF:
+            rated = {name for name in names if _has_rates(nodes.get(name, {}))}
+            if rated and pattern == "*":
+                names = [name for name in names if name in rated]
+            swept_in += [(name, key) for name in names if rated and name not in rated]
         for name in names:
             earlier = changes.get(name, {})
-            changes[name] = {k: v for k, v in earlier.items() if _subject(k) != _subject(key)}
+            changes[name] = {k: v for k, v in earlier.items() if subject_of(k) != subject_of(key)}
             changes[name][key] = value
+    for name, key in swept_in:
+        if set(map(subject_of, _rates_of(changes[name]))) in ({"lambda"}, {"mu"}):
+            changes[name].pop(key, None)
     return with_changes(layout, changes)
 
 
-def _subject(key: str) -> str:
-    name = canonical(key)
-    return QUANTITY_OF.get(name, name)
+def _split_setting(setting: str) -> tuple[str, str, str]:
+    target, equals, value = _unquoted(setting).rpartition("=")
+    if not equals:
+        raise LayoutError("the form is NAME.ATTRIBUTE=VALUE, as in trunk.capacity=900")
+    return *split_target(target), _unquoted(value)
+
+
+def _unquoted(text: str) -> str:
+    """The Windows command prompt passes single quotes on."""
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] in "'\"" else text
+
+
+def _elements_or_arrows(pattern: str, names: Iterable[str], labels: list[str]) -> list[str]:
+    """The elements that `pattern` matches, or failing those, the labelled arrows."""
+    try:
+        return matching(pattern, names)
+    except LayoutError:
+        return matching(pattern, [*names, *labels])
+
+
+def _has_rates(data: Mapping[Any, Any]) -> bool:
+    return not all(map(is_blank, _rates_of(data).values()))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from netmodel.errors import LayoutError
+from netmodel.network.attributes import canonical
 from netmodel.network.model import NEVER_FAILS, Rates
 
 # Which of λ, μ and γ each attribute states.
@@ -16,6 +17,12 @@ QUANTITY_OF = {
 }
 
 _AGREEMENT = 0.02
+
+
+def subject_of(key: object) -> str:
+    """What a key sets: `MTTR (min)` and `mu` both set μ."""
+    name = canonical(key)
+    return QUANTITY_OF.get(name, name)
 
 
 def stated_rates(values: Mapping[str, float]) -> tuple[float | None, float | None, float | None]:

@@ -3,9 +3,11 @@
 import math
 import re
 import unicodedata
+from datetime import timedelta
 from enum import Enum
 from functools import lru_cache
 from numbers import Real
+from typing import Any
 
 from netmodel.errors import LayoutError, quoted
 
@@ -60,6 +62,7 @@ _METRES = _spellings({
     "cm см": 1e-2,
     "m metre metres meter meters м метр метра метров метрах метри метрів": 1,
     "km км": 1e3,
+    "ft feet": 0.3048,
 })  # fmt: skip
 _SIZES = {
     Dimension.TIME: _HOURS,
@@ -72,11 +75,18 @@ _SIZES = {
     Dimension.NUMBER: _spellings({"- pcs шт ед од": 1}),
 }  # fmt: skip
 _EVENTS = ("", "1", "failures", "repairs", "отказов", "отказа", "отк", "відмов", "відмови", "раз")
-_SHORTHANDS = {"tph": "t/h", "tpd": "t/d", "tpa": "t/y", "tpy": "t/y", "mtpa": "млнт/y"}
+_SHORTHANDS = {
+    "tph": "t/h", "mtph": "t/h", "tpd": "t/d", "tpa": "t/y", "tpy": "t/y", "mtpa": "млнт/y",
+}  # fmt: skip
+# As in `10⁻³ 1/h`, `per 1000 h` and `per 10⁶ h`, once they are normalised.
+_SCALE = re.compile(r"10\^([-+]?\d{1,2})(?!\d)[ ,·⋅∙×*]*(.+)")
+_SPAN = re.compile(r"10\^(\d{1,2})|[1-9]\d{0,11}")
 
 _PLAIN = re.compile(r"-?[0-9]{1,18}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?")
 _RAISED = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _TIMES_TEN = re.compile(r"(?<=\d)\s?[·⋅∙×xх*]\s?10(?:\^|\*\*|(?=-))([-+]?\d+)")
+_BARE_POWER = re.compile(r"^10\^(?=[-+]?\d)")
+_ONE_OVER = re.compile(r"1 ?/ ?(\d[\d.,]*.*)")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _TWO_TIMES = re.compile(r"(\d{1,9} ?[^\W\d]+)\.? ?(\d{1,9} ?[^\W\d]+)\.?")
 _NUMBER_THEN_UNIT = re.compile(
@@ -93,22 +103,43 @@ HOUR_OR_YEAR = re.compile(r"(?<![^\W\d])год(?![^\W\d])", re.IGNORECASE)
 
 def to_number(value: object, dimension: Dimension, unit: str = "") -> float:
     """`value` in hours, tonnes and metres. `unit` applies when the value has none of its own."""
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if type(value) is not str and (hours := _duration(value)) is not None:
+        number, unit = hours, "h"
+    elif isinstance(value, Real) and not isinstance(value, bool):
         try:
             number = float(value)
         except OverflowError:
             raise LayoutError("the number is too large") from None
-        if math.isnan(number):
-            raise LayoutError("'nan' is not a number")
-    elif _PLAIN.fullmatch(text := str(value)):
+    elif _PLAIN.fullmatch(text := str(value).strip()):
         number = float(text)
-    elif dimension is Dimension.TIME and (hours := _time_in_parts(text.strip(), unit)) is not None:
+    elif dimension is Dimension.TIME and (hours := _time_in_parts(text, unit)) is not None:
         return hours
+    elif dimension is Dimension.RATE and (fraction := _ONE_OVER.fullmatch(text)):
+        return _one_over(fraction[1], unit)
     else:
         number, own_unit = split_quantity(text)
         unit = own_unit or unit
+    if math.isnan(number):
+        raise LayoutError("'nan' is not a number. For no value, leave it out or use None")
     size = unit_size(unit, dimension) if unit else 1
     return number if size == 1 else _tidied(number * size)
+
+
+def _duration(value: Any) -> float | None:
+    """The hours in a timedelta. NumPy's would pass for a whole number, of nanoseconds perhaps."""
+    if isinstance(value, timedelta):
+        return value / timedelta(hours=1)
+    if type(value).__name__ == "timedelta64":
+        return float(value.astype("timedelta64[us]") / type(value)(1, "h"))
+    return None
+
+
+def _one_over(time: str, unit: str) -> float:
+    """The rate in `1/50` or `1/50 h`."""
+    number, own_unit = split_quantity(time)
+    if not number:
+        raise LayoutError("a rate cannot be 1/0")
+    return to_number(1 / number, Dimension.RATE, f"/{own_unit}" if own_unit else unit)
 
 
 def _tidied(number: float) -> float:
@@ -136,13 +167,15 @@ def _normalised(text: str) -> str:
 
 def split_quantity(text: str) -> tuple[float, str]:
     """The number in `text` and the unit after it, which may be empty."""
-    plain = _TIMES_TEN.sub(r"e\1", _normalised(text))
+    plain = _BARE_POWER.sub("1e", _TIMES_TEN.sub(r"e\1", _normalised(text)))
     if plain.casefold() in _UNLIMITED:
         return math.inf, ""
     match = _NUMBER_THEN_UNIT.fullmatch(plain)
     if not match:
         hint = (
-            ". If it is a formula, open and save the workbook in Excel" if plain[:1] == "=" else ""
+            ". If it is a formula, open and save the workbook in Excel"
+            if plain.startswith("=")
+            else ". For no value, leave it blank"
         )
         raise LayoutError(f"{quoted(text)} is not a number{hint}")
     digits = _with_decimal_point(re.sub("[ ']", "", match["digits"]), match["digits"], text)
@@ -182,13 +215,20 @@ def _is_grouped(digits: str, marks: int) -> bool:
 @lru_cache(maxsize=256)
 def unit_size(unit: str, dimension: Dimension) -> float:
     """How many of `dimension`'s base unit make one `unit`."""
-    word = _normalised(unit).casefold()
+    word, scale = _normalised(unit).casefold(), 1.0
+    if scaled := _SCALE.fullmatch(word):
+        word, scale = scaled[2], 10.0 ** int(scaled[1])
     if dimension is not Dimension.RATE:
         word = re.sub(r"^(?:in|в|у)\s", "", word)
     word = re.sub(r"(?:^|\s)(?:per|в|у|за|на)\s", "/", word)
-    word = re.sub(r"[\s.]", "", word)
-    word = re.sub(r"^(\w+?)\^?-1$", r"/\1", _SHORTHANDS.get(word, word))
-    above, slash, below = word.partition("/")
+    word = re.sub(r"(?:^|[\s·⋅∙*])([^\W\d]+)\.?\^?-1$", r"/\1", word)
+    word = re.sub(r"\s|\.(?!\d)", "", word)
+    above, slash, below = _SHORTHANDS.get(word, word).partition("/")
+    if span := _SPAN.match(below):
+        below, scale = (
+            below[span.end() :],
+            scale / (10 ** int(span[1]) if span[1] else int(span[0])),
+        )
     size = None
     if "год" in (above, below) and dimension in (Dimension.TIME, Dimension.RATE, Dimension.FLOW):
         raise LayoutError(
@@ -203,7 +243,7 @@ def unit_size(unit: str, dimension: Dimension) -> float:
             size = _TONNES[above] / _HOURS[below]
     if size is None:
         raise LayoutError(f"wrong unit {quoted(unit)}: expected {_EXAMPLES[dimension]}")
-    return size
+    return size * scale
 
 
 def is_unit(unit: str, dimension: Dimension) -> bool:

@@ -88,7 +88,7 @@ def test_bad_values_are_reported_together_with_their_lines(opened):
         check(opened("mine.dot", text))
     assert [problem.partition("mine.dot, ")[2] for problem in error.value.problems] == [
         "line 6: mu: this attribute belongs to elements",
-        "line 4: 'a', gamma: 'x' is not a number",
+        "line 4: 'a', gamma: 'x' is not a number. For no value, leave it blank",
         "line 5: 'b', lambda: given twice, with different values",
     ]
 

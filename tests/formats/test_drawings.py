@@ -93,7 +93,7 @@ def test_an_arrow_points_the_way_that_it_looks(opened):
     [
         ([arrow("f", "b", "a", style="endArrow=none")], "no arrowhead"),
         ([box("t", "capacity=600", "text")], "its data was not used"),
-        ([box("c", "C<br>capacity 600"), arrow("f", "b", "c")], "it has no '='"),
+        ([box("c", "C<br>600 t/h"), arrow("f", "b", "c")], "is part of a name"),
         ([box("c"), arrow("f", "b", "c")], "'unnamed 1'"),
         ([box("c", "B"), box("d", "B (2)"), arrow("f", "c", "d")], "numbered"),
         ([arrow("f", "", "", style="endArrow=none")], "touches no shape"),

@@ -29,7 +29,7 @@ def test_quantities(text, dimension, expected):
 
 
 @pytest.mark.parametrize(
-    "text", ["1,200", "10²", "1½", "2-3", "5 год", "50 t", "nan", "1e999", "1.2.3", "1 2", "", True]
+    "text", ["1,200", "20²", "1½", "2-3", "5 год", "50 t", "nan", "1e999", "1.2.3", "1 2", "", True]
 )
 def test_doubtful_times_are_refused(text):
     with pytest.raises(LayoutError):

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from netmodel.formats.tables.headings import reworded
 from netmodel.network.attributes import plain_key, recognise, split_heading
 from netmodel.network.names import appearance
 
@@ -31,7 +32,10 @@ _NAME = _keys(
     "назва конвеєра, conveyor, belt, конвейер, конвеєр, equipment, оборудование, обладнання, "
     "node, label, id"
 )
-_TO = _keys("to, куда, куди, feeds, feeds to, discharges to, next, downstream, destination")
+_TO = _keys(
+    "to, куда, куди, feeds, feeds to, feeds into, discharges to, next, downstream, destination, "
+    "разгрузка на, розвантаження на"
+)
 _FROM = _keys("from, откуда, звідки, від")
 # Alone, each of these may mean something else: `source` is often where a figure came from.
 _PAIRS = [
@@ -75,7 +79,7 @@ def is_layout_header(header: list[str]) -> bool:
 
 
 def is_data_header(header: list[str]) -> bool:
-    has_attribute = any(recognise(heading)[0] for heading in header)
+    has_attribute = any(recognise(heading)[0] or reworded(heading) for heading in header)
     return is_layout_header(header) or (has_attribute and find_columns(header).name is not None)
 
 
@@ -87,7 +91,8 @@ def may_be_kind(heading: str) -> bool:
 def heading_for(key: str) -> str:
     """The heading under which an attribute reads back with the same key."""
     has_role = find_columns([key]) != (None, None, []) and key not in ("label", "id")
-    if has_role or may_be_kind(key) or key.startswith((OWN_KEY, ROW_NUMBERS)) or _needs_quotes(key):
+    is_marked = key.startswith((OWN_KEY, ROW_NUMBERS))
+    if has_role or is_marked or may_be_kind(key) or reworded(key) or _needs_quotes(key):
         return OWN_KEY + spelt(key)
     return key
 

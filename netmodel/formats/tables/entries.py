@@ -1,5 +1,6 @@
 """The rows of a layout table as names and attributes, before any arrow is drawn."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, quoted
@@ -15,10 +16,12 @@ from netmodel.formats.tables.columns import (
     unspelt,
 )
 from netmodel.formats.tables.conventions import DASHES, Conventions
+from netmodel.formats.tables.headings import numbers_the_columns, reworded
 from netmodel.formats.tables.reading import Table
 from netmodel.formats.tables.settings import other_value, settings_of
 from netmodel.formats.values import Data, settled
-from netmodel.network.attributes import ATTRIBUTES, recognise
+from netmodel.network.attributes import ATTRIBUTES, canonical, recognise
+from netmodel.network.rates import QUANTITY_OF, subject_of
 from netmodel.network.units import is_unit, split_quantity
 
 
@@ -36,7 +39,9 @@ def entries_of(table: Table, source: Source) -> tuple[list[Entry], list[tuple[st
     """The table's rows, and the graph attributes that stand above them."""
     columns = find_columns(table.header)
     _take_row_of_units(table, columns)
+    _drop_column_numbers(table, columns)
     keys = _attribute_keys(table, columns)
+    _reword(keys, table, source)
     numeric = {i for i, key in keys.items() if (known := recognise(key)[0]) and known.dimension}
     conventions = Conventions(table, numeric)
     for i in numeric:
@@ -99,6 +104,29 @@ def _take_row_of_units(table: Table, columns: Columns) -> None:
             unit = text.strip("()[]")
             if text not in DASHES and recognise(table.header[i])[1] != unit:
                 table.header[i] += f" ({unit})"
+
+
+def _drop_column_numbers(table: Table, columns: Columns) -> None:
+    """A row `1 2 3 ...` may be an element, though, if others are named by numbers too."""
+    if len(table.rows) > 1 and numbers_the_columns(table.rows[0]):
+        column = columns.heads[0] if columns.name is None else columns.name
+        own, *others = (cell_text(row.cells[column]) for row in table.rows)
+        if not any(map(str.isdigit, others)) or (own in others and columns.name is not None):
+            del table.rows[0]
+
+
+def _reword(keys: dict[int, str], table: Table, source: Source) -> None:
+    """A column such as `Belt capacity` is taken for the capacity, if no other gives that."""
+    guesses = {
+        i: guess for i, key in keys.items() if key == table.header[i] and (guess := reworded(key))
+    }
+    claims = Counter(map(subject_of, (keys | guesses).values()))
+    rates = {*map(subject_of, keys.values())}.intersection(QUANTITY_OF)
+    for i, guess in guesses.items():
+        subject = subject_of(guess)
+        if claims[subject] == 1 and not (subject in QUANTITY_OF and len(rates) > 1):
+            source.warn(f"the column {quoted(keys[i])} was read as {canonical(guess)}")
+            keys[i] = guess
 
 
 def _attribute_keys(table: Table, columns: Columns) -> dict[int, str]:

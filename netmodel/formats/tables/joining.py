@@ -15,8 +15,6 @@ from netmodel.network.names import appearance, did_you_mean
 from netmodel.network.origin import LOOSE_ARROWS, Layout, origin_of, set_origin
 from netmodel.network.overrides import canonical, with_changes
 
-_HINTS = 5
-
 
 def joined(layout: Layout, source: Source) -> Layout:
     table = table_in(
@@ -61,7 +59,7 @@ def _rows_by_name(layout: Layout, entries: list[Entry], source: Source) -> dict[
         if name is None and entry.name is None:
             problems.append(f"{entry.place}: this row has no name")
         elif name is None:
-            hint = did_you_mean(str(entry.name), finder.names) if len(problems) < _HINTS else ""
+            hint = did_you_mean(str(entry.name), finder.names, earlier=len(problems))
             problems.append(f"{entry.place}: the layout has no element {quoted(entry.name)}{hint}")
         elif name in rows and (is_belt(entry.data) or is_belt(rows[name].data)):
             first = rows[name].place

@@ -13,21 +13,46 @@ from netmodel.network.arrows import is_belt, mark_transfer_points
 from netmodel.network.names import appearance, did_you_mean
 from netmodel.network.origin import Layout
 
-_HINTS = 5
-
 
 def read(source: Source) -> Layout:
     table = table_in(source, is_layout_header, "the columns name and to, or name, from and to")
     entries, settings = entries_of(table, source)
     builder = _Builder(Draft(source))
     builder.draft.add_settings(settings)
-    return builder.build(entries)
+    return builder.build(_with_points_apart(entries, source))
 
 
 def parts_of(cell: str) -> list[list[str]]:
     """The ways to cut a cell into several names, likeliest first."""
     cuts = (re.split(separators, cell) for separators in (r"[;\n]", r"[;\n,|]", r"[;,|+/\s]"))
     return [[part.strip() for part in parts if part.strip()] for parts in cuts]
+
+
+def _with_points_apart(entries: list[Entry], source: Source) -> list[Entry]:
+    """The rows with their points renamed, if belts and points are numbered separately.
+
+    That shows when a belt starts at `2`, though the belt named `2` ends somewhere else.
+    """
+    own_rows = {entry.name for entry in entries if entry.tail is None}
+    belts = {e.name: e for e in entries if e.name and e.tail and e.heads and e.name not in own_rows}
+
+    def leads_to(feeder: Entry, name: str) -> bool:
+        return any(name in parts for cell in feeder.heads for parts in [[cell], *parts_of(cell)])
+
+    if not any(
+        belt.tail in belts and belt.tail.isdigit() and not leads_to(belts[belt.tail], name)
+        for name, belt in belts.items()
+    ):
+        return entries
+    source.warn("belts and points share numbers, so such points were named as in 'point 2'")
+    points = {name: f"point {name}" for name in belts if name.isdigit()}
+    return [
+        entry._replace(
+            tail=entry.tail and points.get(entry.tail, entry.tail),
+            heads=[points.get(head, head) for head in entry.heads],
+        )
+        for entry in entries
+    ]
 
 
 class _Builder:
@@ -124,9 +149,7 @@ class _Builder:
                 if (target := self.known(name, place)) is not None:
                     found.append(target)
                     continue
-                hint = (
-                    did_you_mean(name, self.draft.elements) if len(self.problems) < _HINTS else ""
-                )
+                hint = did_you_mean(name, self.draft.elements, earlier=len(self.problems))
                 self.problems.append(f"{place}: unknown target: {quoted(name)} has no row{hint}")
         return found
 

@@ -8,6 +8,7 @@ from netmodel.formats import limits
 from netmodel.formats.source import WORKBOOK_MARKS, Source, chosen, opened
 from netmodel.formats.tables import delimited
 from netmodel.formats.tables.cells import Row, cell_text, column_letters
+from netmodel.formats.tables.headings import with_subheadings
 from netmodel.output import FilePath
 
 HeaderTest = Callable[[list[str]], bool]
@@ -113,11 +114,12 @@ def _no_header(wanted: str, rows: list[Row]) -> LayoutError:
 
 
 def _under(header: Row, rows: list[Row], source: Source, separator: str) -> Table:
-    width = len(header.cells)
-    limits.within(width, limits.COLUMNS, "columns")
     notes = [row for row in rows if row.number < header.number]
     # The header may be repeated on each printed page.
     body = [row for row in rows if row.number > header.number and row.cells != header.cells]
+    header, body = with_subheadings(header, body)
+    width = len(header.cells)
+    limits.within(width, limits.COLUMNS, "columns")
     limits.within(width * len(body), limits.VALUES, "values")
     if separator:
         body = [row for row in body if width == 1 or not delimited.is_comment(row)]
