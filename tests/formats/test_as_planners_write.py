@@ -74,6 +74,17 @@ def test_a_header_in_two_rows_above_numbered_columns(opened):
         assert not said(layout)
 
 
+def test_units_in_a_header_of_two_rows(opened):
+    text = "name;to;capacity;Times (min);;\n;;t/min;MTBF (h);MTTR;inflow\na;;10;20;90;5"
+    layout = opened("mine.csv", text)
+    assert layout.nodes["a"] == {"capacity": 600, "mtbf": 20, "mttr": 1.5, "inflow": 5}
+
+
+def test_a_unit_above_the_header_is_pointed_out(opened):
+    layout = opened("mine.csv", ";;Times in min;\nname;to;mtbf;mttr\na;;1200;90")
+    assert "row 1: the unit in 'Times in min' was not used" in said(layout)
+
+
 def test_an_element_may_look_like_column_numbers(opened):
     layout = opened("mine.csv", "name,to,inflow,mtbf,mttr\n1,2,3,4,5\n2,shaft\nshaft")
     assert layout.nodes["1"] == {"inflow": 3, "mtbf": 4, "mttr": 5}

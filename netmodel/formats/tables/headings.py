@@ -3,7 +3,7 @@
 import re
 from itertools import zip_longest
 
-from netmodel.formats.tables.cells import Row, cell_text
+from netmodel.formats.tables.cells import Cell, Row, cell_text
 from netmodel.network.attributes import plain_key, recognise, split_heading
 from netmodel.network.units import Dimension, is_unit
 
@@ -51,13 +51,31 @@ def with_subheadings(header: Row, rows: list[Row]) -> tuple[Row, list[Row]]:
     """
     if not rows or any(cell_text(cell)[:1].isdigit() for cell in rows[0].cells):
         return header, rows
-    pairs = list(zip_longest(header.cells, rows[0].cells))
-    known = [bool(recognise(cell_text(lower))[0]) for _, lower in pairs]
+    pairs = list(zip_longest(map(cell_text, header.cells), map(cell_text, rows[0].cells)))
     # The first column may have no heading because it numbers the rows.
-    if not any(known[i] and pairs[i][0] is None for i in range(1, len(pairs))):
+    if not any(lower and not upper and recognise(lower)[0] for upper, lower in pairs[1:]):
         return header, rows
-    cells = [lower if known[i] else upper or lower for i, (upper, lower) in enumerate(pairs)]
+    cells: list[Cell] = []
+    group = ""
+    for upper, lower in pairs:
+        group = upper or group
+        if lower and recognise(lower)[0]:
+            unit = unit_from_group(group, lower)
+            cells.append(f"{lower} ({unit})" if unit else lower)
+        elif upper and lower and upper != lower:
+            cells.append(f"{upper} ({lower.strip('()[]')})")
+        else:
+            cells.append(upper or lower or None)
     return Row(header.number, cells), rows[1:]
+
+
+def unit_from_group(group: str, heading: str) -> str:
+    """The unit that `Times (min)` or `Times in min` lends to a heading that has none."""
+    attribute, own = recognise(heading)
+    if own or not attribute or not attribute.dimension:
+        return ""
+    endings = (split_heading(group)[1], group.rpartition(" ")[2])
+    return next((unit for unit in endings if unit and is_unit(unit, attribute.dimension)), "")
 
 
 def numbers_the_columns(row: Row) -> bool:

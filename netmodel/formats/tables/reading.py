@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from netmodel.errors import LayoutError, listed
+from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.source import WORKBOOK_MARKS, Source, chosen, opened
 from netmodel.formats.tables import delimited
 from netmodel.formats.tables.cells import Row, cell_text, column_letters
-from netmodel.formats.tables.headings import with_subheadings
+from netmodel.formats.tables.headings import unit_from_group, with_subheadings
 from netmodel.output import FilePath
 
 HeaderTest = Callable[[list[str]], bool]
@@ -126,10 +126,20 @@ def _under(header: Row, rows: list[Row], source: Source, separator: str) -> Tabl
         delimited.check_widths(body, width, separator)
     headings = _headings(header)
     _warn_of_unheaded(headings, body, source)
+    if notes and notes[-1].number == header.number - 1:
+        _warn_of_units_above(notes[-1], headings, source)
     for row in body:
         if len(row.cells) != width:
             row.cells[width:] = [None] * (width - len(row.cells))
     return Table(source.file, headings, header.number, body, notes, separator, source.warnings)
+
+
+def _warn_of_units_above(above: Row, headings: list[str], source: Source) -> None:
+    """Nothing shows how many columns such a unit spans."""
+    for group, heading in zip(_headings(above), headings, strict=False):
+        if unit_from_group(group, heading):
+            doubt = f"the unit in {quoted(group)} was not used: put it in each column's own heading"
+            source.warn(doubt, above.place)
 
 
 def _warn_of_unheaded(headings: list[str], rows: list[Row], source: Source) -> None:
