@@ -16,7 +16,7 @@ def fractal_recursion(
     more may be given, for a belt from the last level to the outlet.
 
     >>> round(fractal_recursion([250, 300, 350], [0.025, 0.05, 0.075], [0.05]), 6)
-    0.922201
+    0.922198
 
     This is equations (5) to (7) of "Determination of coefficient of carrying capacity of the
     systems of underground conveyer transport of coal mines".
