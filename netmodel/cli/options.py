@@ -9,8 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from netmodel.errors import LayoutError
+
 if TYPE_CHECKING:
     from netmodel.network.origin import Layout
+
+_HAVE_SHEETS = (".xlsx", ".xlsm", ".drawio", ".xml", ".svg")
 
 LayoutFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="The layout: a graph file, a drawing or a table.")
@@ -49,16 +53,20 @@ class LayoutOptions:
     sheet: Annotated[
         str | None, _option("--sheet", "NAME", "The workbook's sheet, or the drawing's page.")
     ] = None
+    data_sheet: Annotated[
+        str | None, _option("--data-sheet", "NAME", "The sheet of the --data workbook.")
+    ] = None
 
     def load(self, file: Path) -> "Layout":
         """The layout with every option applied. The reader's warnings travel with it."""
         from netmodel.formats import join_table, load
         from netmodel.network.overrides import canonical, with_settings
 
-        has_sheets = file.suffix.lower() in (".xlsx", ".xlsm", ".drawio", ".xml", ".svg")
-        own_sheet, data_sheet = (
-            (self.sheet, None) if has_sheets or not self.data else (None, self.sheet)
-        )
+        if self.data_sheet and not self.data:
+            raise LayoutError("--data-sheet has no effect without --data")
+        own_sheet, data_sheet = self.sheet, self.data_sheet
+        if self.data and not data_sheet and file.suffix.lower() not in _HAVE_SHEETS:
+            own_sheet, data_sheet = None, self.sheet
         layout = load(file, encoding=self.encoding, sheet=own_sheet)
         for table in self.data or ():
             layout = join_table(layout, table, encoding=self.encoding, sheet=data_sheet)

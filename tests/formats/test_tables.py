@@ -243,3 +243,17 @@ def test_the_ends_of_a_range_take_units(opened):
     layout = opened("mine.csv", "name;to;inflow;MTTR low (min);mttr_high\nA;;1;30;1,5")
     assert layout.nodes["A"] == {"inflow": 1, "mttr_low": 0.5, "mttr_high": 1.5}
     assert check(layout).warnings == ()
+
+
+def test_data_on_a_second_sheet_is_named_and_can_be_joined(cli, tmp_path):
+    file = tmp_path / "mine.xlsx"
+    shape = [["name", "to", "inflow"], ["A", "B", 100], ["B"]]
+    file.write_bytes(workbook(plan=shape, rates=[["name", "gamma"], ["A", 0.25]]))
+    assert "the sheet 'rates' has data" in cli("analyze", file).err
+    assert "0.8000 (exact)" in cli("analyze", file, "--data", file, "--data-sheet", "rates").out
+
+
+def test_a_row_that_looks_commented_out_is_not_counted_in_silence(opened):
+    mine = opened("mine.csv", "name;to;inflow\n#1 face;T;5\n# old;T;7\nT;;\n")
+    assert len(mine) == 3
+    assert "'# old' was read as an element" in said(mine) and "#1" not in said(mine)

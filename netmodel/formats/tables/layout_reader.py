@@ -6,9 +6,9 @@ from itertools import product
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats.draft import Draft
 from netmodel.formats.source import Source
-from netmodel.formats.tables.columns import is_layout_header
+from netmodel.formats.tables.columns import is_data_header, is_layout_header
 from netmodel.formats.tables.entries import Entry, entries_of
-from netmodel.formats.tables.reading import table_in
+from netmodel.formats.tables.reading import Table, table_in
 from netmodel.network.arrows import is_belt, mark_transfer_points
 from netmodel.network.names import appearance, did_you_mean
 from netmodel.network.origin import Layout
@@ -17,9 +17,23 @@ from netmodel.network.origin import Layout
 def read(source: Source) -> Layout:
     table = table_in(source, is_layout_header, "the columns name and to, or name, from and to")
     entries, settings = entries_of(table, source)
+    _warn_of_what_may_surprise(table, entries, source)
     builder = _Builder(Draft(source))
     builder.draft.add_settings(settings)
     return builder.build(_with_points_apart(entries, source))
+
+
+def _warn_of_what_may_surprise(table: Table, entries: list[Entry], source: Source) -> None:
+    for sheet, headings in table.headers_elsewhere(is_data_header).items():
+        # A report lists its elements' rates too, beside their losses.
+        if not any(heading.startswith("Loss, ") for heading in headings):
+            source.warn(
+                f"the sheet {quoted(sheet)} has data on elements, which counts only if it is "
+                "given with --data and --data-sheet"
+            )
+    for entry in entries:
+        if entry.name and re.match(r"#\s*[^\W\d]", entry.name):
+            source.warn(f"{quoted(entry.name)} was read as an element, not a comment", entry.place)
 
 
 def parts_of(cell: str) -> list[list[str]]:

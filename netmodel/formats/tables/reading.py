@@ -33,6 +33,12 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     # The rows of a workbook's sheet named `settings`.
     settings: list[Row] = field(default_factory=list)
+    # The first rows of the visible sheets that were passed over without a word.
+    other_sheets: dict[str, list[Row]] = field(default_factory=dict)
+
+    def headers_elsewhere(self, is_header: HeaderTest) -> dict[str, list[str]]:
+        found = {name: _header(rows, is_header) for name, rows in self.other_sheets.items()}
+        return {name: _headings(row) for name, row in found.items() if row}
 
 
 def read_table(
@@ -79,6 +85,7 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
     headers = {name: row for name, rows in starts.items() if (row := _header(rows, is_header))}
     if not headers:
         raise _no_header(wanted, next(filter(None, starts.values()), []))
+    headless = {name: rows for name, rows in starts.items() if name not in headers}
     if LAYOUT_SHEET in headers:
         # In a report, a row of figures may happen to pass for a header.
         if others := [n for n, row in headers.items() if n != LAYOUT_SHEET and _is_words(row)]:
@@ -90,6 +97,7 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
         )
     [(name, header)] = headers.items()
     table = _under(header, book.rows(name), source, "")
+    table.other_sheets = headless
     for other in book.sheets:
         if other != name and other.casefold() == SETTINGS_SHEET:
             table.settings = book.rows(other)
