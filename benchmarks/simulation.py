@@ -19,7 +19,7 @@ from benchmarks.harness import CASES, ROOT, Row, best_time, seconds
 RATES = {"lambda": peers.LAMBDA, "mu": peers.MU}
 TRUNK_CAPACITY = 600
 COMB_EVENTS_A_RUN = 8760 * 2 * peers.FACES * 2 / (1 / peers.LAMBDA + 1 / peers.MU)
-ROUNDS = 7
+ROUNDS = 5
 # Long enough a run to show the layout's spread, and short enough that forty are not too many.
 LARGEST = {"tree_120": 8760, "comb_400": 8760, "ladder_mixed_198": 2000, "ladder_798": 1000}
 
@@ -146,7 +146,7 @@ def memory():
         tracemalloc.stop()
     measured = f"{peaks[0]:.1f} MB and {peaks[1]:.1f} MB"
     work = "Peak memory of the tree, for 100 thousand and 10 million hours"
-    return Row(work, measured, "flat", peaks[1] < 1.1 * peaks[0])
+    return Row(work, measured, "flat: under 1 MB more", peaks[1] < peaks[0] + 1)
 
 
 def analysis():

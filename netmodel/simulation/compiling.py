@@ -1,5 +1,6 @@
-"""Showing the progress of the kernel's first compilation. Importing this loads numba."""
+"""The kernel's first call, which loads or compiles it. Importing this loads numba."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,7 +10,7 @@ from numba.core import event
 from netmodel.progress import report_progress
 
 # About how many functions are compiled, for the sake of the percentage.
-_FUNCTIONS = 110
+_FUNCTIONS = 100
 
 
 class _Counter(event.Listener):  # type: ignore[misc]
@@ -23,6 +24,13 @@ class _Counter(event.Listener):  # type: ignore[misc]
 
 
 @contextmanager
-def showing_compilation() -> Iterator[None]:
-    with event.install_listener("numba:compile", _Counter()):
-        yield
+def first_call() -> Iterator[None]:
+    """Show progress, and spare the compiler many fruitless garbage collections."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with event.install_listener("numba:compile", _Counter()):
+            yield
+    finally:
+        if was_collecting:
+            gc.enable()

@@ -69,6 +69,20 @@ def refuse_the_unfit(network: Network) -> None:
         raise refusal(network, *problems)
 
 
+def refuse_the_minute(network: Network, scale: float) -> None:
+    """Refuse capacities that would lose their digits as whole multiples of 1/`scale`."""
+    if blurred := [
+        element.name
+        for element in network.elements
+        if (units := element.capacity * scale) < 1e6 and abs(round(units) - units) > 1e-6 * units
+    ]:
+        raise refusal(
+            network,
+            f"{listed(blurred)}: the capacity is too small beside the inflow to be simulated. "
+            "Give each face and bunker a realistic rate",
+        )
+
+
 def layout_warnings(network: Network) -> list[str]:
     warnings = []
     if narrowed := [

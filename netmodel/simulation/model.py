@@ -11,7 +11,7 @@ import numpy as np
 from netmodel.network.model import Element, Network, Rates, TimeLaw
 from netmodel.simulation import tables
 from netmodel.simulation.circuit import NO_CIRCUIT, circuit_of
-from netmodel.simulation.doubts import discharge_limits, refuse_the_unfit
+from netmodel.simulation.doubts import discharge_limits, refuse_the_minute, refuse_the_unfit
 from netmodel.simulation.laws import law_row
 from netmodel.simulation.need import stop_groups, stores
 from netmodel.simulation.tables import Table, Tables
@@ -98,6 +98,7 @@ def build_model(network: Network) -> Model:
     peak_flow = network.inflow + math.fsum(limits.values())
     # A power of ten, so that rates typed as decimals add up exactly as they do on paper.
     scale = 10.0 ** (_FLOW_DIGITS - math.ceil(math.log10(peak_flow)))
+    refuse_the_minute(network, scale)
     tree = all(len(heads) <= 1 for heads in network.successors)
     element_of = _feeders_together(network) if tree else list(range(len(network.elements)))
     node_of = np.argsort(element_of).tolist()

@@ -106,14 +106,14 @@ class Player:
 
     def play(self, runs: range, trace: Table | None = None) -> Tally:
         # Imported late: they load numba.
-        from netmodel.simulation.compiling import showing_compilation
+        from netmodel.simulation.compiling import first_call
         from netmodel.simulation.kernel.loop import play_runs
 
         delivered = np.zeros(len(runs))
         if trace is None:
             trace = np.zeros(0, tables.TRACE)
         out = Output(self.periods, self.tonnage, trace, self.halt)
-        with nullcontext() if play_runs.signatures else showing_compilation():
+        with nullcontext() if play_runs.signatures else first_call():
             play_runs(self.settings, runs.start, delivered, self.tables, self.memory, out)
         sums = {}
         own = self.tables

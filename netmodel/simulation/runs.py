@@ -51,7 +51,8 @@ def effort_for(model: Model, warm_up: float, work: float, hours: float | None = 
         year = year_of(model.network)
         hours = year * min(max(affordable // (_MOST_RUNS * year), warm_up // year, 1), _MOST_YEARS)
         if FEWEST_RUNS * hours > 4 * affordable and hours > 4 * warm_up:
-            hours = _DAY * math.ceil(max(affordable / FEWEST_RUNS, 4 * warm_up) / _DAY)
+            hours = max(affordable / FEWEST_RUNS, 4 * warm_up)
+            hours = _DAY * math.ceil(hours / _DAY) if hours > 1 else hours
     runs = min(max(int(affordable / (hours + warm_up)), FEWEST_RUNS), _MOST_RUNS)
     return Effort(hours, runs, warm_up)
 

@@ -151,8 +151,8 @@ def _doubts(trial: Trial, margin: float) -> list[str]:
     if not trial.start.is_settled:
         doubts.append(
             f"a warm-up of {trial.start.warm_up:.0f} h is not enough for this layout to forget "
-            "how it starts, because of a very large bunker or a very long repair. The figures "
-            "may be off by more than the interval shows"
+            "how it starts, as happens with a very large bunker, very long repairs or constant "
+            "times. The figures may be off by more than the interval shows"
         )
     if len(trial.runs) == 1:
         doubts.append(

@@ -169,3 +169,16 @@ def test_the_table_1_experiment_agrees_with_the_recursion():
     assert len(rows) == 3
     for _, _, theory, simulated, margin in rows:
         assert abs(simulated - theory) < 2 * margin < 0.002
+
+
+def test_the_default_effort_stays_small_for_absurdly_fast_rates():
+    result = simulate(layout("a b", a={"inflow": 10, "mtbf": 1e-9, "mttr": 1e-9}))
+    assert result.k_n == pytest.approx(0.5, abs=0.002)
+    assert result.events < 1e7
+
+
+def test_a_capacity_that_would_be_rounded_is_refused():
+    with pytest.raises(LayoutError, match="'b': the capacity is too small"):
+        simulate(layout("a b", a={"inflow": 1e15}, b={"capacity": 507}))
+    plenty = layout("a b", a={"inflow": 1e12}, b={"capacity": 507})
+    assert simulate(plenty, runs=2).throughput == pytest.approx(507, rel=1e-12)

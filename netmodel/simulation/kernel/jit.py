@@ -30,6 +30,11 @@ def inlined(function: _F) -> _F:
     return cast(_F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
+def spliced(function: _F) -> _F:
+    """A large part with one caller. Merged before compiling, it is optimised once, not twice."""
+    return cast(_F, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def entry_point(function: _F) -> _F:
     """A function that Python calls. It frees the GIL, and is kept on disk where that is allowed."""
     try:

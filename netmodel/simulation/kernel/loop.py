@@ -7,9 +7,9 @@ from netmodel.simulation.kernel import books, recall, routes, stock, stops
 from netmodel.simulation.kernel.draws import scrambled, uniform
 from netmodel.simulation.kernel.jit import (
     entry_point,
-    inlined,
     int64,
     source_digest,
+    spliced,
     uint32,
     uint64,
 )
@@ -41,7 +41,7 @@ def _build(digest: int) -> Any:
     return entry_point(play_runs)
 
 
-@inlined
+@spliced
 def _play(run: Row, mine: Tables, memory: Memory, out: Output) -> Any:
     tonnes = mark = 0.0
     changed, known = uint32(0), uint64(0)
@@ -77,7 +77,7 @@ def _play(run: Row, mine: Tables, memory: Memory, out: Output) -> Any:
         changed = _happen(run, slot, mine, out.trace)
 
 
-@inlined
+@spliced
 def _follow_flows(run: Row, mine: Tables, nets: Table, known: int, trace: Table) -> None:
     """Reset the timers that depend on the flows and routes."""
     for b in range(len(mine.bunkers)):
@@ -95,7 +95,7 @@ def _follow_flows(run: Row, mine: Tables, nets: Table, known: int, trace: Table)
         routes.count_routes(mine.nodes, mine.arrows, books.clock_of(run))
 
 
-@inlined
+@spliced
 def _happen(run: Row, slot: int, mine: Tables, trace: Table) -> Any:
     """Act on a timer. Returns the node that changed."""
     if slot < len(mine.groups):
@@ -110,7 +110,7 @@ def _happen(run: Row, slot: int, mine: Tables, trace: Table) -> Any:
     return plan.node
 
 
-@inlined
+@spliced
 def _start(run: Row, run_bits: Any, mine: Tables, out: Output) -> None:
     run.now = -run.warm_up
     for slot in range(run.timer_slots):
@@ -129,7 +129,7 @@ def _start(run: Row, run_bits: Any, mine: Tables, out: Output) -> None:
         solve_tree(mine.nodes, mine.sources, mine.scratch)
 
 
-@inlined
+@spliced
 def _finish(run: Row, nodes: Table, bunkers: Table) -> None:
     """Bring everything back to 0, which completes its integral."""
     run.busy_area += (run.crews - run.free_crews) * run.now

@@ -6,7 +6,7 @@ A row of `flows` holds each node's flow (-1 if blocked), each face's intake, and
 
 from typing import Any
 
-from netmodel.simulation.kernel.jit import compiled, inlined, int64, uint64
+from netmodel.simulation.kernel.jit import compiled, inlined, int64, spliced, uint64
 from netmodel.simulation.kernel.mesh import solve_mesh
 from netmodel.simulation.kernel.stock import net_of
 from netmodel.simulation.kernel.tree import solve_tree
@@ -25,7 +25,7 @@ def restate(run: Row, node: Row) -> None:
     run.slot_bits += change * node.slot_salt
 
 
-@inlined
+@spliced
 def look_up(run: Row, mine: Tables, memory: Memory) -> Any:
     """The slot that holds the present state, which is solved if it was not there."""
     slot = ((run.slot_bits >> _HALF_WORD) * uint64(len(memory.states))) >> _HALF_WORD
@@ -56,7 +56,7 @@ def stay(run: Row, state: Row, listed: Table, slot: int, hours: float) -> None:
         run.listed += 1
 
 
-@inlined
+@spliced
 def book_all(run: Row, mine: Tables, memory: Memory) -> None:
     """In the order of first visit, so that rounding does not depend on what was known before."""
     links = mine.arcs[run.first_link : run.end_link]

@@ -6,11 +6,11 @@ from typing import Any
 from netmodel.simulation import tables
 from netmodel.simulation.kernel.books import clock_of, note, set_condition, set_timer
 from netmodel.simulation.kernel.draws import duration, next_bits, remaining, scrambled, uniform
-from netmodel.simulation.kernel.jit import compiled, inlined
+from netmodel.simulation.kernel.jit import compiled, inlined, spliced
 from netmodel.simulation.tables import Row, Table, Tables
 
 
-@inlined
+@spliced
 def start_failures(run: Row, run_bits: Any, mine: Tables, trace: Table) -> None:
     run.free_crews = run.crews
     run.queued = 0
@@ -44,7 +44,7 @@ def _draw_start(group: Row, modes: Table, run_bits: Any) -> None:
             mode.left = remaining(mode.uptime, uptime_bits)
 
 
-@inlined
+@spliced
 def fail_or_mend(run: Row, g: int, mine: Tables, trace: Table) -> Any:
     """Act on a group's timer. Returns the node that changed."""
     group = mine.groups[g]
