@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
+from netmodel.errors import LayoutError
 from netmodel.levels import Floats
 from netmodel.network.model import NEVER_FAILS, Network, Rates, in_series
 
@@ -12,6 +14,9 @@ SOURCE, SINK = 0, 1
 WIRE = -1
 # Whole numbers up to this add exactly in a float, with room to spare.
 MOST_TICKS = 2**50
+# Past this, any rate would pass for a whole number of ticks.
+_MOST_WHOLE_TICKS = 1e12
+_LEAST_INFLOW = 1e-200
 
 _Flow = TypeVar("_Flow", float, Floats)
 
@@ -44,17 +49,18 @@ class Ticks:
     """The largest step that measures every rate given, to a float's precision."""
 
     def __init__(self, rates: set[float], total: float, faces: int) -> None:
-        digits = math.floor(math.log10(MOST_TICKS / total))
-        # The fewest decimals that keep every rate, so that whole numbers pass through untouched.
-        enough = next((d for d in range(digits) if all(round(r, d) == r for r in rates)), digits)
-        self._scale: float = 10**enough
-        self._step = math.gcd(*(round(rate * self._scale) for rate in rates)) or 1
+        whole = _common_denominator(rates, _MOST_WHOLE_TICKS / total)
+        self._scale: float = whole or 10 ** math.floor(math.log10(MOST_TICKS / total))
+        self._step = math.gcd(*(self._scaled(rate) for rate in rates if rate))
         # Rounded inflows can add up to more than a capacity that was sized to their sum.
-        self._slack = (faces + 1) // self._step if enough == digits else 0
+        self._slack = 0 if whole else (faces + 1) // self._step
+
+    def _scaled(self, rate: float) -> int:
+        # A rate too small to measure must still be a route.
+        return round(rate * self._scale) or 1
 
     def of_inflow(self, rate: float) -> int:
-        # A rate too small to measure must still be a route.
-        return max(round(rate * self._scale) // self._step, 1)
+        return self._scaled(rate) // self._step
 
     def of_capacity(self, rate: float) -> int:
         return self.of_inflow(rate) + self._slack
@@ -62,6 +68,21 @@ class Ticks:
     def rate(self, ticks: _Flow) -> _Flow:
         """In t/h."""
         return ticks * float(self._step) / float(self._scale)
+
+
+def _common_denominator(rates: set[float], most: float) -> int | None:
+    """What makes every rate whole: 10 for 2.5 and 0.3, or 24 for tonnes a day."""
+
+    def is_whole(number: float) -> bool:
+        return abs(number - round(number)) <= 1e-14 * number
+
+    scale = 1
+    for rate in sorted(rates):
+        if not is_whole(rate * scale):
+            scale = math.lcm(scale, Fraction(rate).limit_denominator(100_000).denominator)
+        if scale > most or not is_whole(rate * scale):
+            return None
+    return scale
 
 
 def line_rates(network: Network, line: tuple[int, ...]) -> Rates:
@@ -80,6 +101,8 @@ def build_circuit(network: Network) -> Circuit:
     inflows = [elements[line[0]].inflow for line in lines]
     onward = _routes(network, capacities, inflows)
     inflow = network.inflow
+    if inflow < _LEAST_INFLOW:
+        raise LayoutError(f"the inflow of {inflow:g} t/h is too small to work with")
     limits = {element.capacity for element in elements if element.capacity < inflow}
     ticks = Ticks(limits.union(inflows), inflow, faces=len(inflows) - inflows.count(0))
     feeds = {rate: ticks.of_inflow(rate) for rate in set(inflows)}

@@ -47,7 +47,7 @@ class SolvedCore:
     ) -> None:
         if core.plan is None:
             raise OutOfReach
-        self._parts, self._limit, self._resolution = parts, limit, resolution
+        self._parts, self._limit = parts, limit
         self._entered = _short_enough(parts, states_allowed(core.plan.moves, resolution), side)
         self.has_exact_parts = all(self._entered[part] is own for part, own in parts.items())
         self._is_whole = all(own.is_whole for own in self._entered.values())
@@ -67,9 +67,9 @@ class SolvedCore:
         unknown = self.sweep.dropped * self._limit if side == "high" else 0.0
         return min(self.sweep.mean_taken / self._scale + unknown, self._limit)
 
-    def distribution(self, side: Side) -> tuple[Distribution, bool]:
+    def distribution(self, side: Side, resolution: Resolution) -> tuple[Distribution, bool]:
         """The flow, and whether no levels of it had to be merged."""
-        flows, chances, are_all_kept = whole_flows(self.sweep, self._resolution)
+        flows, chances, are_all_kept = whole_flows(self.sweep, resolution)
         flows = np.minimum(flows / self._scale, self._limit)
         if side == "middle":
             chances = chances / chances.sum()

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netmodel.analysis.distributions import run_starts
 from netmodel.analysis.ordering import Shape
 
 Tables = NDArray[np.signedinteger[Any]]
@@ -87,10 +88,7 @@ def _distinct(tables: Tables, limit: int) -> tuple[Tables, Indices]:
     multipliers, is_exact = _multipliers(len(tables), limit)
     keys = np.einsum("i,ij->j", multipliers, tables)
     order = keys.argsort()
-    keys = keys[order]
-    is_new = np.empty(len(keys), dtype=bool)
-    is_new[0] = True
-    np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
+    is_new = run_starts(keys[order])
     target = np.empty(len(keys), dtype=np.intp)
     target[order] = is_new.cumsum() - 1
     distinct = tables.take(order[is_new], axis=1)

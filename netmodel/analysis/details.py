@@ -65,10 +65,13 @@ class AnalysisDetails:
         losses = [0.0] * len(elements)
         for (line, _, _, rates), slope in zip(leaves, slopes, strict=True):
             if rates.gamma and slope > 0:
-                scale = slope * per_tick / (1 + rates.gamma)
-                for i in self.network.lines[line]:
+                for i in (members := self.network.lines[line]):
                     gamma = elements[i].rates.gamma
-                    losses[i] = scale * gamma / (1 if independent else 1 + (rates.gamma - gamma))
+                    others = 0.0 if independent else rates.gamma - gamma
+                    if not independent and gamma > max(others, 1):
+                        # The difference would lose the others beside a γ that is far greater.
+                        others = math.fsum(elements[j].rates.gamma for j in members if j != i)
+                    losses[i] = slope * per_tick * (gamma / (1 + rates.gamma)) / (1 + others)
         return Figures(losses, _certainty(self.answer.certainty == "exact"))
 
     def levels(self) -> Figures[Levels]:
@@ -162,14 +165,13 @@ class AnalysisDetails:
     def _shares(self) -> Figures[tuple[Share, ...]]:
         circuit, bracket = self.circuit, self.bracket
         lost = max(self._limits.all_working - self.answer.mean, 0.0)
+        solved = None
         # The integral takes a dozen solutions or more, so it is only for those that come easily.
         if bracket and (not bracket.low.dropped or bracket.came_easily):
-            in_ticks, seconds = lost / circuit.ticks.rate(1), self.effort.time_limit
-            ticks, is_exact = failure_shares(
-                circuit, self.tree, in_ticks, bracket.resolution, seconds
-            )
-        else:
-            ticks, is_exact = self.answer.sampler.means("share"), False
+            clock = Clock(self.effort.time_limit)
+            resolution = bracket.resolution._replace(clock=clock, may_forget=False)
+            solved = failure_shares(circuit, self.tree, lost / circuit.ticks.rate(1), resolution)
+        ticks, is_exact = solved or (self.answer.sampler.means("share"), False)
         # Whatever the approximations left over is spread in proportion.
         scale = lost / (math.fsum(ticks) or 1)
         stops: dict[str, float] = defaultdict(float)

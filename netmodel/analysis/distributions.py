@@ -5,9 +5,10 @@ turns the worth of each level of the result into the worth of each level of its 
 level's worth is the mean throughput, given that level, up to a constant.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netmodel.levels import Floats
 
@@ -38,14 +39,19 @@ class Distribution(NamedTuple):
         return float(self.chances[1:].sum()), float(self.chances[0])
 
 
+def run_starts(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Where each run of equal values starts."""
+    is_new = np.empty(len(values), dtype=bool)
+    is_new[0] = True
+    np.not_equal(values[1:], values[:-1], out=is_new[1:])
+    return is_new
+
+
 def merged(flows: Floats, chances: Floats, is_whole: bool) -> Distribution:
     """The distribution of `flows`, which may repeat and come in any order."""
     order = flows.argsort(kind="stable")
     flows = flows[order]
-    is_new = np.empty(len(flows), dtype=bool)
-    is_new[0] = True
-    np.not_equal(flows[1:], flows[:-1], out=is_new[1:])
-    first = is_new.nonzero()[0]
+    first = run_starts(flows).nonzero()[0]
     return _possible(flows[first], np.add.reduceat(chances[order], first), is_whole)
 
 

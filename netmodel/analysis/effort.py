@@ -66,3 +66,5 @@ class Resolution(NamedTuple):
     clock: Clock = Clock()
     # Whether a sweep with too many states drops some, or gives up.
     may_drop: bool = True
+    # Whether the distributions of parts below the root may be forgotten, to save memory.
+    may_forget: bool = True

@@ -48,7 +48,7 @@ def _of_core(core: Core, parts: dict[int, Rates], resolution: Resolution) -> Rat
         solved = SolvedCore(core, states, 1, False, "low", resolution)
     except OutOfReach:
         return None
-    up, down = solved.distribution("low")[0].up_and_down
+    up, down = solved.distribution("low", resolution)[0].up_and_down
     if not solved.sweep.is_exact or not up:
         return None
     if not down:

@@ -51,7 +51,8 @@ def _excess(tree: Tree, most: list[int], tightest: list[list[int]], fed: list[bo
         if fed[number]:
             own = sum(most[child] for child in part.children if fed[child]) - most[number]
         if isinstance(part, Pair) and part.in_series and not fed[number]:
-            excess[part.first] = max(most[number] + own - most[part.first], 0)
+            # In this order, no rounding is left over for a second part that turns nothing away.
+            excess[part.first] = max(own - (most[part.first] - most[number]), 0)
             excess[part.second] = own - excess[part.first]
         elif own:
             belts = [child for child in tightest[number] if not fed[child]]

@@ -28,7 +28,7 @@ class _Dominators:
         for vertex in order:
             nearest, *others = [root] if root in before[vertex] else before[vertex]
             for other in others:
-                nearest = self.common(nearest, other)
+                nearest = self._common(nearest, other)
             self.parent[vertex] = nearest
 
     def of(self, vertex: int) -> int:
@@ -38,7 +38,7 @@ class _Dominators:
             nearest = self.parent[vertex] = self.parent[nearest]
         return nearest
 
-    def common(self, one: int, other: int) -> int:
+    def _common(self, one: int, other: int) -> int:
         if self.root in (one, other):
             return self.root
         while one != other:
@@ -61,10 +61,11 @@ def innermost_pieces(heads: Neighbours, tails: Neighbours) -> Iterator[Piece]:
         inside, seen = [start], {start}
         for vertex in inside:
             near = [*tails[vertex], *heads[vertex]]
-            if (wider := entries.common(entry, entries.of(vertex))) != entry:
+            # An entry that an earlier one replaces is inside, so its own is looked at in turn.
+            if entries.rank[wider := entries.of(vertex)] < entries.rank[entry]:
                 near.append(entry)
                 entry = wider
-            if (wider := exits.common(exit_, exits.of(vertex))) != exit_:
+            if exits.rank[wider := exits.of(vertex)] < exits.rank[exit_]:
                 near.append(exit_)
                 exit_ = wider
             for other in near:

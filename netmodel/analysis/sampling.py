@@ -17,7 +17,7 @@ from netmodel.progress import report_progress
 # The 95% interval aimed for, either side, as a share of the throughput.
 PRECISION = 5e-4
 _Z_95 = 1.959964
-_FIRST_BATCH, _ENOUGH_FOR_A_VARIANCE, _MOST_SAMPLES = 200, 20_000, 20_000_000
+_FIRST_BATCH, _ENOUGH_FOR_A_VARIANCE, _MOST_SAMPLES = 25, 20_000, 20_000_000
 # Samples times edges spent on a figure that every element has.
 _WORK_FOR_DETAILS = 3e7
 
@@ -66,7 +66,9 @@ class Sampler:
         batches: list[Floats] = []
         count, total, squares, wanted, half_width = 0, 0.0, 0.0, _ENOUGH_FOR_A_VARIANCE, math.inf
         while not count or (count < wanted and clock.left > 0):
-            batches.append(self._survey(kernel.FLOW_ONLY, random, self._batch(count), unused))
+            batches.append(
+                self._survey(kernel.FLOW_ONLY, random, self._batch(count, clock), unused)
+            )
             count += len(batches[-1])
             centred = batches[-1] - batches[0][0]
             total, squares = total + centred.sum(), squares + centred @ centred
@@ -81,8 +83,9 @@ class Sampler:
             report_progress("Sampling states", min(max(count / wanted, clock.spent / seconds), 1))
         return np.concatenate(batches), half_width
 
-    def _batch(self, done: int) -> int:
-        return max(min(done, 3_000_000 // len(self._graph.down)), _FIRST_BATCH)
+    def _batch(self, done: int, clock: Clock) -> int:
+        in_time = done * clock.left / (clock.spent + 1e-6)
+        return max(int(min(done, 3_000_000 // len(self._graph.down), in_time)), _FIRST_BATCH)
 
     def means(self, question: Question) -> list[float]:
         """For each leaf, the mean over the samples of its answer."""
@@ -91,7 +94,9 @@ class Sampler:
         wanted = min(max(_WORK_FOR_DETAILS / len(sums), _ENOUGH_FOR_A_VARIANCE), 1e6)
         count = 0
         while not count or (count < wanted and clock.left > 0):
-            count += len(self._survey(_QUESTIONS[question], random, self._batch(count), sums))
+            count += len(
+                self._survey(_QUESTIONS[question], random, self._batch(count, clock), sums)
+            )
             report_progress("Sampling states for each element", min(count / wanted, 1))
         leaves = (leaf for _, _, leaf in self._circuit.edges)
         return [

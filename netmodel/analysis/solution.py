@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,17 +10,12 @@ from netmodel.analysis import coarsening, distributions
 from netmodel.analysis.coarsening import Side
 from netmodel.analysis.cores import SolvedCore
 from netmodel.analysis.distributions import Distribution
-from netmodel.analysis.effort import Resolution
+from netmodel.analysis.effort import Clock, Resolution
 from netmodel.analysis.needs import CHANCE, LEVELS, MEAN, Chances, Needs
 from netmodel.analysis.parts import Core, Pair, Tree
+from netmodel.analysis.storage import plan_storage
 from netmodel.levels import Floats
 from netmodel.progress import report_progress
-
-# A first attempt keeps this many levels in all its sums together, within these limits for one.
-_LEVELS_IN_ALL, _FEWEST_LEVELS, _MOST_LEVELS = 2e6, 96, 16384
-# Sums of whole ticks are far cheaper, so they stay exact up to this many levels in all.
-_WHOLE_LEVELS_IN_ALL = 1e8
-_BYTES_PER_LEVEL = 24
 
 
 class Solution:
@@ -38,12 +33,14 @@ class Solution:
         self.tree, self.leaves, self.side = tree, leaves, side
         self.need, self.limit = needs
         self._resolution, self._other_side = resolution, other_side
-        self._most_levels, self._keeps_whole = self._sizes()
+        self._most_levels, self._keeps_whole, self._forgets = plan_storage(tree, needs, resolution)
         # By each part's need: its chances (up, down), its mean, or its Distribution.
         self.flow: list[Any] = [None] * len(tree.parts)
         self.inexact: set[int] = set()
         self.cores: dict[int, SolvedCore] = {}
         self._pass_up()
+        # What is rebuilt later is not part of this attempt.
+        self._resolution = resolution._replace(clock=Clock())
 
     @property
     def mean(self) -> float:
@@ -68,21 +65,8 @@ class Solution:
         own: Distribution = self.flow[part]
         return own.up_and_down
 
-    def _sizes(self) -> tuple[int, bool]:
-        zoom, memory = self._resolution.zoom, self._resolution.memory
-        spans = [
-            limit
-            for part, need, limit in zip(self.tree.parts, self.need, self.limit, strict=True)
-            if need == LEVELS and type(part) is Pair and not part.in_series
-        ]
-        sums = len(spans) or 1
-        wanted = zoom * min(max(_LEVELS_IN_ALL / sums, _FEWEST_LEVELS), _MOST_LEVELS)
-        most = max(int(min(wanted, memory / (_BYTES_PER_LEVEL * sums + 2000))), 4)
-        needed = sum(spans) + 8 * max(spans, default=0)
-        return most, needed <= min(zoom * _WHOLE_LEVELS_IN_ALL, memory / _BYTES_PER_LEVEL)
-
     def _pass_up(self) -> None:
-        flow, need, inexact = self.flow, self.need, self.inexact
+        flow, need, inexact, forgets = self.flow, self.need, self.inexact, self._forgets
         for number, (capacities, chances) in enumerate(self.leaves):
             if need[number] == CHANCE:
                 flow[number] = (1.0, 0.0) if capacities[0] else (sum(chances[1:]), chances[0])
@@ -97,28 +81,30 @@ class Solution:
             if isinstance(part, Core):
                 flow[number] = self._core(number, part)
                 continue
-            in_series, first, second = part
-            if inexact and (first in inexact or second in inexact):
+            if inexact and (part.first in inexact or part.second in inexact):
                 inexact.add(number)
-            if wanted == CHANCE:
-                (up, down), (other_up, other_down) = self.chances_of(first), self.chances_of(second)
-                if in_series:
-                    flow[number] = (up * other_up, down + up * other_down)
-                else:
-                    flow[number] = (up + down * other_up, down * other_down)
-            elif not in_series:
-                if wanted == MEAN:
-                    flow[number] = self.mean_of(first) + self.mean_of(second)
-                else:
-                    flow[number] = self._sum(number, flow[first], flow[second])
-            elif gate := self._gate(part):
-                up, down = flow[gate[0]]
-                if wanted == MEAN:
-                    flow[number] = self.mean_of(gate[1]) * up
-                else:
-                    flow[number] = distributions.gated(flow[gate[1]], up, down)
-            else:
-                flow[number] = distributions.minimum(flow[first], flow[second])
+            flow[number] = self._pair(number, part)
+            if number in forgets:
+                flow[forgets[number]] = None
+
+    def _pair(self, number: int, pair: Pair) -> object:
+        flow, wanted = self.flow, self.need[number]
+        in_series, first, second = pair
+        if wanted == CHANCE:
+            (up, down), (other_up, other_down) = self.chances_of(first), self.chances_of(second)
+            if in_series:
+                return up * other_up, down + up * other_down
+            return up + down * other_up, down * other_down
+        if not in_series:
+            if wanted == MEAN:
+                return self.mean_of(first) + self.mean_of(second)
+            return self._sum(number, flow[first], flow[second])
+        if not (gate := self._gate(pair)):
+            return distributions.minimum(flow[first], flow[second])
+        up, down = flow[gate[0]]
+        if wanted == MEAN:
+            return self.mean_of(gate[1]) * up
+        return distributions.gated(flow[gate[1]], up, down)
 
     def _gate(self, pair: Pair) -> tuple[int, int] | None:
         """Of two parts in series, the one that is only a gate, and the other."""
@@ -174,7 +160,7 @@ class Solution:
         if need == MEAN:
             flow = solved.mean(self.side)
         else:
-            levels, are_all_kept = solved.distribution(self.side)
+            levels, are_all_kept = solved.distribution(self.side, self._resolution)
             flow = levels if need == LEVELS else levels.up_and_down
             is_exact &= are_all_kept
         if not is_exact:
@@ -191,18 +177,42 @@ class Solution:
         worth: list[Any] = [None] * len(self.flow)
         if (root := self.tree.root) is not None:
             self._give(worth, root, 1.0)
-            for number in range(root, len(self.leaves) - 1, -1):
-                part = self.tree.parts[number]
-                if not self.need[number] or part is None:
-                    continue
-                if isinstance(part, Core):
-                    self._core_down(worth, number)
-                elif self.need[number] == LEVELS:
-                    self._levels_down(worth, number, part)
-                else:
-                    self._scalar_down(worth, number, part)
-                worth[number] = None
+            self._pass_down(worth, root)
         return [self._rise(leaf, worth[leaf]) for leaf in range(len(self.leaves))]
+
+    def _pass_down(self, worth: list[Any], root: int) -> None:
+        waiting = [root]
+        while waiting:
+            part = self.tree.parts[number := waiting.pop()]
+            if part is None:
+                continue
+            if isinstance(part, Core):
+                self._core_down(worth, number)
+            elif self.need[number] != LEVELS:
+                self._scalar_down(worth, number, part)
+            else:
+                self._recall(number)
+                self._levels_down(worth, number, part)
+            worth[number] = None
+            # A forgotten child comes next, so that one stretch is in memory at a time.
+            if number in self._forgets and self._forgets[number] == part.children[0]:
+                waiting += part.children[::-1]
+            else:
+                waiting += part.children
+            if number in self._forgotten:
+                self.flow[number] = None
+
+    @cached_property
+    def _forgotten(self) -> set[int]:
+        return set(self._forgets.values())
+
+    def _recall(self, number: int) -> None:
+        """Rebuild the stretch of forgotten distributions that leads to a part."""
+        stretch = []
+        while number in self._forgets and self.flow[number := self._forgets[number]] is None:
+            stretch.append(number)
+        for number in reversed(stretch):
+            self.flow[number] = self._pair(number, cast(Pair, self.tree.parts[number]))
 
     def _give(self, worth: list[Any], part: int, per_tick: float) -> None:
         """Set the worth of a part's mean, even if its whole distribution is known."""

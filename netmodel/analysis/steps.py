@@ -180,6 +180,8 @@ class _Narrator:
                 self.levels[number] += 1
                 flows = _sum((self.offered[member] for member in members), flow)
                 working.append(f"level {self.levels[number]}: m = {flows} t/h")
+        if self.solution and number in self.solution.inexact and number in self.offered:
+            working.append("m is a lower bound: close levels were merged, or rare states left out")
         lambda_, mu, gamma = total or (None, None, None)
         return Step(
             self.names[number],
@@ -241,7 +243,7 @@ def _untrimmed(circuit: Circuit, tree: Tree, resolution: Resolution) -> Solution
     leaves = as_built(circuit)
     needs = plan_needs(tree, leaves, circuit.total, MEAN, trim=False)
     try:
-        solution = Solution(tree, leaves, needs, resolution)
+        solution = Solution(tree, leaves, needs, resolution._replace(may_forget=False))
     except OutOfReach:
         return None
     return solution if solution.dropped <= LOOSE else None

@@ -20,6 +20,8 @@ from netmodel.progress import report_progress
 # In table entries touched: what a first attempt may spend on a short core, or on each edge of a
 # long one. Sorting and merging a state costs about as much as `_STATE_COST` entries.
 _WORK, _WORK_PER_EDGE, _STATE_COST = 6e8, 1e6, 80
+# The way back needs about this much of each state of each move.
+_BYTES_PER_STATE = 40
 # A layout that repeats itself meets the same small sets of states again and again.
 _SMALL_TABLES, _MOST_REMEMBERED = 2048, 2000
 
@@ -42,11 +44,12 @@ class Record(NamedTuple):
 
 
 def states_allowed(moves: list[Move], resolution: Resolution) -> int:
-    entries = [1 << move.shape.width + move.shape.opened for move in moves]
-    cost = 2 * (sum(entries) + _STATE_COST * len(moves))
+    """For the average move."""
+    entries = sum([1 << move.shape.width + move.shape.opened for move in moves])
+    cost = 2 * (entries + _STATE_COST * len(moves))
     by_work = resolution.zoom * max(_WORK, _WORK_PER_EDGE * len(moves)) / cost
-    # The way back needs about 48 bytes of each state of each move.
-    return max(int(min(by_work, resolution.memory / (48 * len(moves) + 64 * max(entries)))), 1)
+    by_memory = resolution.memory / (_BYTES_PER_STATE * len(moves))
+    return max(int(min(by_work, by_memory)), 1)
 
 
 class Sweep:
@@ -70,7 +73,7 @@ class Sweep:
         self.flows, self.chances = self._run(moves, {**edges, WIRE: Edge((limit,), np.ones(1))})
 
     def _run(self, moves: list[Move], edges: Mapping[int, Edge]) -> tuple[Floats, Floats]:
-        allowed = states_allowed(moves, self._resolution)
+        unspent = states_allowed(moves, self._resolution) * len(moves)
         has_remote = any(edge.chances[-1] < REMOTE**0.75 for edge in edges.values())
         tables = empty_tables(self._limit)
         weights: Floats = np.ones(1)
@@ -101,16 +104,25 @@ class Sweep:
                 self.mean_taken += float(joint @ taken)
             merged = np.asarray(np.bincount(target, joint), float)
             count, kept = len(merged), None
-            room = allowed
-            if done + 1 < len(moves) and len(coming := edges[moves[done + 1].part].capacities) > 2:
-                room = max(min(allowed, 8 * allowed // len(coming)), 1)
+            # States peak briefly, so what one move leaves unspent goes to the later ones.
+            room = unspent // (len(moves) - done)
+            if count > 1 and done + 1 < len(moves):
+                coming = len(edges[moves[done + 1].part].capacities)
+                room = self._room_to_split(room, coming, tables)
             if count > room or has_remote:
                 kept = self._likeliest(merged, room)
                 tables, merged = tables.take(kept, axis=1), merged[kept]
             self.records.append(Record(part, chances, weights, target, taken, count, kept))
             weights = merged
+            unspent -= len(weights)
             self.most_states = max(self.most_states, len(weights))
         return tables[0].astype(float), weights
+
+    def _room_to_split(self, share: int, levels: int, tables: Tables) -> int:
+        """The states that an edge with so many `levels` can split in its time and memory."""
+        # Tables are copied three times and may grow fourfold, and each has some indices.
+        each = levels * (12 * len(tables) * tables.itemsize + 56)
+        return max(int(min(share, 8 * share // levels, self._resolution.memory / each)), 1)
 
     def _likeliest(self, weights: Floats, room: int) -> Indices:
         if 0 < np.count_nonzero(weights) <= room:

@@ -139,7 +139,7 @@ def test_a_distribution_with_merged_levels_keeps_its_mean():
     for data in mine.nodes.values():
         data.pop("capacity", None)
     result = netmodel.analyze(mine)
-    mean, is_exact = solved(mine, 0.01, sides=("middle",), need=LEVELS)
+    mean, is_exact = solved(mine, 0.002, sides=("middle",), need=LEVELS)
     assert result.certainty == "exact" and not is_exact
     assert mean == approx(result.throughput, rel=1e-12)
     assert result.throughput == approx(
