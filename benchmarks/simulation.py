@@ -44,8 +44,8 @@ def comb():
     return mine
 
 
-def tree_with_bunkers():
-    """Five districts of three faces and a bunker. The trunk has little to spare."""
+def tree_with_bunkers(trunk=1600):
+    """Five districts of three faces and a bunker. They send 1,500 t/h to the trunk."""
     mine = nx.DiGraph(failures="independent")
     for district in range(5):
         gates = [f"gate {district}.{number}" for number in range(3)]
@@ -54,7 +54,7 @@ def tree_with_bunkers():
             mine.add_node(gate, capacity=400, **RATES)
             mine.add_edge(f"face {district}.{number}", gate)
         onward = [f"{name} {district}" for name in ("bunker", "feeder", "transfer", "trunk")]
-        for name, capacity in zip(onward, (450, 450, 1600, 1600), strict=True):
+        for name, capacity in zip(onward, (450, 450, trunk, trunk), strict=True):
             mine.add_node(name, capacity=capacity, **RATES)
         mine.nodes[onward[0]].update(storage=500, priority=district)
         nx.add_path(mine, [*gates, *onward])
@@ -105,7 +105,8 @@ def speed(repyability):
         "comb": partial(events_of, comb(), 1000),
         "RePyability's compiled engine": repyability_events,
         "a plain SimPy model": lambda: peers.simpy_comb(1e5, TRUNK_CAPACITY)[1],
-        "tree": partial(events_of, tree_with_bunkers(), 100),
+        "roomy": partial(events_of, tree_with_bunkers(2000), 100),
+        "tight": partial(events_of, tree_with_bunkers(), 100),
         "ladder": partial(events_of, netmodel.read(CASES / "ladder_38.dot"), 200),
     }
     # In turns, so that a busy spell of the machine slows them all alike.
@@ -121,12 +122,14 @@ def speed(repyability):
         ratio = cost[peer] / cost["comb"]
         measured = f"{cost[peer]:.0f} ns an event: netmodel is {ratio:.1f} times as fast"
         yield Row(f"The same in {peer}", measured, f"{target} times", ratio >= target)
-    tree, ladder = (
-        f"{cost[name]:.0f} ns an event, {cost[name] / cost['comb']:.1f} times the comb"
-        for name in ("tree", "ladder")
-    )
-    yield Row("Tree of 50 with 5 bunkers", tree, "within 5 times", cost["tree"] <= 5 * cost["comb"])
-    yield Row("Twin trunks with crossovers, 38 conveyors", ladder)
+    for name, work, most in (
+        ("roomy", "Tree of 50 with 5 bunkers, its trunk 33% above the inflow", 5),
+        ("tight", "The same with 7%, so that the bunkers mostly compete", 5),
+        ("ladder", "Twin trunks with crossovers, 38 conveyors", None),
+    ):
+        ratio = cost[name] / cost["comb"]
+        measured = f"{cost[name]:.0f} ns an event, {ratio:.1f} times the comb"
+        yield Row(work, measured, *((f"within {most} times", ratio <= most) if most else ()))
 
 
 def second_core():

@@ -81,7 +81,7 @@ def command(
         asked: dict[str, Any] = {"hours": runs.hours, "seed": runs.seed, "start": log_start}
         stops = stoppage_log(layout, **_given(asked))
         stops.write(log)
-        say_note(f"wrote {log}: {len(stops.stops)} simulated stops, {stops.start} to {stops.end}")
+        say_note(f"Wrote {log}: {len(stops.stops)} simulated stops, {stops.start} to {stops.end}")
     result = simulate(layout, **_given(dataclasses.asdict(runs)))
     say_warnings(result.warnings)
     if as_json:
@@ -90,4 +90,4 @@ def command(
         say(simulation_text(result))
     if plot:
         save_chart(simulation_figure(result), plot)
-        say_note(f"wrote {plot}")
+        say_note(f"Wrote {plot}")

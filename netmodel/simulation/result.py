@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from netmodel.network.model import Failures
 from netmodel.records import Record
-from netmodel.results import RESULT_FORMAT, Certainty
+from netmodel.results import Certainty
 from netmodel.simulation.player import Trial
 from netmodel.simulation.traces import Week, sample_week
+from netmodel.tabular import Tabular
 
 
 @dataclass(frozen=True)
@@ -75,13 +75,15 @@ class CrewUse(Record):
 
 
 @dataclass(frozen=True)
-class SimulationResult(Record):
+class SimulationResult(Tabular):
     """The outcome of `runs` runs of `hours`, each after `warm_up` hours that are not counted.
 
     `bounds` is the 95% interval of `throughput`, in t/h. `events` counts the failures, repairs,
     starts and ends of planned stops, and bunkers becoming full or empty. `tonnes` has the keys
     `"shift"`, `"day"`, `"month"` and `"year"`; the other mappings go by element name.
     """
+
+    _TABLES = ("elements", "faces", "bunkers", "tonnes")
 
     k_n: float
     throughput: float
@@ -106,16 +108,7 @@ class SimulationResult(Record):
     _arrow_flows: Mapping[tuple[int, int], float] = field(repr=False)
     _trial: Trial = field(repr=False, compare=False)
 
-    @property
-    def format(self) -> int:
-        """The version of the JSON form."""
-        return RESULT_FORMAT
-
     @cached_property
     def week(self) -> Week:
         """A sample week of the delivered flow and the bunkers' levels."""
         return sample_week(self._trial)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as `netmodel simulate --json` prints it."""
-        return {"format": self.format, **self._plain_fields()}
