@@ -173,7 +173,7 @@ def _plot(result: "FitResult | IdlerFitResult", path: Path) -> None:
 
     save_chart(fit_figure(result), path)
     is_cut = len(charted(result)) > MOST_PANELS
-    say_note(f"wrote {path}" + f": the {MOST_PANELS} elements with the most records" * is_cut)
+    say_note(f"Wrote {path}" + f": the {MOST_PANELS} elements with the most records" * is_cut)
 
 
 def _write(result: "FitResult | IdlerFitResult", path: Path, layout: "Layout | None") -> None:
@@ -183,4 +183,4 @@ def _write(result: "FitResult | IdlerFitResult", path: Path, layout: "Layout | N
         result.write(path)
     else:
         write(result.apply(layout), path)
-    say_note(f"wrote {path}")
+    say_note(f"Wrote {path}")

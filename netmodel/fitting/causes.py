@@ -27,7 +27,8 @@ class Kind(IntEnum):
 
 
 _KNOCK_ON = re.compile(
-    r"^(?:blocked|interlock(?:ed)?|upstream|downstream|external|блокировка|блокування)$"
+    r"^(?:blocked|interlock(?:ed)?|upstream|downstream|external|induced|secondary"
+    r"|consequential|блокировка|блокування)$"
     r"|\b(?:up|down)stream (?:belt|conveyor|stop|fail|fault|trip|equipment)"
     r"|\b(?:by|from|blocked|stopped) (?:up|down)stream\b|\b(?:an)?other (?:belt|conveyor|element)"
     r"|knock.?on|\bstarved\b|\bsequence stop|\bno (?:coal|ore|feed|material)\b"
@@ -47,7 +48,8 @@ _UNPLANNED = re.compile(
 )
 _PLANNED = re.compile(
     r"^(?:maintenance|inspection|shutdown|pm|holiday|weekend|day off|то.?\d?|план|выходной|вихідний"
-    r"|осмотр|огляд)$|\b(?:planned|scheduled|preventa?t?ive|routine|shift change|maintenance shift)"
+    r"|осмотр|огляд|lunch|meal break|обед|обід)$|\b(?:по графику|за графіком)"
+    r"|\b(?:planned|scheduled|preventa?t?ive|routine|shift change|maintenance shift)"
     r"|\b(?:планов|ппр\b|профилакт|профілакт|регламентн|пересмен|перезмін|ремонтная смена"
     r"|ремонтна зміна|тех\w*\.? ?обслу)"
 )

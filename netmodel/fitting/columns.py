@@ -18,7 +18,8 @@ _ELEMENT = (
     "наименование конвейера, назва конвеєра, equipment, equipment name, equipment id, "
     "оборудование, обладнання, устаткування, наименование оборудования, назва обладнання, "
     "machine, asset, unit, объект, об'єкт, механизм, механізм, агрегат, name, наименование, "
-    "название, назва, найменування"
+    "название, назва, найменування, conveyor id, conveyor no, belt id, belt name, asset id, "
+    "element id, № конвейера, номер конвейера, № конвеєра, номер конвеєра"
 )
 _CAUSE = (
     "cause, reason, stop cause, stop reason, cause of stop, downtime reason, category, type, "
@@ -26,19 +27,26 @@ _CAUSE = (
     "причина отказа, причина відмови, причина замены, причина заміни, вид простоя, вид простою, "
     "тип простоя, тип простою, категория, категорія, вид, тип"
 )
+# The belt's stop begins a stoppage, but a stoppage's stop ends it.
+_STOP = "stop, stop time, stopped, stopped at"
 STOPPAGES: Roles = {
     "element": _ELEMENT,
     "start": "start, start time, started, start datetime, start date and time, begin, began, "
-    "stop start, stopped at, failure time, from, time from, down from, начало, время начала, "
+    "stop start, failure time, from, time from, down from, начало, время начала, "
     "начало простоя, дата и время начала, время остановки, остановка, с, от, початок, "
     "час початку, початок простою, дата і час початку, дата та час початку, час зупинки, "
     "зупинка, з, від, timestamp, datetime, date and time, дата и время, дата і час, "
-    "дата та час, time, время, час",
+    "дата та час, started at, start date/time, down, failed, failed at, начало остановки, "
+    "время отказа, дата/время начала, початок зупинки, час відмови, дата/час початку, "
+    f"{_STOP}, time, время, час",
     "end": "end, end time, ended, end datetime, end date and time, finish, finished, stop end, "
     "restart, restarted, restarted at, to, time to, until, конец, окончание, время окончания, "
     "конец простоя, окончание простоя, дата и время окончания, время пуска, пуск, по, до, "
     "кінець, закінчення, завершення, час закінчення, кінець простою, закінчення простою, "
-    "дата і час закінчення, дата та час закінчення, час пуску",
+    "дата і час закінчення, дата та час закінчення, час пуску, ended at, end date/time, up, "
+    "repaired, repaired at, restored, конец остановки, окончание остановки, "
+    "время восстановления, дата/время окончания, кінець зупинки, час відновлення, "
+    f"дата/час закінчення, {_STOP}",
     "start date": "start date, date, дата начала, дата початку, дата",
     "end date": "end date, дата окончания, дата закінчення, дата завершення",
     "duration": "duration, downtime, down time, delay, длительность, продолжительность, простой, "
@@ -86,6 +94,11 @@ def find_roles(header: list[str], roles: Roles) -> dict[str, list[int]]:
         role: [i for wanted in _keys(headings) for i, key in enumerate(keys) if key == wanted]
         for role, headings in roles.items()
     }
+    starts, ends = found.get("start"), found.get("end")
+    if starts and ends and keys[ends[0]] in _keys(_STOP):
+        # Of a start and a stop, the column on the left comes first.
+        pair = sorted({starts[0], ends[0]})
+        found["start"], found["end"] = pair[:1], pair[1:]
     return {role: list(dict.fromkeys(places)) for role, places in found.items() if places}
 
 

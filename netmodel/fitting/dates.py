@@ -27,6 +27,8 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _TIME_FIRST = re.compile(r"([\d:]+(?: ?[ap]\.?m\.?)?)[ ,]+(\w.{5,})", re.IGNORECASE)
+_SPELT_TIME = re.compile(r"(?<=\d) ?[hч]\.? ?(\d\d)(?: ?(?:min|мин|хв|m|м)\.?)?$", re.IGNORECASE)
+_BARE_CLOCK = re.compile(r"([01]?\d|2[0-4])[.,]?([0-5]\d)")
 _COMPACT = re.compile(r"(\d{8})[T _]?(\d\d)(\d\d)(\d\d)?(Z?)")
 # Without a colon, a time is known only by following a whole date, or by its am or pm.
 _TIME_LAST = re.compile(
@@ -36,6 +38,8 @@ _TIME_LAST = re.compile(
 )
 _EARLIEST_YEAR, _LATEST_YEAR = 1950, 2200
 _SCATTERED_DAYS = 5 * 365
+# So many decimal hours all end in .59 or less by a chance of 1 in 450.
+_FEWEST_BARE_CLOCKS = 12
 
 
 class Clock(NamedTuple):
@@ -47,6 +51,8 @@ class Clock(NamedTuple):
 
 def split_moment(text: str) -> tuple[str, str]:
     """The date and the time of day in `text`. Either may be empty."""
+    if ":" not in text:
+        text = _SPELT_TIME.sub(r":\1", text)
     colon = text.find(":")
     if colon > 0:
         cut = colon - (2 if colon > 1 and text[colon - 2].isdigit() else 1)
@@ -60,6 +66,21 @@ def split_moment(text: str) -> tuple[str, str]:
     if parts and (parts[1] != "" or len(text) < 6):
         return parts[1] or parts[3] or "", parts[2] or parts[4]
     return text, ""
+
+
+def are_bare_clocks(texts: Collection[str]) -> bool:
+    """Whether these are times such as 21.30 or 2130, and not decimal hours or parts of a day."""
+    clocks = [found for text in texts if (found := _BARE_CLOCK.fullmatch(text))]
+    return (
+        len(clocks) >= max(0.95 * len(texts), _FEWEST_BARE_CLOCKS)
+        and any(int(found[1]) > 1 for found in clocks)
+        and any(found[2] not in ("00", "25", "50") for found in clocks)
+    )
+
+
+def with_colon(text: str) -> str:
+    found = _BARE_CLOCK.fullmatch(text)
+    return f"{found[1]}:{found[2]}" if found else text
 
 
 @lru_cache(maxsize=1 << 17)

@@ -17,7 +17,7 @@ from netmodel.fitting.sheet import Period, Reading, Sheet
 from netmodel.fitting.spans import Integers, rows_by_owner
 from netmodel.fitting.weibull import Lives, Weibull, fit_weibull, kaplan_meier
 from netmodel.formats.source import opened
-from netmodel.idlers._layout import _count as idler_count
+from netmodel.idlers._layout import idler_count
 from netmodel.network.attributes import ATTRIBUTES
 from netmodel.network.model import Network
 from netmodel.network.origin import Layout

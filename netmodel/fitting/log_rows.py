@@ -8,6 +8,7 @@ import numpy as np
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.fitting.columns import STOPPAGES
+from netmodel.fitting.days import start_days
 from netmodel.fitting.moments import after, is_blank
 from netmodel.fitting.sheet import Form, Sheet
 from netmodel.formats.tables import Cell, Conventions
@@ -17,6 +18,7 @@ from netmodel.network.units import Dimension, unit_size
 # Ends and durations that are rounded apart may differ by this many hours, or this share.
 _ROUNDING_HOURS, _ROUNDING_SHARE = 0.11, 0.02
 _LONGEST_STOP = 1e6
+_FEWEST_TO_JUDGE = 10
 
 
 def _is_enough(found: Iterable[str]) -> bool:
@@ -51,7 +53,10 @@ def read_times(sheet: Sheet) -> Times:
         ledger.fault(stamps(role).is_unreadable, f"the {role} is not a date or a time", role)
     day, start = stamps("start date"), stamps("start")
     clocks = np.where(np.isnan(start.clocks), day.clocks, start.clocks)
-    days = np.where(np.isnan(start.days), day.days, start.days)
+    days = start.days
+    if "start date" in sheet.columns:
+        dated = start_days(sheet, day, np.where(np.isnan(days), start.clocks, math.nan))
+        days = np.where(np.isnan(days), dated, days)
     starts = after(days, np.nan_to_num(clocks))
     ledger.fault(np.isnan(starts), "the start has no date", "start")
     if "start date" in sheet.columns and "start" in sheet.columns and sheet.time_line.has_dates:
@@ -61,6 +66,11 @@ def read_times(sheet: Sheet) -> Times:
     ledger.fault(ends < starts, "it ends before it starts", "start", "end date", "end")
     is_undated = sheet.time_line.has_dates and not np.nan_to_num(clocks).any()
     has_clock = not (is_undated and "duration" in sheet.columns)
+    if is_undated and has_clock and (ends == starts).any():
+        raise LayoutError(
+            "the stops have dates but no times of day, so their lengths are unknown. Add the "
+            "times, or a column 'duration'"
+        )
     if "duration" in sheet.columns:
         lengths = _durations(sheet)
         ledger.fault(
@@ -89,9 +99,15 @@ def _later(sheet: Sheet, role: str, start_days: Floats, starts: Floats) -> Float
     days = np.where(np.isnan(own.days), day.days, own.days)
     clocks = np.where(np.isnan(own.clocks), day.clocks, own.clocks)
     same_day = after(start_days, clocks)
+    is_next_day = np.isnan(days) & (same_day < starts)
+    if is_next_day.sum() > max(_FEWEST_TO_JUDGE, 0.75 * len(starts)):
+        sheet.warn(
+            f"in most rows the {role} is earlier in the day than the start, and was taken to be "
+            "on the next day. Check that the columns are not swapped"
+        )
     moments = np.where(
         np.isnan(days),
-        after(same_day, np.where(same_day < starts, 24.0, 0.0)),
+        after(same_day, np.where(is_next_day, 24.0, 0.0)),
         after(days, np.nan_to_num(clocks)),
     )
     if role in sheet.columns:

@@ -11,7 +11,16 @@ import numpy as np
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.fitting.columns import Columns
-from netmodel.fitting.dates import ORDERS, Clock, read_clock, readings, settle_order, split_moment
+from netmodel.fitting.dates import (
+    ORDERS,
+    Clock,
+    are_bare_clocks,
+    read_clock,
+    readings,
+    settle_order,
+    split_moment,
+    with_colon,
+)
 from netmodel.fitting.spans import Flags
 from netmodel.formats.tables import Cell, Conventions, cell_text
 from netmodel.formats.tables.conventions import DASHES
@@ -27,6 +36,7 @@ _FIRST_SERIAL, _LAST_SERIAL = 20_000, 80_000
 _UNIX_SERIAL = 25_569
 _MOST_HOURS = 1e8
 _NUMBER = re.compile(r"(?!(?:19|20)\d{6}(?:\d{4}|\d{6})?$)-?[\d ,']*\d(?:\.\d+)?(?:[eE][-+]?\d+)?")
+_WITH_UNIT = re.compile(r"\d+(?:[.,]\d+)? ?([^\W\d]+)")
 _NOT_YET = DASHES | {
     "open", "ongoing", "in progress", "in service", "unknown", "?", "n/a", "#n/a", "na", "nan",
     "nat", "null", "none", "продолжается", "в работе", "неизвестно", "триває", "в роботі",
@@ -68,6 +78,7 @@ class TimeLine:
         self._columns = columns
         self._zone: float | None = None
         cells = {role: columns.cells(role) for role in roles if role in columns}
+        cells |= _with_colons(cells)
         samples = {role: _sample(column) for role, column in cells.items()}
         numeric = [role for role in cells if any(map(_is_number, samples[role]))]
         self._conventions = Conventions(columns.table, map(columns.index, numeric))
@@ -114,6 +125,8 @@ class TimeLine:
 
     def _holds_dates(self, sample: list[Cell]) -> bool:
         columns = self._columns
+        if 2 * sum(map(_has_time_unit, sample)) > len(sample):
+            return False
         numbers = np.array([self._serial(cell) for cell in sample if _is_number(cell)])
         if 2 * len(numbers) <= len(sample):
             return True
@@ -210,6 +223,19 @@ def _check_not_half_converted(columns: Iterable[list[Cell]], texts: list[str]) -
             "rest, so it has probably swapped their day and month. Use the file that the "
             "workbook was made from"
         )
+
+
+def _with_colons(cells: dict[str, list[Cell]]) -> dict[str, list[Cell]]:
+    """Beside a column of dates, times of day may be written with no colon."""
+    roles = [role for role in cells if "start date" in cells and not role.endswith("date")]
+    if not are_bare_clocks([cell_text(cell) for role in roles for cell in _sample(cells[role])]):
+        return {}
+    return {role: [with_colon(cell_text(cell)) or None for cell in cells[role]] for role in roles}
+
+
+def _has_time_unit(cell: Cell) -> bool:
+    found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
+    return found is not None and is_unit(found[1], Dimension.TIME)
 
 
 def _sample(cells: list[Cell]) -> list[Cell]:

@@ -16,6 +16,10 @@ SECOND = 1 / 3600
 # One shift closes a stop at 07:59 and the next opens it at 08:00.
 _HANDOVER = 61 * SECOND
 _HAIR = SECOND / 100
+# At a time of day when stops plainly go on, this much may be lost to rounding as well.
+_SHIFT_CHANGE = 361 * SECOND
+_FEWEST_HANDOVERS = 4
+_MINUTES_A_DAY = 1440
 
 
 class History(NamedTuple):
@@ -87,15 +91,17 @@ def histories(
 
     shutdowns = spans(rows[owners[rows] == WHOLE_MINE])
     waits = np.where(kinds == Kind.WAITING, times.ends, times.arrivals)
+    own_rows = [rows[places] for places in rows_by_owner(owners[rows], count)]
+    fault_rows = [own[kinds[own] < Kind.PLANNED] for own in own_rows]
+    bridged = np.maximum(_handovers(times, fault_rows), join_within + _HAIR)
     found = []
-    for places in rows_by_owner(owners[rows], count):
-        own = rows[places]
-        faults = own[kinds[own] < Kind.PLANNED]
-        firsts, ends = _joined(times.starts[faults], times.ends[faults], join_within)
+    for own, faults in zip(own_rows, fault_rows, strict=True):
+        firsts = np.flatnonzero(_gaps(times, faults) > bridged[faults])
+        ends = np.maximum.reduceat(times.ends[faults], firsts)
         starts = times.starts[faults[firsts]]
         # A stop is the idlers' only if none of its rows has another fault.
-        is_idlers = _any(kinds[faults] == Kind.IDLERS, firsts)
-        is_idlers &= ~_any(kinds[faults] == Kind.FAILURE, firsts)
+        is_idlers = np.logical_or.reduceat(kinds[faults] == Kind.IDLERS, firsts)
+        is_idlers &= ~np.logical_or.reduceat(kinds[faults] == Kind.FAILURE, firsts)
         found.append(
             History(
                 failed=Spans(np.clip(starts, *period), np.clip(ends, *period)),
@@ -118,16 +124,22 @@ def histories(
     return found
 
 
-def _joined(starts: Floats, ends: Floats, join_within: float) -> tuple[Integers, Floats]:
-    """Where each stop begins among rows in order of start, and when it ends."""
-    if not len(starts):
-        return np.empty(0, np.intp), ends
-    reach = np.maximum.accumulate(ends)
-    is_on_half_hour = np.abs(starts[1:] - np.round(2 * starts[1:]) / 2) < _HAIR
-    allowed = np.maximum(join_within + _HAIR, _HANDOVER * is_on_half_hour)
-    firsts = np.flatnonzero(np.r_[True, starts[1:] - reach[:-1] > allowed])
-    return firsts, np.maximum.reduceat(ends, firsts)
+def _gaps(times: Times, rows: Integers) -> Floats:
+    """For one element's rows in order of start, the hours since the last of those before ended."""
+    reach = np.maximum.accumulate(times.ends[rows])
+    return np.asarray(times.starts[rows] - np.append(-np.inf, reach)[:-1])
 
 
-def _any(flags: Flags, firsts: Integers) -> Flags:
-    return np.logical_or.reduceat(flags, firsts) if len(firsts) else flags
+def _handovers(times: Times, fault_rows: list[Integers]) -> Floats:
+    """For each row, the gap before it that a change of shift would explain."""
+    starts = np.nan_to_num(times.starts)
+    if not times.has_clock:
+        return np.zeros_like(starts)
+    minutes = np.round(60 * starts).astype(np.int64) % _MINUTES_A_DAY
+    rows = np.concatenate(fault_rows)
+    gaps = np.concatenate([_gaps(times, own) for own in fault_rows])
+    begun = np.bincount(minutes[rows], minlength=_MINUTES_A_DAY)
+    going_on = np.bincount(minutes[rows], np.abs(gaps) <= _SHIFT_CHANGE, _MINUTES_A_DAY)
+    is_shift_change = (going_on >= _FEWEST_HANDOVERS) & (2 * going_on > begun)
+    is_on_half_hour = np.abs(starts - np.round(2 * starts) / 2) < _HAIR
+    return np.where(is_shift_change[minutes], _SHIFT_CHANGE, _HANDOVER * is_on_half_hour)

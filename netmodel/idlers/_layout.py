@@ -86,7 +86,7 @@ def _arguments(values: Values, optional: Collection[str] = ()) -> dict[str, Any]
         for key in ("idler_tolerance", "idler_window", "idler_shape", "idler_mu", "idler_crews")
         if key in values and _uses(model, key)
     }
-    for name, read in (("idlers", _count), ("life", _life)):
+    for name, read in (("idlers", idler_count), ("life", _life)):
         try:
             arguments[name] = read(values)
         except LayoutError as error:
@@ -118,7 +118,7 @@ def _model_problems(model: str, values: Values, optional: Collection[str]) -> li
     return missing + ignored
 
 
-def _count(values: Values) -> float:
+def idler_count(values: Values) -> float:
     stated: float | None = values.get("idlers")
     if "idler_spacing" not in values:
         if stated is None:
