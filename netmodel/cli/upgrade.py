@@ -65,5 +65,5 @@ def command(
     )
     flags.show(result, upgrade_text, plot_upgrade)
     if upgraded:
-        write(result.applied_to(layout), upgraded)
+        write(result.apply(layout), upgraded)
         say_note(f"Wrote {upgraded}")

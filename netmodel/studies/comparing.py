@@ -1,6 +1,6 @@
 """`compare`: designs side by side."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
@@ -15,7 +15,6 @@ from netmodel.studies.differences import Difference, differences
 from netmodel.studies.outcomes import (
     PERFORMANCE_COLUMNS,
     Gain,
-    Outcome,
     Performance,
     StudyResult,
     figures,
@@ -26,6 +25,7 @@ from netmodel.studies.outcomes import (
 from netmodel.studies.solving import Task
 from netmodel.studies.study import Study, StudyOptions, required
 from netmodel.studies.variants import Variants
+from netmodel.tabular import Table
 
 # A shift below this share of the inflow is rounding.
 _NOTHING = 1e-11
@@ -52,14 +52,18 @@ class Comparison(StudyResult):
     certainty: Certainty
     warnings: tuple[str, ...]
 
-    def _table(self, name: str) -> list[list[Any]]:
-        gains = ("gain", "gain_low", "gain_high", "annual_gain", "gain_certainty", "shift")
-        rows: list[list[Any]] = [["design", *PERFORMANCE_COLUMNS, *gains]]
-        for own in self.designs:
-            won = own.gain
-            cells = won.throughput, *won.bounds, won.annual_tonnes, won.certainty, own.shift
-            rows.append([own.name, *performance_cells(own), *cells])
-        return rows
+    def _table(self, name: str) -> Table:
+        return _rows(self.designs)
+
+
+def _rows(designs: Iterable[Design]) -> Table:
+    gains = ("gain", "gain_low", "gain_high", "annual_gain", "gain_certainty", "shift")
+    rows: Table = [["design", *PERFORMANCE_COLUMNS, *gains]]
+    for own in designs:
+        won = own.gain
+        cells = won.throughput, *won.bounds, won.annual_tonnes, won.certainty, own.shift
+        rows.append([own.name, *performance_cells(own), *cells])
+    return rows
 
 
 def compare(
@@ -89,24 +93,10 @@ def compare(
         for (name, own), lines in zip(drawn.items(), every_lines, strict=True)
     }
     with study.started([(name, own.fingerprint) for name, own in drawn.items()]):
-        outcomes = _outcomes(study, [*cut.items(), *drawn.items()])
-        first = next(iter(cut.values()))
-        hours = first.network.operating_hours
-        rows = []
-        for name, own in cut.items():
-            outcome, own_hours = outcomes[own], own.network.operating_hours
-            shift = outcome.throughput - outcomes[drawn[name]].throughput
-            won = gain(outcomes[first], outcome, hours, own_hours)
-            rows.append(
-                Design(
-                    *figures(outcome, own_hours),
-                    name=name,
-                    inflow=outcome.inflow,
-                    gain=Gain(0.0, 0.0, "exact", (0.0, 0.0)) if own is first else won,
-                    differences=differences(first, own),
-                    shift=shift if abs(shift) > _NOTHING * outcome.inflow else 0.0,
-                )
-            )
+        rows: list[Design] = []
+        study.rows_so_far = lambda: _rows(rows)
+        # The list grows a design at a time.
+        rows += _designs(study, drawn, cut)
         if same := [design.name for design in rows[1:] if not design.differences]:
             study.warn(f"no different from {quoted(rows[0].name)}: {listed(same)}")
         certainty = weakest(*(design.certainty for design in rows))
@@ -133,12 +123,29 @@ def names_for(files: list[str]) -> list[str]:
     return [f"design {number}" for number in range(1, len(files) + 1)]
 
 
-def _outcomes(study: Study, designs: list[tuple[str, Variants]]) -> dict[Variants, Outcome]:
-    names = {own: name for name, own in designs}
-    method = study.shared_runs([own.network for own in names], len(names))
-    tasks = [Task(own, [{}], method) for own in names]
-    solved = list(study.run_tasks(tasks, len(tasks), "Comparing designs"))
-    return {
-        own: required(outcome, "" if own.network.file else name)
-        for (own, name), [outcome] in zip(names.items(), solved, strict=True)
-    }
+def _designs(
+    study: Study, drawn: dict[str, Variants], cut: dict[str, Variants]
+) -> Iterator[Design]:
+    """Each design as soon as it is solved: cut alike, and as drawn if that differs."""
+    forms = {name: list(dict.fromkeys((cut[name], drawn[name]))) for name in drawn}
+    every = [form for own in forms.values() for form in own]
+    method = study.shared_runs([form.network for form in every], len(every))
+    tasks = [Task(form, [{}], method) for form in every]
+    solved = study.run_tasks(tasks, len(tasks), "Comparing designs")
+    first, baseline = next(iter(cut.values())), None
+    for name, own in cut.items():
+        what, hours = "" if own.network.file else name, own.network.operating_hours
+        outcomes = [required(next(solved)[0], what) for _ in forms[name]]
+        outcome, shift = outcomes[0], outcomes[0].throughput - outcomes[-1].throughput
+        if baseline is None:
+            baseline, won = outcome, Gain(0.0, 0.0, "exact", (0.0, 0.0))
+        else:
+            won = gain(baseline, outcome, first.network.operating_hours, hours)
+        yield Design(
+            *figures(outcome, hours),
+            name=name,
+            inflow=outcome.inflow,
+            gain=won,
+            differences=differences(first, own),
+            shift=shift if abs(shift) > _NOTHING * outcome.inflow else 0.0,
+        )

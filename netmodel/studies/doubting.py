@@ -1,10 +1,11 @@
 """`uncertainty`: how far K_n moves when the inputs are guesses."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from netmodel.levels import Floats
 from netmodel.network.origin import Layout, origin_of
 from netmodel.records import Frozen, Record
 from netmodel.results import Certainty
-from netmodel.studies.outcomes import Outcome, Performance, StudyResult, figures, weakest
+from netmodel.studies.outcomes import Performance, StudyResult, figures, weakest
 from netmodel.studies.ranges import (
     END,
     Doubt,
@@ -26,6 +27,7 @@ from netmodel.studies.ranges import (
 from netmodel.studies.study import Study, StudyOptions, required
 from netmodel.studies.targets import Target, parse_target, throughput_needed
 from netmodel.studies.variants import Scenario, Variants, merged
+from netmodel.tabular import Table, table_of
 
 USUAL_SPREAD = 0.3
 _FEWEST_SAMPLES, _MOST_SAMPLES = 20, 1_000_000
@@ -82,9 +84,8 @@ class UncertaintyResult(StudyResult):
         """K_n in each draw."""
         return self._draws.copy()
 
-    def _table(self, name: str) -> list[list[Any]]:
-        rows = [own.to_dict() for own in self.inputs]
-        return [list(rows[0]), *(list(row.values()) for row in rows)]
+    def _table(self, name: str) -> Table:
+        return table_of(self.inputs)
 
 
 def uncertainty(
@@ -160,14 +161,11 @@ class _Sampling:
         self._method = method = study.method(variants, variants.valid(corners), count)
         usual = _BATCHED_SAMPLES if method.is_batched else _SAMPLES
         self._samples = int(samples or (_SIMULATED_SAMPLES if method.runs else usual))
-        [self._nominal] = self._required(corners[1:2], "")
+        [nominal] = study.outcomes(variants, corners[1:2], method)
+        self._nominal = required(nominal, "within the ranges")
 
     def _scenario(self, values: Iterable[float]) -> Scenario:
         return merged(*map(Doubt.edits, self._doubts, values))
-
-    def _required(self, scenarios: Sequence[Scenario], label: str) -> list[Outcome]:
-        outcomes = self._study.outcomes(self._variants, scenarios, self._method, label)
-        return [required(outcome, "within the ranges") for outcome in outcomes]
 
     def result(self, target: Target | None, spread: float | None) -> UncertaintyResult:
         inputs = self._inputs()
@@ -213,24 +211,30 @@ class _Sampling:
         )
 
     def _inputs(self) -> list[UncertainInput]:
-        outcomes = self._required(list(self._one_at_a_time()), "Trying each input")
-        return [
-            UncertainInput(
-                doubt.variable.name,
-                doubt.variable.attribute.unit,
-                doubt.low,
-                doubt.middle,
-                doubt.high,
-                doubt.are_factors,
-                at_low.k_n,
-                at_high.k_n,
-                abs(at_high.k_n - at_low.k_n),
-                weakest(at_low.certainty, at_high.certainty),
+        study, inputs = self._study, list[UncertainInput]()
+        study.rows_so_far = lambda: table_of(inputs)
+        count, label = 2 * len(self._doubts), "Trying each input"
+        chunks = study.run(self._variants, self._one_at_a_time(), count, self._method, label)
+        # The two ends of each range come in turn.
+        ends = itertools.chain.from_iterable(chunks)
+        for doubt, *pair in zip(self._doubts, ends, ends, strict=True):
+            name = doubt.variable.name
+            at_low, at_high = (required(own, f"at an end of the range of {name}") for own in pair)
+            inputs.append(
+                UncertainInput(
+                    name,
+                    doubt.variable.attribute.unit,
+                    doubt.low,
+                    doubt.middle,
+                    doubt.high,
+                    doubt.are_factors,
+                    at_low.k_n,
+                    at_high.k_n,
+                    abs(at_high.k_n - at_low.k_n),
+                    weakest(at_low.certainty, at_high.certainty),
+                )
             )
-            for doubt, at_low, at_high in zip(
-                self._doubts, outcomes[::2], outcomes[1::2], strict=True
-            )
-        ]
+        return inputs
 
     def _one_at_a_time(self) -> Iterator[Scenario]:
         doubts = self._doubts

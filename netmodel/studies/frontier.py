@@ -31,6 +31,8 @@ class Frontier:
         self.values: dict[int, float] = {}
         self.solved = 0
         self.is_exact = True
+        # The least cost of a set whose figure is not exact.
+        self.inexact_from = math.inf
         # The sets that could not be solved, and why.
         self.failed: dict[int, str] = {}
         # Differences below these, in t/h and in cost, are rounding.
@@ -53,6 +55,8 @@ class Frontier:
                 self.failed[mask] = outcome.error
             else:
                 points.append(Point(self.choices.cost(mask), mask, outcome))
+                if outcome.certainty != "exact":
+                    self.inexact_from = min(self.inexact_from, points[-1].cost)
         self.points = []
         for point in sorted(points, key=lambda own: (own.cost, own.mask.bit_count(), own.mask)):
             if not self.points or point.value > self.points[-1].value + self.tie:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal, Unpack
+from typing import Literal, Unpack
 
 from netmodel.engine import analyze_network
 from netmodel.errors import LayoutError, quoted
@@ -24,6 +24,7 @@ from netmodel.studies.targets import Target, parse_target, throughput_needed
 from netmodel.studies.threshold import Scale, Threshold
 from netmodel.studies.variables import Variable
 from netmodel.studies.variants import Variants
+from netmodel.tabular import Table
 
 # The most tried: in hours of the whole inflow for a storage, and in whole inflows for a flow.
 _BY_INFLOW = {"storage": 256, "capacity": 1024, "inflow": 1024}
@@ -73,15 +74,16 @@ class SizeResult(Performance, StudyResult):
     shift: float
     warnings: tuple[str, ...]
 
-    def _table(self, name: str) -> list[list[Any]]:
-        name = f"{self.name} ({self.unit})" if self.unit else self.name
-        rows: list[list[Any]] = [[name, *PERFORMANCE_COLUMNS, "note"]]
-        for point in self.curve:
-            note = "size" * (point.value == self.value)
-            rows.append([point.value, *performance_cells(point), note])
+    def _table(self, name: str) -> Table:
+        noted = [(point, "size" * (point.value == self.value)) for point in self.curve]
         if self.ceiling:
-            rows.append([self.ceiling.value, *performance_cells(self.ceiling), "ceiling"])
-        return rows
+            noted.append((self.ceiling, "ceiling"))
+        return _rows(self.name, self.unit, noted)
+
+
+def _rows(name: str, unit: str, noted: list[tuple[SizePoint, str]]) -> Table:
+    header = [f"{name} ({unit})" if unit else name, *PERFORMANCE_COLUMNS, "note"]
+    return [header, *([point.value, *performance_cells(point), note] for point, note in noted)]
 
 
 def size(
@@ -143,8 +145,13 @@ class _Sizing:
         self._search = Threshold(
             scale, self._solve, lambda own: throughput_needed(target, own.inflow, self._hours)
         )
+        study.rows_so_far = self._rows_tried
         self._search.at(scale.start)
         self._shift = study.note_shift(drawn, self._variants)
+
+    def _rows_tried(self) -> Table:
+        tried = [(self._point(value), "") for value in sorted(self._search.tried)]
+        return _rows(self._variable.name, self._variable.attribute.unit, tried)
 
     def _network(self, value: float) -> Network:
         return self._variants.build(dict(self._variable.edits(value)))
@@ -178,7 +185,9 @@ class _Sizing:
         bounds = self._value_bounds(value)
         curve = tuple(map(self._point, self._curve_values(value)))
         ceiling = self._point(shown) if enough is None else None
-        if ceiling and search.bracket("high")[1] is not None:
+        if value is not None and bounds[scale.sign > 0] is None:
+            self._study.warn("the target lies within the ceiling's bounds, so may be out of reach")
+        elif ceiling and search.bracket("high")[1] is not None:
             self._study.warn("the target lies within the ceiling's bounds, so may be just in reach")
         elif ceiling and all(math.isclose(own.throughput, ceiling.throughput) for own in curve):
             self._study.warn(f"{self._variable.name} makes no difference to the throughput")

@@ -3,9 +3,10 @@
 import hashlib
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypedDict, TypeVar
 
@@ -24,6 +25,7 @@ from netmodel.studies.running import Runner
 from netmodel.studies.solving import Method, Task, exact_method
 from netmodel.studies.variants import Scenario, Variants
 from netmodel.studies.workers import dask_cluster
+from netmodel.tabular import Table
 
 
 class StudyOptions(TypedDict, total=False):
@@ -58,6 +60,8 @@ _EFFORT = ("tolerance", "time_limit", "memory_limit", "seed")
 _MOST_PILOTS = 12
 # The shift from cutting lines gets the runs of one scenario in so many.
 _SHIFT_SHARE = 32
+# The rows so far are saved this seldom, and in no more than this share of the time.
+_SAVE_SECONDS, _SAVING_SHARE = 0.5, 0.05
 
 
 class Study:
@@ -75,6 +79,10 @@ class Study:
         self.output = Path(given["output"]) if "output" in given else None
         self._warnings: dict[str, None] = {}
         self._has_simulated = False
+        # The table as far as it is known, header first. It stands in the output until the end.
+        self.rows_so_far: Callable[[], Table] = list
+        self._saved_rows: Table = []
+        self._next_save = time.monotonic() + _SAVE_SECONDS
         self._refuse_bad_options()
 
     def _refuse_bad_options(self) -> None:
@@ -157,10 +165,31 @@ class Study:
         return self.run_tasks(tasks, math.ceil(count / method.task_size), label)
 
     def run_tasks(self, tasks: Iterable[Task], count: int, label: str) -> Iterator[list[Outcome]]:
+        self._save_so_far()
         for done, outcomes in enumerate(self._runner.outcomes(tasks, count), 1):
             if label:
                 report_progress(label, done / count)
             yield outcomes
+            self._save_so_far()
+
+    def _save_so_far(self) -> None:
+        started = time.monotonic()
+        if not self.output or started < self._next_save:
+            return
+        rows = self.rows_so_far()
+        if rows[1:] and rows != self._saved_rows:
+            # A spreadsheet program may have it open for now; the last write reports that.
+            with suppress(LayoutError):
+                self._save(rows)
+        spent = time.monotonic() - started
+        self._next_save = started + max(_SAVE_SECONDS, spent / _SAVING_SHARE)
+
+    def _save(self, rows: Table) -> None:
+        from netmodel.formats.tables import write_table
+
+        assert self.output
+        write_table(self.output, rows, sheet=self.name)
+        self._saved_rows = rows
 
     def outcomes(
         self, variants: Variants, scenarios: Sequence[Scenario], method: Method, label: str = ""
@@ -186,9 +215,7 @@ class Study:
 
     def saved(self, result: _Result) -> _Result:
         if self.output:
-            from netmodel.formats.tables import write_table
-
-            write_table(self.output, result.to_rows(), sheet=self.name)
+            self._save(result.to_rows())
         return result
 
 

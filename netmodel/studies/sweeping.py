@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
@@ -21,6 +22,7 @@ from netmodel.studies.variants import Changes, Scenario, Variants, merged
 
 MOST_AXES, MOST_SCENARIOS = 4, 2_000_000
 _MOST_IN_WORKBOOK = 200_000
+_MOST_EDITS_KEPT = 20_000
 _EXAMPLE = "trunk.capacity=800:1600:100"
 
 
@@ -94,7 +96,7 @@ def _axes(
     varied: list[_Varied] = []
     for target, typed in pairs:
         try:
-            variable = Variable.named(target, variants)
+            variable = Variable.named(target, variants, [other for other, _ in pairs])
             values, are_factors = _values(variable, typed)
             if are_factors:
                 variable, warnings = variable.scalable(variants)
@@ -140,10 +142,13 @@ def _refuse_too_many(count: int, output: Path | None) -> None:
 
 def _scenarios(varied: list[_Varied]) -> Iterator[Scenario]:
     *outer, last = varied
+    # The last axis comes round again and again, so its edits are kept if they are few.
+    is_short = outer and len(last.axis.values) * len(last.variable.members) <= _MOST_EDITS_KEPT
+    edits = cache(last.edits) if is_short else last.edits
     for values in itertools.product(*(own.axis.values for own in outer)):
         held = [own.edits(value) for own, value in zip(outer, values, strict=True)]
         for value in last.axis.values:
-            yield merged(*held, last.edits(value))
+            yield merged(*held, edits(value))
 
 
 @contextmanager

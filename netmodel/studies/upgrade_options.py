@@ -43,6 +43,10 @@ class _Row(NamedTuple):
     attribute: Any
     value: Any
 
+    @property
+    def target(self) -> str:
+        return f"{'' if is_blank(self.element) else self.element}.{self.attribute}"
+
 
 def money(typed: object, what: str) -> float:
     """An amount in any one currency, such as 250000, `$250k` or `1.2M`."""
@@ -72,10 +76,13 @@ def read_options(
     costs: dict[str, float | None] = {}
     edits: dict[str, dict[int, Changes]] = {}
     problems = []
+    targets: dict[str, list[str]] = {}
+    for row in rows:
+        targets.setdefault(str(row.option).strip(), []).append(row.target)
     for row in rows:
         try:
             name = _take_cost(row, costs)
-            warnings += _take_change(row, edits.setdefault(name, {}), variants)
+            warnings += _take_change(row, edits.setdefault(name, {}), variants, targets[name])
         except LayoutError as error:
             problems.append(f"{', '.join(filter(None, (file, row.place)))}: {error}")
     if not problems:
@@ -155,11 +162,12 @@ def _take_cost(row: _Row, costs: dict[str, float | None]) -> str:
     return name
 
 
-def _take_change(row: _Row, edits: dict[int, Changes], variants: Variants) -> list[str]:
+def _take_change(
+    row: _Row, edits: dict[int, Changes], variants: Variants, beside: list[str]
+) -> list[str]:
     if is_blank(row.attribute) or is_blank(row.value):
         raise LayoutError(f"the {'attribute' if is_blank(row.attribute) else 'value'} is blank")
-    element = "" if is_blank(row.element) else str(row.element)
-    variable, warnings = Variable.named(f"{element}.{row.attribute}", variants), list[str]()
+    variable, warnings = Variable.named(row.target, variants, beside), list[str]()
     if variable.attribute.dimension and (factor := factor_in(row.value)) is not None:
         variable, warnings = variable.scalable(variants)
         new = variable.edits(factor, is_factor=True)

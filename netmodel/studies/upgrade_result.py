@@ -1,6 +1,6 @@
 """What `upgrade` returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +15,7 @@ from netmodel.studies.outcomes import (
     performance_cells,
 )
 from netmodel.studies.targets import Target
+from netmodel.tabular import Table
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class UpgradeResult(Performance, StudyResult):
     # The chosen options' values, by element name; `None` stands for the layout as a whole.
     _changes: Mapping[str | None, Mapping[str, Any]] = field(repr=False)
 
-    def applied_to(self, layout: Layout) -> Layout:
+    def apply(self, layout: Layout) -> Layout:
         """A copy of `layout` with the chosen options carried out."""
         changes = {name: own for name, own in self._changes.items() if name is not None}
         upgraded = with_changes(layout, changes)
@@ -73,9 +74,13 @@ class UpgradeResult(Performance, StudyResult):
             upgraded.graph[name] = value
         return upgraded
 
-    def _table(self, name: str) -> list[list[Any]]:
-        rows: list[list[Any]] = [["cost", *PERFORMANCE_COLUMNS, "options", "note"]]
-        for point in self.curve:
-            note = "chosen" * (point.chosen == self.chosen)
-            rows.append([point.cost, *performance_cells(point), "; ".join(point.chosen), note])
-        return rows
+    def _table(self, name: str) -> Table:
+        return curve_rows(self.curve, self.chosen)
+
+
+def curve_rows(curve: Iterable[CurvePoint], chosen: tuple[str, ...] | None = None) -> Table:
+    rows: Table = [["cost", *PERFORMANCE_COLUMNS, "options", "note"]]
+    for point in curve:
+        note = "chosen" * (point.chosen == chosen)
+        rows.append([point.cost, *performance_cells(point), "; ".join(point.chosen), note])
+    return rows

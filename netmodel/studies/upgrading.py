@@ -15,7 +15,7 @@ from netmodel.studies.solving import Method
 from netmodel.studies.study import Study, StudyOptions, required
 from netmodel.studies.targets import Target, parse_target, throughput_needed
 from netmodel.studies.upgrade_options import OptionRows, money, read_options
-from netmodel.studies.upgrade_result import CurvePoint, Purchase, UpgradeResult
+from netmodel.studies.upgrade_result import CurvePoint, Purchase, UpgradeResult, curve_rows
 from netmodel.studies.variants import Scenario
 
 # With this few options every set is tried, whatever the engine.
@@ -99,6 +99,7 @@ class _Search:
             for open_ in (self._exact, choices.everything)
         }
         self._frontier = Frontier(choices, self._solve)
+        study.rows_so_far = lambda: curve_rows(map(self._curve_point, self._frontier.points))
         self._stage(choices.everything, "Trying the options")
         self._frontier.try_sets([0])
         if self._frontier.failed:
@@ -123,22 +124,32 @@ class _Search:
         self._method_now, self._label = self._methods[open_], label
 
     def _solve(self, scenarios: Sequence[Scenario]) -> list[Outcome]:
-        label = f"{self._label} ({self._frontier.solved} scenarios so far)"
+        label = f"{self._label} (scenarios so far: {self._frontier.solved})"
         return self._study.outcomes(self._choices.variants, scenarios, self._method_now, label)
 
     def _search(self) -> _Proved:
         frontier, choices = self._frontier, self._choices
         if len(choices.options) <= _FEW_OPTIONS:
             try_every_set(frontier)
-            return _Proved(True, True, "every set was tried")
-        if self._exact not in (0, choices.everything) and frontier.is_exact:
-            # The best of the options that need no simulation is a good start for the rest.
-            self._prove()
+            return _Proved(self._is_exact_in_budget, frontier.is_exact, "every set was tried")
+        proved = _Proved(False, False, "adding, dropping and exchanging options")
+        if self._exact != choices.everything and frontier.is_exact:
+            # The best of the options that need no simulation is a good start for the rest, and
+            # is the best of all if none of the rest can be afforded.
+            start = self._prove()
+            rest = members(choices.everything ^ self._exact)
+            cheapest = min(choices.options[number].cost for number in rest)
+            if start.best and not frontier.can_afford(cheapest, self._budget):
+                proved = start._replace(curve=False)
             self._stage(choices.everything, "Trying the options")
         explore(frontier, self._budget)
         if self._exact == choices.everything and frontier.is_exact:
             return self._prove()
-        return _Proved(False, False, "adding, dropping and exchanging options")
+        return proved
+
+    @property
+    def _is_exact_in_budget(self) -> bool:
+        return not self._frontier.can_afford(self._frontier.inexact_from, self._budget)
 
     def _prove(self) -> _Proved:
         frontier = self._frontier
@@ -149,7 +160,7 @@ class _Search:
         best = proof.run(self._budget, math.inf if is_small else frontier.solved + 4 * allowance)
         self._stage(self._exact, "Proving the curve")
         curve = best and proof.run(None, frontier.solved + allowance)
-        return _Proved(best, curve, "branch and bound")
+        return _Proved(best and frontier.is_exact, curve and frontier.is_exact, "branch and bound")
 
     def result(self, worth: float | None, target: Target | None, shift: float) -> UpgradeResult:
         frontier, choices, hours = self._frontier, self._choices, self._hours
@@ -164,7 +175,7 @@ class _Search:
             )
             for number, rest in zip(members(best.mask), without, strict=True)
         )
-        is_sure = frontier.is_exact and not self._solver_failed()
+        is_sure = not self._solver_failed()
         self._warn(purchases, is_optimal=self._proved.best and is_sure)
         annual_value = None if worth is None else worth * won.annual_tonnes
         return UpgradeResult(

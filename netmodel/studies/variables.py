@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from netmodel.errors import LayoutError, listed, quoted
-from netmodel.network.attributes import ATTRIBUTES, Attribute, recognise
+from netmodel.network.attributes import ATTRIBUTES, Attribute, canonical, recognise
 from netmodel.network.overrides import matching, split_target
 from netmodel.network.rates import QUANTITY_OF
 from netmodel.network.units import Dimension, split_quantity, to_number
@@ -47,21 +48,21 @@ class Variable:
     members: tuple[tuple[int, float | None], ...]
 
     @classmethod
-    def named(cls, target: str, variants: Variants) -> "Variable":
-        """From `NAME.ATTRIBUTE`, or `crews`."""
+    def named(cls, target: str, variants: Variants, beside: Iterable[str] = ()) -> "Variable":
+        """From `NAME.ATTRIBUTE`, or `crews`. `beside` are the targets that are set with it."""
         target = str(target).strip()
         crews = ATTRIBUTES["crews"]
         if recognise(target.removeprefix(".")) == (crews, ""):
             return cls("crews", crews, "", ((WHOLE, variants.network.crews),))
+        if "=" in target.rpartition(".")[2]:
+            raise LayoutError("give NAME.ATTRIBUTE alone, with no values")
         pattern, key = split_target(target)
         attribute, unit = recognise(key)
         assert attribute is not None
         index = variants.network.index
         found = [index[name] for name in matching(pattern, index)]
         if attribute.name in QUANTITY_OF:
-            # As with --set, a wildcard passes over elements that have no rates.
-            rated = [i for i in found if not variants.values[i].keys().isdisjoint(QUANTITY_OF)]
-            found = rated or found
+            found = _given_a_rate(pattern, found, [target, *beside], variants)
         elif attribute.name.startswith("idler"):
             found = [i for i in found if "idler_model" in variants.values[i]] or found
         members = tuple((i, variants.present(i, attribute.name)) for i in found)
@@ -124,6 +125,28 @@ class Variable:
         # Rounded, so that 1.1 times 900 t/h is 990 and keeps the flows on a coarse grid.
         value = float(f"{now * factor:.14g}")
         return float(round(value)) if self.attribute.allowed.whole and value < math.inf else value
+
+
+def _given_a_rate(
+    pattern: str, found: list[int], targets: list[str], variants: Variants
+) -> list[int]:
+    """As with --set, a wildcard passes over what it would leave with λ or μ alone.
+
+    `*` alone passes over every element that has no rates.
+    """
+    rated = {i for i in found if not variants.values[i].keys().isdisjoint(QUANTITY_OF)}
+    if len(rated) in (0, len(found)):
+        return found
+    index = variants.network.index
+    given: dict[int, set[str]] = {i: set() for i in found}
+    for target in targets:
+        # A target that makes no sense is refused in its own turn.
+        with suppress(LayoutError):
+            other, key = split_target(str(target).strip())
+            if "*" not in (pattern, other) and (quantity := QUANTITY_OF.get(canonical(key))):
+                for name in matching(other, index):
+                    given.get(index[name], set()).add(quantity)
+    return [i for i in found if i in rated or "gamma" in given[i] or len(given[i]) > 1]
 
 
 def _refuse_mixed_units(items: list[object], values: list[float]) -> None:

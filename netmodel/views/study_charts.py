@@ -8,16 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netmodel.errors import LayoutError
-from netmodel.studies import (
-    Axis,
-    Comparison,
-    Performance,
-    SizeResult,
-    SweepResult,
-    Target,
-    UncertaintyResult,
-    UpgradeResult,
-)
+from netmodel.studies import Comparison, SizeResult, SweepResult, UncertaintyResult, UpgradeResult
+from netmodel.studies.outcomes import Performance
+from netmodel.studies.sweep_result import Axis
+from netmodel.studies.targets import Target
 from netmodel.views import study_wording as words
 from netmodel.views.charts import BLUE, GREEN, GREY, ORANGE, RED, SKY, literal, new_figure, styled
 from netmodel.views.numbers import flow, percent, whole

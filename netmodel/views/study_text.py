@@ -6,17 +6,10 @@ import textwrap
 from collections.abc import Sequence
 from typing import TypeVar
 
-from netmodel.studies import (
-    Comparison,
-    CurvePoint,
-    Difference,
-    Gain,
-    Performance,
-    SizeResult,
-    SweepResult,
-    UncertaintyResult,
-    UpgradeResult,
-)
+from netmodel.studies import Comparison, SizeResult, SweepResult, UncertaintyResult, UpgradeResult
+from netmodel.studies.differences import Difference
+from netmodel.studies.outcomes import Gain, Performance
+from netmodel.studies.upgrade_result import CurvePoint
 from netmodel.views import study_wording as words
 from netmodel.views.numbers import flow, percent, rate, whole
 from netmodel.views.screen import facts, printable, sections, table

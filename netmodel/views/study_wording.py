@@ -3,7 +3,11 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from netmodel.studies import Axis, Gain, Performance, SizeResult, Target, UncertainInput
+from netmodel.studies import SizeResult
+from netmodel.studies.doubting import UncertainInput
+from netmodel.studies.outcomes import Gain, Performance
+from netmodel.studies.sweep_result import Axis
+from netmodel.studies.targets import Target
 from netmodel.views.numbers import flow, rate, whole
 
 
@@ -63,6 +67,8 @@ def more_is_better(result: SizeResult) -> bool:
 def payback_text(years: float | None) -> str:
     if years is None or math.isinf(years):
         return "never"
+    if 0 < years < 1 / 12:
+        return "under a month"
     return f"{12 * years:.1f} months" if years < 2 else f"{years:.1f} years"
 
 

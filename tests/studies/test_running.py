@@ -1,5 +1,6 @@
 """The same results wherever a study runs, and whatever befalls it."""
 
+import math
 import os
 import subprocess
 import sys
@@ -201,3 +202,22 @@ def test_bad_options(options, cause):
 def test_an_unknown_keyword_is_refused():
     with pytest.raises(TypeError, match="sead"):
         sweep(sead=1)
+
+
+@pytest.mark.parametrize("name", ["compare", "size", "upgrade", "uncertainty"])
+def test_the_table_holds_the_rows_so_far(name, tmp_path, monkeypatch):
+    monkeypatch.setattr("netmodel.studies.study._SAVE_SECONDS", 0)
+    monkeypatch.setattr("netmodel.studies.study._SAVING_SHARE", math.inf)
+    table = tmp_path / "rows.csv"
+    with pytest.raises(KeyboardInterrupt):
+        STUDIES[name](executor=interrupted_after(3), output=table)
+    header, *rows = table.read_text("utf-8-sig").splitlines()
+    STUDIES[name](output=table)
+    last_header, *last_rows = table.read_text("utf-8-sig").splitlines()
+    assert header == last_header
+    if name == "size":
+        # With mtbf=18, K_n is 18 / (18 + mttr).
+        found = [list(map(float, row.split(",")[:2])) for row in rows]
+        assert [k_n * (18 + mttr) for mttr, k_n in found] == pytest.approx([18] * 3)
+    else:
+        assert rows[0] in last_rows

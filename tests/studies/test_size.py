@@ -6,8 +6,7 @@ from scipy.optimize import brentq
 
 import netmodel
 from netmodel.network.overrides import with_changes
-from netmodel.studies import Target
-from netmodel.studies.targets import parse_target
+from netmodel.studies.targets import Target, parse_target
 from netmodel.views.study_text import size_text
 from tests.analysis import oracle
 from tests.studies.mines import BRIEF, BUNKER_700, COLLIERY, fluid_queue, one_belt
@@ -115,3 +114,16 @@ def test_command(cli):
     again = cli("analyze", COLLIERY, "--set", f"Trunk*.mttr={data['value']}", "--json")
     assert json.loads(again.out)["k_n"] == pytest.approx(data["k_n"]) == pytest.approx(0.77)
     assert "sweep it" in cli("size", COLLIERY, "--vary", "Trunk*.priority", "--target", "1").err
+
+
+def test_a_target_within_the_interval_of_the_ceiling_gets_a_warning():
+    mine = netmodel.read(BUNKER_700)
+    ceiling = netmodel.size(mine, "bin.storage", 0.99, runs=4, hours=2000)
+    result = netmodel.size(mine, "bin.storage", ceiling.k_n - 1e-6, runs=4, hours=2000)
+    assert (result.status, result.value_bounds[1]) == ("reached", None)
+    assert any("may be out of reach" in warning for warning in result.warnings)
+
+
+def test_values_are_refused_by_name():
+    with pytest.raises(netmodel.LayoutError, match="with no values"):
+        netmodel.size(one_belt(), "belt.capacity=0:1000", 0.5)

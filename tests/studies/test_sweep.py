@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import netmodel
+from netmodel.network.overrides import with_settings
 from tests.studies.mines import BRIEF, BUNKER_700, COLLIERY, fluid_queue, one_belt, two_stages
 from tests.support import EXAMPLES, layout
 
@@ -130,3 +131,21 @@ def test_an_input_is_never_overwritten(cli, tmp_path):
     netmodel.write(one_belt(), mine)
     run = cli("sweep", mine, "--vary", "belt.mttr=1,2", "-o", mine)
     assert (run.code, netmodel.analyze(netmodel.read(mine)).k_n) == (2, pytest.approx(0.9))
+
+
+@pytest.mark.parametrize(
+    ("vary", "gamma"),
+    [
+        (["b*.gamma=0.2"], 0.4),
+        (["b*.availability=0.8"], 0.5),
+        (["b*.mtbf=4", "b*.mttr=2"], 1),
+        (["b*.mttr=2"], 0.2),
+        (["*.gamma=0.2"], 0.2),
+    ],
+)
+def test_wildcards_treat_a_belt_with_no_rates_as_set_does(vary, gamma):
+    mine = layout("face b1 b2", face={"inflow": 600}, b1={"mtbf": 10, "mttr": 1})
+    plain = netmodel.analyze(with_settings(mine, vary))
+    assert [netmodel.sweep(mine, vary).rows[0].k_n, plain.k_n] == pytest.approx(
+        [1 / (1 + gamma)] * 2
+    )

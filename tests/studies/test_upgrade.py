@@ -63,7 +63,7 @@ def test_agrees_with_trying_every_subset(seed, monkeypatch):
     assert result.optimal and result.curve_optimal and "branch and bound" in result.method
     assert (result.cost, result.throughput) == pytest.approx(best(budget))
     assert truth[result.chosen] == pytest.approx(best(budget))
-    assert netmodel.analyze(result.applied_to(graph)).throughput == pytest.approx(result.throughput)
+    assert netmodel.analyze(result.apply(graph)).throughput == pytest.approx(result.throughput)
     steps = sorted({best(cost)[0] for cost, _ in truth.values()})
     assert [point.cost for point in result.curve] == steps
     assert [own.throughput for own in result.curve] == pytest.approx([best(c)[1] for c in steps])
@@ -142,7 +142,7 @@ def test_another_crew_is_an_option():
     mine.graph["Crews"] = 1
     result = netmodel.upgrade(mine, [("second crew", 1, "", "crews", 2)], 1, **BRIEF)
     assert (result.throughput, result.optimal) == (pytest.approx(200 / 1.5), False)
-    assert result.applied_to(mine).graph == {"crews": 2}
+    assert result.apply(mine).graph == {"crews": 2}
 
 
 def test_the_upgraded_layout_is_saved(cli, tmp_path):
@@ -200,3 +200,21 @@ def test_command(cli):
     assert (data["chosen"], data["cost"], data["optimal"]) == (["Widen East main"], 900_000, True)
     wider = with_changes(netmodel.read(COLLIERY), {"East main": {"capacity": 1300}})
     assert data["throughput"] == pytest.approx(netmodel.analyze(wider).throughput)
+
+
+@pytest.mark.parametrize("count", [2, 9])
+def test_a_bunker_that_cannot_be_afforded_does_not_spoil_the_proof(count):
+    mine = two_stages("a bin b", bin={"storage": 0})
+    rows = [(f"mu {n}", n, "a", "mu", 0.5 + n / 10) for n in range(1, count + 1)]
+    rows.append(("bunker", 100, "bin", "storage", 600))
+    results = [netmodel.upgrade(mine, rows, budget, runs=4, hours=500) for budget in (0, 2, 100)]
+    assert [(own.optimal, own.curve_optimal) for own in results] == [
+        (True, False), (True, False), (False, False)
+    ]  # fmt: skip
+    assert results[1].throughput == pytest.approx(500 / (1 + 0.05 / 0.7) / 1.2)
+
+
+def test_a_wildcard_option_reaches_a_belt_with_no_rates_yet():
+    mine = layout("face b1 b2", face={"inflow": 600}, b1={"gamma": 1})
+    rows = [("new", 1, "b*", "mtbf", 10), ("new", 1, "b*", "mttr", 1)]
+    assert netmodel.upgrade(mine, rows, 1).throughput == pytest.approx(600 / 1.2)
