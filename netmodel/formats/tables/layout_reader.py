@@ -24,13 +24,11 @@ def read(source: Source) -> Layout:
 
 
 def _warn_of_what_may_surprise(table: Table, entries: list[Entry], source: Source) -> None:
-    for sheet, headings in table.headers_elsewhere(is_data_header).items():
-        # A report lists its elements' rates too, beside their losses.
-        if not any(heading.startswith("Loss, ") for heading in headings):
-            source.warn(
-                f"the sheet {quoted(sheet)} has data on elements, which counts only if it is "
-                "given with --data and --data-sheet"
-            )
+    for sheet in table.sheets_with(is_data_header):
+        source.warn(
+            f"the sheet {quoted(sheet)} has data on elements, which counts only if it is "
+            "given with --data and --data-sheet"
+        )
     for entry in entries:
         if entry.name and re.match(r"#\s*[^\W\d]", entry.name):
             source.warn(f"{quoted(entry.name)} was read as an element, not a comment", entry.place)

@@ -16,6 +16,8 @@ HeaderTest = Callable[[list[str]], bool]
 _ROWS_SEARCHED = 100
 LAYOUT_SHEET = "layout"
 SETTINGS_SHEET = "settings"
+# A workbook with these is a report, whose other sheets hold results and not input.
+_REPORT_SHEETS = frozenset({"summary", "flow duration", LAYOUT_SHEET})
 
 
 @dataclass
@@ -36,9 +38,8 @@ class Table:
     # The first rows of the visible sheets that were passed over without a word.
     other_sheets: dict[str, list[Row]] = field(default_factory=dict)
 
-    def headers_elsewhere(self, is_header: HeaderTest) -> dict[str, list[str]]:
-        found = {name: _header(rows, is_header) for name, rows in self.other_sheets.items()}
-        return {name: _headings(row) for name, row in found.items() if row}
+    def sheets_with(self, is_header: HeaderTest) -> list[str]:
+        return [name for name, rows in self.other_sheets.items() if _header(rows, is_header)]
 
 
 def read_table(
@@ -97,7 +98,8 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
         )
     [(name, header)] = headers.items()
     table = _under(header, book.rows(name), source, "")
-    table.other_sheets = headless
+    if not _REPORT_SHEETS.issubset(book.sheets):
+        table.other_sheets = headless
     for other in book.sheets:
         if other != name and other.casefold() == SETTINGS_SHEET:
             table.settings = book.rows(other)
