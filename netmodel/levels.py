@@ -21,7 +21,8 @@ class Levels(NamedTuple):
 
 def chance_of_at_least(levels: Levels, demand: float) -> float:
     flows, chances = levels
-    return min(float(chances[flows >= demand * (1 - _ROUNDING)].sum()), 1.0)
+    least = max(demand - _ROUNDING * flows[-1], demand / 2)
+    return min(float(chances[flows >= least].sum()), 1.0)
 
 
 def binned(levels: Levels) -> tuple[tuple[float, float], ...]:

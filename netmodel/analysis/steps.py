@@ -228,7 +228,7 @@ class _Narrator:
 
     def _core_working(self, number: int) -> str:
         if self.solution is None:
-            return "neither series nor parallel, and too wide to sweep: its states were sampled"
+            return "neither series nor parallel, and too wide to sweep for its offered flow"
         sweep = self.solution.cores[number].sweep
         dropped = (
             "" if sweep.is_exact else f"; states with a chance of {sweep.dropped:.2g} left out"

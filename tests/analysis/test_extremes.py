@@ -1,5 +1,6 @@
 """Awkward rates, huge γ, long trunks and busy crossovers."""
 
+import math
 import random
 import time
 
@@ -26,6 +27,12 @@ def test_a_rate_too_small_to_measure_adds_next_to_nothing(tiny):
     result = netmodel.analyze(layout("a out, b out", a={"inflow": 300, "gamma": 0.5}, b=tiny))
     assert (result.throughput, result.all_working) == approx((200, 300))
     assert result.routes["b"] == 1
+
+
+def test_a_demand_of_just_one_small_face_is_met_by_it():
+    small, large = {"inflow": math.sqrt(7) / 1000}, {"inflow": math.e * 1e5, "gamma": 1}
+    result = netmodel.analyze(layout("a out, b out", a=small, b=large))
+    assert (result.chance_of(small["inflow"]), result.chance_of(0.004)) == approx((1, 0.5))
 
 
 def test_an_inflow_that_would_overflow_the_ticks_is_refused():
