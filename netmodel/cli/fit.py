@@ -130,14 +130,15 @@ def command(
         result = fit(log, layout, **arguments | assumptions | _given(for_logs))
         text = fit_text(result)
     say_warnings(result.warnings)
-    if plot:
-        _plot(result, plot)
     if output:
         _write(result, output, layout if as_layout else None)
     if as_json:
         say_json(result.to_dict())
     else:
         say(text)
+    # Last, since records that are too few to chart still give rates.
+    if plot:
+        _plot(result, plot)
 
 
 def _given(flags: RecordFlags | LogFlags | IdlerFlags) -> dict[str, Any]:

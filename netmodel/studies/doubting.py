@@ -125,6 +125,7 @@ def uncertainty(
     except LayoutError as error:
         raise LayoutError(origin_of(layout).locate(str(error))) from None
     variants = drawn.cut_for(edit for doubt in doubts for edit in doubt.edits(doubt.high))
+    study.warn(*drawn.unmoved([merged(*(doubt.edits(doubt.high) for doubt in doubts))]))
     stated = [(own.variable.name, own.low, own.middle, own.high, own.are_factors) for own in doubts]
     with study.started(drawn.fingerprint, stated, samples):
         study.note_shift(drawn, variants)

@@ -113,6 +113,7 @@ def size(
         drawn.build(dict(variable.edits(scale.start)))
     except LayoutError as error:
         raise LayoutError(origin_of(layout).locate(f"vary {quoted(vary)}: {error}")) from None
+    study.warn(*drawn.unmoved([dict(variable.edits(scale.start))]))
     with study.started(drawn.fingerprint, variable.name, goal):
         return study.saved(_Sizing(study, drawn, variable, scale, goal).result())
 

@@ -69,7 +69,7 @@ def sweep(
     extremes = [own.extremes for own in varied]
     edits = [edit for own in extremes for extreme in own for edit in extreme]
     variants = drawn.cut_for(edits)
-    study.warn(*variants.doubts(edits))
+    study.warn(*variants.doubts(edits), *variants.unmoved([merged(*(own[-1] for own in extremes))]))
     rows = Rows(axes, variants.network.operating_hours)
     with study.started(drawn.fingerprint, axes), _table(study.output) as write:
         shift = study.note_shift(drawn, variants)

@@ -72,6 +72,7 @@ def upgrade(
     edits = [edit for option in offers for edit in option.edits.items()]
     choices = Choices(drawn.cut_for(edits), offers)
     study.warn(*warnings, *drawn.doubts(edits), *_alternatives(choices))
+    study.warn(*drawn.unmoved(option.edits for option in offers))
     with study.started(drawn.fingerprint, offers, limit):
         shift = study.note_shift(drawn, choices.variants)
         search = _Search(study, choices, limit)

@@ -54,7 +54,7 @@ class Variable:
         crews = ATTRIBUTES["crews"]
         if recognise(target.removeprefix(".")) == (crews, ""):
             return cls("crews", crews, "", ((WHOLE, variants.network.crews),))
-        if "=" in target.rpartition(".")[2]:
+        if "=" in target and recognise(target.rpartition(".")[2])[0] is None:
             raise LayoutError("give NAME.ATTRIBUTE alone, with no values")
         pattern, key = split_target(target)
         attribute, unit = recognise(key)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from netmodel.errors import LayoutError
+from netmodel.errors import LayoutError, listed
 from netmodel.network.arrows import belts_as_nodes
 from netmodel.network.attributes import ATTRIBUTES, LARGEST, SMALLEST
 from netmodel.network.check import check
@@ -140,6 +140,23 @@ class Variants:
                 self._examined(i, changes, after)
                 found |= dict.fromkeys(w for w in after.warnings() if w not in before.warnings())
         return tuple(found)
+
+    def unmoved(self, scenarios: Iterable[Mapping[int, Changes]]) -> list[str]:
+        """A warning for elements with γ alone that get λ or μ alone, which leaves γ as it was."""
+        elements = self.network.elements
+        names = dict.fromkeys(
+            elements[i].name
+            for scenario in scenarios
+            for i, changes in scenario.items()
+            if i != WHOLE and elements[i].own.lambda_ is None
+            if {QUANTITY_OF[key] for key, value in changes if key in QUANTITY_OF and value}
+            in ({"lambda"}, {"mu"})
+        )
+        warning = (
+            "these have only gamma or availability, which a new mtbf or mttr leaves as it is. "
+            "Give them an mtbf or an mttr in the layout too: "
+        )
+        return [warning + listed(names)] if names else []
 
     def _examined(self, i: int, changes: Changes, findings: Findings) -> Element:
         stated = {key: value for key, value in changes if key not in IDLER_RATES}

@@ -140,7 +140,7 @@ def _grid(result: SweepResult) -> tuple[str, int]:
 
 def size_facts(result: SizeResult) -> Facts:
     rows = [("Target", words.target_text(result.target)), (result.name, _size_found(result))]
-    if result.value is not None and result.certainty != "exact":
+    if result.status == "reached" and result.certainty != "exact":
         low, high = (
             "no limit" if end is None else words.rounded(end, 3, up=up)
             for end, up in zip(result.value_bounds, (False, True), strict=True)

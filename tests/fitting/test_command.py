@@ -138,3 +138,10 @@ def test_the_intervals_feed_uncertainty(cli, tmp_path):
 def test_the_log_s_operating_hours_do_not_enter_the_layout_s_copy(cli, tmp_path):
     cli("fit", LOG, "--layout", MINE, "--operating-hours", 8000, "-o", tmp_path / "copy.dot")
     assert "operating_hours" not in read(tmp_path / "copy.dot").graph
+
+
+def test_records_too_few_to_chart_still_give_their_rates(cli, table, tmp_path):
+    log, saved = table("element,start (h),end (h)", "a,0,1", "a,9,10"), tmp_path / "rates.csv"
+    code, out, err = cli("fit", log, "--json", "-o", saved, "--plot", tmp_path / "laws.png")
+    assert (code, json.loads(out)["elements"]["a"]["mu"], saved.is_file()) == (2, 1, True)
+    assert "charted" in err

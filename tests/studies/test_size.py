@@ -126,4 +126,4 @@ def test_a_target_within_the_interval_of_the_ceiling_gets_a_warning():
 
 def test_values_are_refused_by_name():
     with pytest.raises(netmodel.LayoutError, match="with no values"):
-        netmodel.size(one_belt(), "belt.capacity=0:1000", 0.5)
+        netmodel.size(one_belt(), "belt.capacity=0.5:1000", 0.5)

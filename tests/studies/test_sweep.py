@@ -79,7 +79,7 @@ def test_a_failing_scenario_leaves_the_rest():
 
 def test_what_changes_nothing_is_pointed_out():
     mine = layout("face belt", face={"inflow": 1}, belt={"gamma": 0.2})
-    assert "makes no difference" in netmodel.sweep(mine, "belt.mttr=1,2").warnings[0]
+    assert "makes no difference" in netmodel.sweep(mine, "belt.mttr=1,2").warnings[-1]
     assert "nothing was simulated" in netmodel.sweep(mine, "belt.gamma=0,1", runs=9).warnings[0]
 
 
@@ -149,3 +149,16 @@ def test_wildcards_treat_a_belt_with_no_rates_as_set_does(vary, gamma):
     assert [netmodel.sweep(mine, vary).rows[0].k_n, plain.k_n] == pytest.approx(
         [1 / (1 + gamma)] * 2
     )
+
+
+def test_a_repair_time_that_cannot_move_gamma_gets_a_warning_in_every_study():
+    mine = layout("face b1 b2", face={"inflow": 600}, b1={"mtbf": 10, "mttr": 1}, b2={"gamma": 0.1})
+    results = [
+        netmodel.sweep(mine, "b*.mttr=1,2"),
+        netmodel.size(mine, "b*.mttr", 0.85),
+        netmodel.upgrade(mine, [("spares", 1, "b*", "mttr", 0.5)], 1),
+        netmodel.uncertainty(mine, ranges="b2.mttr=1:2", samples=20),
+        netmodel.sweep(mine, ["b*.mttr=1,2", "b*.mtbf=10,20"]),
+    ]
+    warned = [any(own.endswith("too: 'b2'") for own in result.warnings) for result in results]
+    assert warned == [True, True, True, True, False]
