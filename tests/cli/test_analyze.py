@@ -55,7 +55,12 @@ def test_review_demand_and_steps_come_as_text_and_as_json(cli):
     assert data["review"]["critical_pairs"] == [[["a"], ["b", "d"]], [["c"], ["d"]]]
     assert [step["rule"] for step in data["steps"]] == ["core", "series"]
     text = cli(*arguments).out
-    for part in ("core of", f"{chance:.1%} at 720.0 t/h or more", "a with any of (b, d)", "Shortfall of 144.0"):
+    for part in (
+        "core of",
+        f"{chance:.1%} at 720.0 t/h or more",
+        "a with any of (b, d)",
+        "Shortfall of 144.0",
+    ):
         assert part in text
 
 
