@@ -1,12 +1,11 @@
 """`analyze`: check a layout, pick the engine that suits it, and return one kind of result."""
 
-import gc
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
 from netmodel.analysis.details import AnalysisDetails
 from netmodel.analysis.effort import Effort
 from netmodel.analysis.throughput import Throughput
+from netmodel.collector import collector_paused
 from netmodel.network.check import check
 from netmodel.network.model import Network
 from netmodel.network.origin import Layout
@@ -41,23 +40,11 @@ def analyze(
     (500.0, 'exact')
     """
     effort = Effort(tolerance, time_limit, memory_limit, seed)
-    with _collector_paused():
+    with collector_paused():
         network = check(
             layout, failures=failures, crews=crews, outlets=outlets, operating_hours=operating_hours
         )
         return analyze_network(network, effort)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large layout makes many small objects and no cycles; searching them takes half the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def analyze_network(network: Network, effort: Effort) -> Result:

@@ -10,10 +10,9 @@ from netmodel.errors import LayoutError, listed
 from netmodel.network.check import check
 from netmodel.network.model import Network
 from netmodel.network.origin import Layout
-from netmodel.output import FilePath
+from netmodel.output import FilePath, check_outputs
 from netmodel.records import Record
 from netmodel.results import Result
-from netmodel.views.destination import check_destination
 from netmodel.views.diagram import Diagram, check_direction, diagram_format
 from netmodel.views.diagram.limits import check_size
 
@@ -59,7 +58,7 @@ def draw(
         diagram_format(path)
     network, effort = _checked(layout, options)
     if path is not None:
-        check_destination(path, network.file)
+        check_outputs([path], [network.file])
     check_size(network, collapsed)
     result = layout if isinstance(layout, Result) else analyze_network(network, effort)
     diagram = Diagram(result, collapsed=collapsed, direction=direction)
@@ -95,7 +94,7 @@ def report(
 
     report_format(path)
     network, effort = _checked(layout, options)
-    check_destination(path, network.file)
+    check_outputs([path], [network.file])
     sections = study_sections(studies)
     if isinstance(layout, Result):
         write_report(path, layout, None, sections, title)

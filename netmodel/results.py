@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
+from netmodel.collector import collector_paused
 from netmodel.levels import Levels, binned, chance_of_at_least
 from netmodel.network.model import Failures, Kind, Network
 from netmodel.records import Frozen, Record
-from netmodel.tabular import RESULT_FORMAT as RESULT_FORMAT
 from netmodel.tabular import Table, Tabular, table_of
 
 Certainty = Literal["exact", "bounded", "estimated"]
@@ -92,6 +92,9 @@ class Limits(NamedTuple):
 class Details(Protocol):
     """The costly parts of a result, as an engine supplies them. Sequences go by element index."""
 
+    def settings(self) -> Mapping[str, float]:
+        """The keywords of `analyze` that repeat the result: the seed, and any limit set."""
+
     def limits(self) -> Limits: ...
     def losses(self) -> Figures[list[float]]: ...
     def levels(self) -> Figures[Levels]: ...
@@ -131,6 +134,7 @@ class Result(Tabular):
         return self._network.operating_hours
 
     @cached_property
+    @collector_paused()
     def elements(self) -> Mapping[str, ElementResult]:
         """Each element's rates and loss, by name."""
         return Frozen(

@@ -8,7 +8,7 @@ import numpy as np
 
 from netmodel.analysis.carried import Flows, carried_flows
 from netmodel.analysis.cuts import critical_sets
-from netmodel.analysis.effort import Clock, OutOfReach, Resolution
+from netmodel.analysis.effort import Clock, Effort, OutOfReach, Resolution
 from netmodel.analysis.limits import limits_in
 from netmodel.analysis.needs import CHANCE, LEVELS, MEAN, Chances, plan_needs
 from netmodel.analysis.refinement import LOOSE, first_resolution
@@ -48,6 +48,10 @@ class AnalysisDetails:
     @cached_property
     def _limits(self) -> Limits:
         return limits_in(self.circuit, self.tree)
+
+    def settings(self) -> dict[str, float]:
+        usual = vars(Effort()) | {"seed": None}
+        return {name: value for name, value in vars(self.effort).items() if value != usual[name]}
 
     def limits(self) -> Limits:
         return self._limits

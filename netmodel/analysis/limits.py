@@ -115,7 +115,8 @@ def _core_flow(core: Core, most: list[int], total: int) -> tuple[int, list[int]]
     graph.reset([total + 1 if part == WIRE else most[part] for _, _, part in core.edges])
     flow = graph.push(SOURCE, SINK, total + 1)
     # An edge is in some minimum cut when it is full and no cycle could take flow off it.
-    spare: nx.DiGraph[int] = nx.DiGraph([(SINK, SOURCE)])
+    spare: nx.DiGraph[int] = nx.DiGraph()
+    spare.add_edge(SINK, SOURCE)
     spare.add_nodes_from(range(core.vertex_count))
     spare.add_edges_from(
         (graph.heads[arc ^ 1], graph.heads[arc]) for arc, room in enumerate(graph.room) if room

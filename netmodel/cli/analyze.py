@@ -10,6 +10,7 @@ from netmodel.cli.options import (
     EffortOptions,
     LayoutFile,
     LayoutOptions,
+    given,
     with_option_groups,
 )
 from netmodel.errors import LayoutError
@@ -53,7 +54,7 @@ def command(
     from netmodel.views import analysis_text, screen
 
     wanted = None if demand is None else _flow(demand)
-    result = analyze(options.load(file), **effort.given())
+    result = analyze(options.load(file), **given(effort))
     say_warnings(result.warnings)
     if as_json:
         data = result.to_dict()

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from netmodel.cli.options import EffortOptions, LayoutOptions, with_option_groups
-from netmodel.cli.study_options import StudyFlags, flag
+from netmodel.cli.options import EffortOptions, LayoutOptions, flag, with_option_groups
+from netmodel.cli.study_options import StudyFlags
 
 
 @with_option_groups

@@ -12,6 +12,7 @@ from netmodel.cli.options import (
     EffortOptions,
     LayoutFile,
     LayoutOptions,
+    given,
     with_option_groups,
 )
 from netmodel.errors import LayoutWarning
@@ -48,12 +49,11 @@ def command(
       netmodel draw mine.xlsx -o mine.pdf --collapsed --direction right
     """
     from netmodel.publish import draw
-    from netmodel.views.destination import check_destination
     from netmodel.views.diagram import diagram_format
 
     diagram_format(output)
-    check_destination(output, file, *options.data or ())
-    keywords: dict[str, Any] = {"collapsed": collapsed, "direction": direction, **effort.given()}
+    options.check_outputs([output], file)
+    keywords: dict[str, Any] = {"collapsed": collapsed, "direction": direction, **given(effort)}
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", LayoutWarning)
         result = draw(options.load(file), output, **keywords).result

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from netmodel.cli.console import say, say_json, say_note, say_warnings
-from netmodel.cli.options import AsJson, LayoutOptions, with_option_groups
+from netmodel.cli.options import AsJson, LayoutOptions, flag, given, with_option_groups
 from netmodel.errors import LayoutError
 
 if TYPE_CHECKING:
@@ -20,48 +20,44 @@ _TABLES = (".csv", ".tsv", ".xlsx")
 _OF_THE_RECORDS = ("operating_hours", "encoding", "sheet")
 
 
-def _flag(name: str, metavar: str, meaning: str) -> Any:
-    return typer.Option(*name.split(), metavar=metavar, help=meaning, show_default=False)
-
-
 @dataclasses.dataclass(frozen=True)
 class RecordFlags:
     """For records of both kinds."""
 
-    since: Annotated[_Text, _flag("--since", "DATE", "When the records begin.")] = None
-    until: Annotated[_Text, _flag("--until", "DATE", "When they end; a date is included.")] = None
-    dates: Annotated[_Text, _flag("--dates", "ORDER", "dmy, mdy or ymd, if it is unclear.")] = None
+    since: Annotated[_Text, flag("--since", "DATE", "When the records begin.")] = None
+    until: Annotated[_Text, flag("--until", "DATE", "When they end; a date is included.")] = None
+    dates: Annotated[_Text, flag("--dates", "ORDER", "dmy, mdy or ymd, if it is unclear.")] = None
     planned: Annotated[
-        _Texts, _flag("--planned", "CAUSE", "A cause of planned stops. Repeatable; * in CAUSE.")
+        _Texts, flag("--planned", "CAUSE", "A cause of planned stops. Repeatable; * in CAUSE.")
     ] = None
     failure: Annotated[
-        _Texts, _flag("--failure", "CAUSE", "A cause that is a failure, whatever its words.")
+        _Texts, flag("--failure", "CAUSE", "A cause that is a failure, whatever its words.")
     ] = None
     pool: Annotated[
-        _Texts, _flag("--pool", "NAMES", "Elements that share rates, as in 'gate*,trunk'.")
+        _Texts, flag("--pool", "NAMES", "Elements that share rates, as in 'gate*,trunk'.")
     ] = None
 
 
 @dataclasses.dataclass(frozen=True)
 class LogFlags:
     knock_on: Annotated[
-        _Texts, _flag("--knock-on", "CAUSE", "A cause that lies with another element.")
+        _Texts, flag("--knock-on", "CAUSE", "A cause that lies with another element.")
     ] = None
     join_within: Annotated[
-        _Text, _flag("--join-within", "TIME", "Stops this close together are one.")
+        _Text, flag("--join-within", "TIME", "Stops this close together are one.")
     ] = None
 
 
 @dataclasses.dataclass(frozen=True)
 class IdlerFlags:
     positions: Annotated[
-        int | None, _flag("--positions", "N", "With --idlers: the positions on each belt.")
+        int | None, flag("--positions", "N", "With --idlers: the positions on each belt.")
     ] = None
     new_at_start: Annotated[
         bool, typer.Option("--new-at-start", help="With --idlers: all were new at --since.")
     ] = False
     element: Annotated[
-        _Text, _flag("--element", "NAME", "With --idlers: the belt, if the records name none.")
+        _Text, flag("--element", "NAME", "With --idlers: the belt, if the records name none.")
     ] = None
 
 
@@ -73,20 +69,20 @@ def command(
     for_idlers: IdlerFlags,
     options: LayoutOptions,
     file: Annotated[
-        Path | None, _flag("--layout", "FILE", "The layout, which tells what stops together.")
+        Path | None, flag("--layout", "FILE", "The layout, which tells what stops together.")
     ] = None,
     idlers: Annotated[
         bool, typer.Option("--idlers", help="LOG holds idler replacements, not stoppages.")
     ] = False,
     output: Annotated[
         Path | None,
-        _flag("-o --output", "FILE", "A table for --data; or, as .dot and so on, a layout."),
+        flag("-o --output", "FILE", "A table for --data; or, as .dot and so on, a layout."),
     ] = None,
     whole_layout: Annotated[
         bool, typer.Option("--whole-layout", help="Write the layout, even to .csv or .xlsx.")
     ] = False,
     plot: Annotated[
-        Path | None, _flag("--plot", "FILE", "Chart the records beside the fitted laws.")
+        Path | None, flag("--plot", "FILE", "Chart the records beside the fitted laws.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -107,27 +103,32 @@ def command(
     from netmodel.views.fit_text import fit_text, idler_fit_text
 
     as_layout = whole_layout or bool(output and output.suffix.lower() not in _TABLES)
-    _check_outputs(output, as_layout, file, [log, *(options.data or ())])
+    _check_output_kind(output, as_layout, file)
+    options.check_outputs([output, plot], log, file)
     if plot:
         chart_format(plot)
     if not file:
         _refuse(
-            {"set": options.settings, "data": options.data, "outlets": options.outlets},
+            {
+                "set": options.settings,
+                "data": options.data or options.data_sheet,
+                "outlets": options.outlets,
+            },
             "without --layout",
         )
     # These three describe the records, and leave the layout and its copy as they are.
     for_layout = dataclasses.replace(options, **dict.fromkeys(_OF_THE_RECORDS))
     layout = for_layout.load(file) if file else None
-    arguments = _given(shared) | {name: getattr(options, name) for name in _OF_THE_RECORDS}
+    arguments = given(shared) | {name: getattr(options, name) for name in _OF_THE_RECORDS}
     assumptions: dict[str, Any] = {"failures": options.failures, "crews": options.crews}
     result: FitResult | IdlerFitResult
     if idlers:
-        _refuse(_given(for_logs) | assumptions, "with --idlers")
-        result = fit_idlers(log, layout, **arguments, **_given(for_idlers))
+        _refuse(given(for_logs) | assumptions, "with --idlers")
+        result = fit_idlers(log, layout, **arguments, **given(for_idlers))
         text = idler_fit_text(result)
     else:
-        _refuse(_given(for_idlers), "without --idlers")
-        result = fit(log, layout, **arguments | assumptions | _given(for_logs))
+        _refuse(given(for_idlers), "without --idlers")
+        result = fit(log, layout, **arguments | assumptions | given(for_logs))
         text = fit_text(result)
     say_warnings(result.warnings)
     if output:
@@ -141,31 +142,20 @@ def command(
         _plot(result, plot)
 
 
-def _given(flags: RecordFlags | LogFlags | IdlerFlags) -> dict[str, Any]:
-    values = dataclasses.asdict(flags)
-    return {key: value for key, value in values.items() if value is not None and value is not False}
-
-
 def _refuse(flags: dict[str, Any], when: str) -> None:
-    if given := [f"--{key.replace('_', '-')}" for key, value in flags.items() if value is not None]:
-        raise LayoutError(f"{', '.join(given)} would have no effect {when}")
+    if idle := [f"--{key.replace('_', '-')}" for key, value in flags.items() if value is not None]:
+        raise LayoutError(f"{', '.join(idle)} would have no effect {when}")
 
 
-def _check_outputs(
-    output: Path | None, as_layout: bool, file: Path | None, read: list[Path]
-) -> None:
+def _check_output_kind(output: Path | None, as_layout: bool, file: Path | None) -> None:
     from netmodel.formats.choice import writer_for
 
     if as_layout and not (output and file):
         raise LayoutError(
             "a copy of the layout needs --layout and -o. A table's name ends in .csv, .tsv or .xlsx"
         )
-    if output is None:
-        return
-    writer_for(output)
-    for path in filter(None, [file, *read]):
-        if output.exists() and path.exists() and output.samefile(path):
-            raise LayoutError(f"{output}: this file is an input. Write the result under a new name")
+    if output:
+        writer_for(output)
 
 
 def _plot(result: "FitResult | IdlerFitResult", path: Path) -> None:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from netmodel.cli.console import say, say_json, say_note, say_warnings
-from netmodel.cli.options import AsJson, LayoutOptions, with_option_groups
+from netmodel.cli.options import AsJson, LayoutOptions, flag, given, with_option_groups
 from netmodel.errors import LayoutError, listed, quoted
+from netmodel.output import check_outputs
 
 if TYPE_CHECKING:
     from netmodel.idlers._element import Line
@@ -18,12 +19,8 @@ _Values = dict[str, Any]
 _Text = str | None
 
 
-def _flag(names: str, metavar: str, meaning: str) -> Any:
-    return typer.Option(*names.split(), metavar=metavar, help=meaning, show_default=False)
-
-
 def _attribute(name: str, metavar: str, meaning: str) -> Any:
-    return _flag(f"--idler-{name} --{name}", metavar, meaning)
+    return flag(f"--idler-{name} --{name}", metavar, meaning)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,8 +30,8 @@ class LineFlags:
     idler_model: Annotated[
         _Text, _attribute("model", "M", "k-out-of-n, window, standby, birth-death or crews.")
     ] = None
-    idlers: Annotated[_Text, _flag("--idlers", "N", "The number of idlers.")] = None
-    length: Annotated[_Text, _flag("--length", "LENGTH", "The belt's length.")] = None
+    idlers: Annotated[_Text, flag("--idlers", "N", "The number of idlers.")] = None
+    length: Annotated[_Text, flag("--length", "LENGTH", "The belt's length.")] = None
     idler_spacing: Annotated[_Text, _attribute("spacing", "LENGTH", "Between idlers.")] = None
     idler_life: Annotated[_Text, _attribute("life", "TIME", "One idler's mean life.")] = None
     idler_lambda: Annotated[_Text, _attribute("lambda", "RATE", "Or its inverse.")] = None
@@ -59,23 +56,23 @@ class LineFlags:
 class Questions:
     """What to work out beyond the line's rates."""
 
-    time: Annotated[_Text, _flag("--time", "TIME", "Give the chances at this age.")] = None
+    time: Annotated[_Text, flag("--time", "TIME", "Give the chances at this age.")] = None
     risk: Annotated[
-        _Text, _flag("--risk", "P", "Find the renewal interval, repair rate or crews for it.")
+        _Text, flag("--risk", "P", "Find the renewal interval, repair rate or crews for it.")
     ] = None
     target_mtbf: Annotated[
-        _Text, _flag("--target-mtbf", "TIME", "Find the renewal interval for this mean run.")
+        _Text, flag("--target-mtbf", "TIME", "Find the renewal interval for this mean run.")
     ] = None
-    period: Annotated[_Text, _flag("--period", "TIME", "Find the spares for this long.")] = None
+    period: Annotated[_Text, flag("--period", "TIME", "Find the spares for this long.")] = None
     confidence: Annotated[
-        _Text, _flag("--confidence", "P", "That the spares will last (default 95%).")
+        _Text, flag("--confidence", "P", "That the spares will last (default 95%).")
     ] = None
-    shift: Annotated[_Text, _flag("--shift", "TIME", "A shift's length (default 8 h).")] = None
+    shift: Annotated[_Text, flag("--shift", "TIME", "A shift's length (default 8 h).")] = None
     failed_sections: Annotated[
-        _Text, _flag("--failed-sections", "N", "Also allow N windows over the tolerance.")
+        _Text, flag("--failed-sections", "N", "Also allow N windows over the tolerance.")
     ] = None
     tolerances: Annotated[
-        _Text, _flag("--tolerances", "K,K...", "The other tolerances that --plot draws.")
+        _Text, flag("--tolerances", "K,K...", "The other tolerances that --plot draws.")
     ] = None
 
 
@@ -85,7 +82,7 @@ Reading = dataclasses.make_dataclass(
     [
         (option.name, option.type, dataclasses.field(default=None))
         for option in dataclasses.fields(LayoutOptions)
-        if option.name in ("settings", "data", "encoding", "sheet")
+        if option.name in ("settings", "data", "encoding", "sheet", "data_sheet")
     ],
     frozen=True,
 )
@@ -104,10 +101,10 @@ def command(
     ] = None,
     stage_rates: Annotated[
         list[str] | None,
-        _flag("--stage-rate", "RATE", "For standby: the line's rate in one stage. Repeatable."),
+        flag("--stage-rate", "RATE", "For standby: the line's rate in one stage. Repeatable."),
     ] = None,
     plot: Annotated[
-        Path | None, _flag("--plot", "FILE", "Chart R(t), or the distribution of failed idlers.")
+        Path | None, flag("--plot", "FILE", "Chart R(t), or the distribution of failed idlers.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -129,6 +126,7 @@ def command(
 
     if plot:
         chart_format(plot)
+        check_outputs([plot], [file])
     elif questions.tolerances is not None:
         raise LayoutError("--tolerances is for the chart: add --plot FILE")
     values, asked, rates = _parsed(flags, questions, stage_rates or [])
@@ -150,7 +148,7 @@ def command(
     result = dataclasses.replace(result, warnings=(*doubts, *result.warnings))
     if plot:
         save_chart(plot_idlers(result), plot)
-        say_note(f"wrote {plot}")
+        say_note(f"Wrote {plot}")
     say_warnings(result.warnings)
     if as_json:
         say_json(result.to_dict())
@@ -177,21 +175,17 @@ def _parsed(
     age, share = Attribute("", "", Dimension.TIME), Attribute("", "", Dimension.RATIO)
     count = ATTRIBUTES["idler_tolerance"]
     kinds = {"risk": share, "confidence": share, "failed_sections": count}
-    values = {key: parse(key, text, ATTRIBUTES[key]) for key, text in _given(flags).items()}
+    values = {key: parse(key, text, ATTRIBUTES[key]) for key, text in given(flags).items()}
     asked: _Values = {
         key: [int(parse(key, word, count)) for word in re.split(r"[,;\s]+", text.strip())]
         if key == "tolerances"
         else parse(key, text, kinds.get(key, age))
-        for key, text in _given(questions).items()
+        for key, text in given(questions).items()
     }
     rates = [parse("stage_rate", text, ATTRIBUTES["idler_lambda"]) for text in stage_rates]
     if problems:
         raise LayoutError(*problems)
     return values, asked, rates
-
-
-def _given(group: LineFlags | Questions) -> dict[str, str]:
-    return {key: text for key, text in vars(group).items() if text is not None}
 
 
 def _from_layout(

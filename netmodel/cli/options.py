@@ -3,13 +3,14 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from netmodel.errors import LayoutError
+from netmodel.output import check_outputs
 
 if TYPE_CHECKING:
     from netmodel.network.origin import Layout
@@ -22,8 +23,16 @@ LayoutFile = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 
-def _option(flag: str, metavar: str, meaning: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=meaning, show_default=False)
+def flag(names: str, metavar: str, meaning: str) -> Any:
+    """An option that takes a value. Spaces part its `names`."""
+    return typer.Option(*names.split(), metavar=metavar, help=meaning, show_default=False)
+
+
+def given(group: object) -> dict[str, Any]:
+    """The flags of a group that were set, as keywords."""
+    return {
+        key: value for key, value in vars(group).items() if value is not None and value is not False
+    }
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,30 +41,33 @@ class LayoutOptions:
 
     settings: Annotated[
         list[str] | None,
-        _option("--set", "NAME.ATTRIBUTE=VALUE", "Change an attribute. Repeatable; * in NAME."),
+        flag("--set", "NAME.ATTRIBUTE=VALUE", "Change an attribute. Repeatable; * in NAME."),
     ] = None
     data: Annotated[
-        list[Path] | None, _option("--data", "TABLE", "A table of attributes, joined by name.")
+        list[Path] | None, flag("--data", "TABLE", "A table of attributes, joined by name.")
     ] = None
     failures: Annotated[
-        str | None, _option("--failures", "F", "line (the default), independent or interlocked.")
+        str | None, flag("--failures", "F", "line (the default), independent or interlocked.")
     ] = None
-    crews: Annotated[int | None, _option("--crews", "N", "Repair crews shared by the mine.")] = None
+    crews: Annotated[int | None, flag("--crews", "N", "Repair crews shared by the mine.")] = None
     outlets: Annotated[
-        list[str] | None, _option("--outlets", "NAMES", "The outlets, separated by commas.")
+        list[str] | None, flag("--outlets", "NAMES", "The outlets, separated by commas.")
     ] = None
     operating_hours: Annotated[
-        str | None, _option("--operating-hours", "H", "Working hours a year (default 8760).")
+        str | None, flag("--operating-hours", "H", "Working hours a year (default 8760).")
     ] = None
     encoding: Annotated[
-        str | None, _option("--encoding", "NAME", "The files' encoding, such as cp1251.")
+        str | None, flag("--encoding", "NAME", "The files' encoding, such as cp1251.")
     ] = None
     sheet: Annotated[
-        str | None, _option("--sheet", "NAME", "The workbook's sheet, or the drawing's page.")
+        str | None, flag("--sheet", "NAME", "The workbook's sheet, or the drawing's page.")
     ] = None
     data_sheet: Annotated[
-        str | None, _option("--data-sheet", "NAME", "The sheet of the --data workbook.")
+        str | None, flag("--data-sheet", "NAME", "The sheet of the --data workbook.")
     ] = None
+
+    def check_outputs(self, outputs: Iterable[Path | None], *inputs: Path | None) -> None:
+        check_outputs(outputs, [*inputs, *(self.data or ())])
 
     def load(self, file: Path) -> "Layout":
         """The layout with every option applied. The reader's warnings travel with it."""
@@ -93,21 +105,17 @@ class EffortOptions:
 
     tolerance: Annotated[
         float | None,
-        _option("--tolerance", "SHARE", "Widest bounds wanted, over the inflow (default 1e-6)."),
+        flag("--tolerance", "SHARE", "Widest bounds wanted, over the inflow (default 1e-6)."),
     ] = None
     time_limit: Annotated[
-        float | None, _option("--time-limit", "SECONDS", "For tightening bounds (default 30).")
+        float | None, flag("--time-limit", "SECONDS", "For tightening bounds (default 30).")
     ] = None
     memory_limit: Annotated[
-        float | None, _option("--memory-limit", "GB", "For tightening bounds (default 2).")
+        float | None, flag("--memory-limit", "GB", "For tightening bounds (default 2).")
     ] = None
     seed: Annotated[
-        int | None, _option("--seed", "N", "For what is sampled or simulated (default 1).")
+        int | None, flag("--seed", "N", "For what is sampled or simulated (default 1).")
     ] = None
-
-    def given(self) -> dict[str, Any]:
-        """The options that were set, as keywords for `analyze`."""
-        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -123,11 +131,11 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
         flat += inspect.signature(group).parameters.values()
 
     @functools.wraps(command)
-    def run(**given: Any) -> None:
+    def run(**values: Any) -> None:
         for name, group in groups.items():
             fields = dataclasses.fields(group)
-            given[name] = group(**{field.name: given.pop(field.name) for field in fields})
-        command(**given)
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields})
+        command(**values)
 
     run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]

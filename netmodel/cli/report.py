@@ -11,6 +11,7 @@ from netmodel.cli.options import (
     EffortOptions,
     LayoutFile,
     LayoutOptions,
+    given,
     with_option_groups,
 )
 from netmodel.errors import LayoutError
@@ -55,24 +56,23 @@ def command(
       netmodel report mine.xlsx -o study.html --options upgrades.csv --budget 500000 --spread 30%
     """
     from netmodel.publish import report
-    from netmodel.views.destination import check_destination
     from netmodel.views.report import report_format
 
     report_format(output)
-    check_destination(output, file, upgrades, *options.data or ())
+    options.check_outputs([output], file, upgrades)
     if (upgrades is None) != (budget is None):
         raise LayoutError("--options and --budget go together: give both")
-    layout, given = options.load(file), effort.given()
+    layout, limits = options.load(file), given(effort)
     studies: list[Any] = []
     if upgrades is not None and budget is not None:
         from netmodel.studies import upgrade
 
-        studies.append(upgrade(layout, upgrades, budget=budget, **given))
+        studies.append(upgrade(layout, upgrades, budget=budget, **limits))
     if spread is not None:
         from netmodel.studies import uncertainty
 
-        studies.append(uncertainty(layout, spread=spread, **given))
-    result = report(layout, output, studies=studies, title=title, **given)
+        studies.append(uncertainty(layout, spread=spread, **limits))
+    result = report(layout, output, studies=studies, title=title, **limits)
     say_warnings(dict.fromkeys(text for part in (result, *studies) for text in part.warnings))
     say_note(f"Wrote {output}: K_n {result.k_n:.4f} ({result.certainty})")
     if as_json:

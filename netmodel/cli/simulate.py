@@ -2,21 +2,11 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from netmodel.cli.console import say, say_json, say_note, say_warnings
-from netmodel.cli.options import AsJson, LayoutFile, LayoutOptions, with_option_groups
+from netmodel.cli.options import AsJson, LayoutFile, LayoutOptions, flag, given, with_option_groups
 from netmodel.errors import LayoutError
-
-
-def _flag(name: str, metavar: str, meaning: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=meaning, show_default=False)
-
-
-def _given(flags: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in flags.items() if value is not None}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -24,19 +14,19 @@ class Runs:
     """The keywords of `simulate` that say what to run."""
 
     hours: Annotated[
-        str | None, _flag("--hours", "H", "Each run's length after warm-up, usually a year.")
+        str | None, flag("--hours", "H", "Each run's length after warm-up, usually a year.")
     ] = None
     runs: Annotated[
-        int | None, _flag("--runs", "R", "The number of runs (default: about a second's work).")
+        int | None, flag("--runs", "R", "The number of runs (default: about a second's work).")
     ] = None
     precision: Annotated[
-        str | None, _flag("--precision", "P", "Add runs until K_n is known to this, e.g. 0.05%.")
+        str | None, flag("--precision", "P", "Add runs until K_n is known to this, e.g. 0.05%.")
     ] = None
-    seed: Annotated[int | None, _flag("--seed", "S", "Picks the failures (default 1).")] = None
+    seed: Annotated[int | None, flag("--seed", "S", "Picks the failures (default 1).")] = None
     jobs: Annotated[
-        int | None, _flag("--jobs", "J", "Cores to use (default all). The result is the same.")
+        int | None, flag("--jobs", "J", "Cores to use (default all). The result is the same.")
     ] = None
-    shift: Annotated[str | None, _flag("--shift", "H", "A shift's length (default 8 h).")] = None
+    shift: Annotated[str | None, flag("--shift", "H", "A shift's length (default 8 h).")] = None
 
 
 @with_option_groups
@@ -45,13 +35,13 @@ def command(
     runs: Runs,
     options: LayoutOptions,
     plot: Annotated[
-        Path | None, _flag("--plot", "FILE", "Chart a sample week and the spread of tonnage.")
+        Path | None, flag("--plot", "FILE", "Chart a sample week and the spread of tonnage.")
     ] = None,
     log: Annotated[
-        Path | None, _flag("--log", "FILE", "Write one run's stops as a .csv or .xlsx table.")
+        Path | None, flag("--log", "FILE", "Write one run's stops as a .csv or .xlsx table.")
     ] = None,
     log_start: Annotated[
-        str | None, _flag("--log-start", "DATE", "When the log begins (default 2025-01-01).")
+        str | None, flag("--log-start", "DATE", "When the log begins (default 2025-01-01).")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -73,16 +63,17 @@ def command(
         chart_format(plot)
     if log_start and not log:
         raise LayoutError("--log-start has no effect without --log")
-    if log and log.resolve() in [path.resolve() for path in (file, *(options.data or ()))]:
-        raise LayoutError(f"{log}: the log would overwrite the layout's own data")
+    options.check_outputs([plot, log], file)
     layout = options.load(file)
     if log:
         # First, since it is quick, and a bad name or date should not wait for a long simulation.
-        asked: dict[str, Any] = {"hours": runs.hours, "seed": runs.seed, "start": log_start}
-        stops = stoppage_log(layout, **_given(asked))
+        asked = {key: value for key, value in given(runs).items() if key in ("hours", "seed")}
+        if log_start:
+            asked["start"] = log_start
+        stops = stoppage_log(layout, **asked)
         stops.write(log)
         say_note(f"Wrote {log}: {len(stops.stops)} simulated stops, {stops.start} to {stops.end}")
-    result = simulate(layout, **_given(dataclasses.asdict(runs)))
+    result = simulate(layout, **given(runs))
     say_warnings(result.warnings)
     if as_json:
         say_json(result.to_dict())

@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from netmodel.cli.options import EffortOptions, LayoutFile, LayoutOptions, with_option_groups
-from netmodel.cli.study_options import TARGET_HELP, StudyFlags, flag
+from netmodel.cli.options import EffortOptions, LayoutFile, LayoutOptions, flag, with_option_groups
+from netmodel.cli.study_options import TARGET_HELP, StudyFlags
 from netmodel.errors import LayoutError
 
 

@@ -5,16 +5,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from netmodel.cli.console import say, say_json, say_note, say_warnings
-from netmodel.cli.options import AsJson, EffortOptions, LayoutOptions
-from netmodel.errors import LayoutError
-
-
-def flag(name: str, metavar: str, meaning: str) -> Any:
-    return typer.Option(*name.split(), metavar=metavar, help=meaning, show_default=False)
-
+from netmodel.cli.options import AsJson, EffortOptions, LayoutOptions, flag, given
 
 TARGET_HELP = "A K_n (0.85), a flow ('1700 t/h') or a year's tonnes ('10 Mt')."
 
@@ -51,19 +43,11 @@ class StudyFlags:
 
         if self.plot:
             chart_format(self.plot)
-        sources = [path for path in (*inputs, *(options.data or ())) if path.exists()]
-        outputs = [path for path in (self.output, self.plot, more_output) if path]
-        for path in outputs:
-            if not path.parent.is_dir():
-                raise LayoutError(f"{path}: cannot write: the folder does not exist")
-            if [other.resolve() for other in outputs].count(path.resolve()) > 1:
-                raise LayoutError(f"{path}: two outputs cannot share one file")
-            if path.exists() and any(map(path.samefile, sources)):
-                raise LayoutError(f"{path}: this would overwrite one of the study's inputs")
+        options.check_outputs([self.output, self.plot, more_output], *inputs)
         if self.output and journal_path(self.output).is_file():
             say_note(f"Resuming from {journal_path(self.output)}")
         names = ("output", "jobs", "scheduler", "runs", "hours")
-        return {**effort.given(), **{name: getattr(self, name) for name in names}}
+        return {**given(effort), **{name: getattr(self, name) for name in names}}
 
     def show(self, result: Any, text: Callable[[Any], str], chart: Callable[[Any], Any]) -> None:
         from netmodel.views.charts import save_chart

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from netmodel.cli.console import say_note
-from netmodel.cli.options import EffortOptions, LayoutFile, LayoutOptions, with_option_groups
-from netmodel.cli.study_options import TARGET_HELP, StudyFlags, flag
+from netmodel.cli.options import EffortOptions, LayoutFile, LayoutOptions, flag, with_option_groups
+from netmodel.cli.study_options import TARGET_HELP, StudyFlags
 
 
 @with_option_groups

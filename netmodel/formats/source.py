@@ -1,7 +1,6 @@
 """From a path to bytes and text, with errors that name the file."""
 
 import codecs
-import gc
 import re
 import stat
 import zlib
@@ -10,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from netmodel.collector import collector_paused
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.code_pages import guess_code_page
@@ -99,15 +99,8 @@ def opened(
     path: FilePath, encoding: str | None = None, sheet: str | None = None
 ) -> Iterator[Source]:
     """The file's content. Any LayoutError in the block is given the file's name."""
-    # Reading makes many objects and no garbage; searching them for some doubles its time.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with naming(str(path)):
-            yield Source(str(path), _content(Path(path)), encoding, sheet)
-    finally:
-        if was_collecting:
-            gc.enable()
+    with collector_paused(), naming(str(path)):
+        yield Source(str(path), _content(Path(path)), encoding, sheet)
 
 
 @contextmanager

@@ -51,6 +51,9 @@ class SimulationDetails:
         self._trial = simulation._trial
         self._network = self._trial.model.network
 
+    def settings(self) -> dict[str, float]:
+        return {"seed": self.simulation.seed}
+
     def limits(self) -> Limits:
         return limits_of(self._network)
 

@@ -53,7 +53,7 @@ def test_an_input_is_never_overwritten(cli, tmp_path):
     log, mine = (shutil.copy(path, tmp_path) for path in (LOG, MINE))
     for path in (log, mine):
         code, _, err = cli("fit", log, "--layout", mine, "-o", path)
-        assert (code, "is an input" in err) == (2, True)
+        assert (code, "would overwrite the input" in err) == (2, True)
     assert (tmp_path / LOG.name).read_bytes() == LOG.read_bytes()
 
 

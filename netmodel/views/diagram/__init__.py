@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import get_args
 
 from netmodel.errors import LayoutError, LayoutWarning, quoted
-from netmodel.output import FilePath, write_atomically
+from netmodel.output import FilePath, check_outputs, write_atomically
 from netmodel.results import Result
-from netmodel.views.destination import check_destination
 from netmodel.views.diagram.compose import composed
 from netmodel.views.diagram.content import content_of
 from netmodel.views.diagram.dot import as_dot
@@ -57,7 +56,7 @@ class Diagram:
     def save(self, path: FilePath) -> None:
         """Write it as `.svg`, `.png`, `.pdf` or `.dot`."""
         file_format = diagram_format(path)
-        check_destination(path, self.result._network.file)
+        check_outputs([path], [self.result._network.file])
         if file_format == "svg":
             content = self.svg.encode()
         elif file_format == "dot":

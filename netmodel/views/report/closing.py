@@ -4,14 +4,12 @@ from datetime import date
 from pathlib import PurePath
 
 from netmodel._version import __version__
-from netmodel.analysis.effort import Effort
 from netmodel.formats.values import as_scalar
 from netmodel.network.attributes import recognise
 from netmodel.network.origin import Layout
 from netmodel.results import Result
 from netmodel.views.numbers import whole
 from netmodel.views.report.document import TEXT, Block, Fact, Facts, Points, Section, Style, Table
-from netmodel.views.report.equipment import simulation_behind
 from netmodel.views.wording import FAILURES
 
 _AS_GIVEN = Style("{:.10g}".format, "General")
@@ -35,20 +33,13 @@ def assumptions_section(result: Result) -> Section:
 
 def repeat_section(result: Result, layout_file: str, inputs: Block) -> Section:
     """`layout_file` is the name under which the reader will find the layout."""
-    simulation = simulation_behind(result)
-    effort = (
-        Effort(seed=simulation.seed) if simulation else getattr(result._details, "effort", Effort())
-    )
-    flags = [
-        f"--{name.replace('_', '-')} {value}"
-        for name, value in vars(effort).items()
-        if name == "seed" or value != getattr(Effort, name)
-    ]
+    settings = result._details.settings()
+    flags = [f"--{name.replace('_', '-')} {value}" for name, value in settings.items()]
     file = f'"{layout_file}"' if " " in layout_file else layout_file
     facts = [
         Fact("Read from", PurePath(result._network.file).name or "a graph made in Python"),
         Fact("Version", f"netmodel {__version__}"),
-        Fact("Seed", str(effort.seed)),
+        Fact("Seed", str(settings["seed"])),
         Fact("Written on", date.today().isoformat()),
         Fact("Command", " ".join(["netmodel analyze", file, "--review", *flags])),
     ]
