@@ -1,6 +1,7 @@
 """`analyze`: check a layout, pick the engine that suits it, and return one kind of result."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from netmodel.analysis.details import AnalysisDetails
 from netmodel.analysis.effort import Effort
@@ -51,6 +52,12 @@ def analyze_network(network: Network, effort: Effort) -> Result:
     if why_simulate(network):
         from netmodel.simulation.estimate import estimate
 
+        if idle := [name for name in effort.unusual() if name != "seed"]:
+            doubt = (
+                f"{' and '.join(idle)} had no effect, since this layout is simulated: "
+                "simulate has options of its own for precision"
+            )
+            network = replace(network, warnings=(*network.warnings, doubt))
         return estimate(network, seed=effort.seed)
     answer = Throughput(network, effort)
     return Result(

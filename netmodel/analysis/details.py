@@ -8,7 +8,7 @@ import numpy as np
 
 from netmodel.analysis.carried import Flows, carried_flows
 from netmodel.analysis.cuts import critical_sets
-from netmodel.analysis.effort import Clock, Effort, OutOfReach, Resolution
+from netmodel.analysis.effort import Clock, OutOfReach, Resolution
 from netmodel.analysis.limits import limits_in
 from netmodel.analysis.needs import CHANCE, LEVELS, MEAN, Chances, plan_needs
 from netmodel.analysis.refinement import LOOSE, first_resolution
@@ -50,8 +50,7 @@ class AnalysisDetails:
         return limits_in(self.circuit, self.tree)
 
     def settings(self) -> dict[str, float]:
-        usual = vars(Effort()) | {"seed": None}
-        return {name: value for name, value in vars(self.effort).items() if value != usual[name]}
+        return {**self.effort.unusual(), "seed": self.effort.seed}
 
     def limits(self) -> Limits:
         return self._limits

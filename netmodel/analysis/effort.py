@@ -37,6 +37,10 @@ class Effort:
         if problems:
             raise LayoutError(*problems)
 
+    def unusual(self) -> dict[str, float]:
+        """The settings that differ from their defaults."""
+        return {key: value for key, value in vars(self).items() if value != getattr(Effort, key)}
+
 
 @dataclass(frozen=True)
 class Clock:

@@ -49,7 +49,9 @@ def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_root)
     for name in names:
-        app.command(name)(import_module(f"netmodel.cli.{name}").command)
+        command = import_module(f"netmodel.cli.{name}").command
+        # Given whole, since the list of commands would otherwise cut it short.
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
     return app
 
 

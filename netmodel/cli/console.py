@@ -18,7 +18,8 @@ _SPELT_OUT = {
     "≥": ">=", "→": "->", "−": "-", "–": "-", "—": "-", "…": "...", "∞": "inf", "√": "sqrt ",
 }  # fmt: skip
 
-_QUIET_SECONDS = 1.5
+# Progress starts after this long on a terminal. A log gets a line this often.
+_QUIET_SECONDS, _LOG_SECONDS = 1.0, 4.0
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
@@ -79,7 +80,7 @@ class _Status:
             self.width, self.next_time = len(line), now + 0.1
         else:
             print(line, file=sys.stderr, flush=True)
-            self.next_time = now + 5
+            self.next_time = now + _LOG_SECONDS
 
     def clear(self) -> None:
         if self.width:
@@ -93,7 +94,7 @@ _status = _Status()
 @contextmanager
 def progress_on_terminal() -> Iterator[None]:
     """Show the progress of work that turns out to be long."""
-    _status.next_time = time.monotonic() + _QUIET_SECONDS
+    _status.next_time = time.monotonic() + (_QUIET_SECONDS if sys.stderr.isatty() else _LOG_SECONDS)
     try:
         with watching(_status.show):
             yield

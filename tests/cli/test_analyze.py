@@ -117,3 +117,13 @@ def test_every_command_has_help_with_examples(cli, name):
     code, out, _ = cli(name, "--help")
     assert code == 0 and f"  netmodel {name} " in out.split("Options:")[0]
     assert name in cli("--help").out
+
+
+def test_a_limit_that_simulation_does_not_use_is_not_ignored_in_silence(cli):
+    code, out, err = cli("analyze", CASES / "bunker_700.dot", "--time-limit", "5", "--seed", "2")
+    assert code == 0 and "because the layout has bunkers" in out
+    assert "warning: time_limit had no effect" in err
+
+
+def test_the_list_of_commands_is_not_cut_short(cli):
+    assert "..." not in cli("--help").out.split("Commands:")[1]
