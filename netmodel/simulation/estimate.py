@@ -9,12 +9,12 @@ from netmodel.analysis.cuts import critical_sets
 from netmodel.analysis.limits import limits_of
 from netmodel.analysis.steps import line_steps
 from netmodel.levels import Levels
-from netmodel.network.model import NEVER_FAILS, Network
+from netmodel.network.model import Network
 from netmodel.records import Frozen
 from netmodel.results import Figures, Limits, Result, Review, Share, Step
 from netmodel.simulation.doubts import limits_that_can_bind
 from netmodel.simulation.experiment import simulate_network
-from netmodel.simulation.gains import paired_gains
+from netmodel.simulation.gains import loss_warnings, losses, paired_gains, planned_stop_gains
 from netmodel.simulation.need import why_simulate
 from netmodel.simulation.pool import play
 from netmodel.simulation.result import SimulationResult
@@ -37,7 +37,7 @@ def estimate(network: Network, *, seed: int = DEFAULT_SEED, work: float = USUAL_
         bounds=simulation.bounds,
         failures=simulation.failures,
         method=simulation.method + (f", because the layout has {reason}" if reason else ""),
-        warnings=simulation.warnings,
+        warnings=(*simulation.warnings, *loss_warnings(simulation._trial)),
         _network=network,
         _details=SimulationDetails(simulation),
     )
@@ -89,12 +89,7 @@ class SimulationDetails:
 
     @cached_property
     def _losses(self) -> dict[str, float]:
-        flawless = [
-            element._replace(rates=NEVER_FAILS, own=NEVER_FAILS, idlers=None)
-            for element in self._network.elements
-            if element.rates.gamma
-        ]
-        return paired_gains(self._trial, flawless, "Ranking the losses")
+        return losses(self.simulation)
 
     def _capacity_gains(self) -> dict[str, float]:
         elements, lifted = self._network.elements, _LIFTED * self._network.inflow
@@ -110,7 +105,7 @@ class SimulationDetails:
     def _shares(self) -> tuple[Share, ...]:
         """What stops cost in all is split in proportion to the gain from removing each kind."""
         limits = self.limits()
-        weights = self._gains_by_cause()
+        weights = _by_cause(self._losses, planned_stop_gains(self._trial))
         if not any(weights.values()):
             weights = self._time_down_by_cause()
         lost = limits.all_working - self.simulation.throughput
@@ -118,15 +113,6 @@ class SimulationDetails:
         shares = [Share(*culprit, weight * scale) for culprit, weight in weights.items() if weight]
         shares += [Share(name, "capacity", own) for name, own in limits.turned_away.items()]
         return tuple(sorted(shares, key=lambda share: (-share.shortfall, share.element)))
-
-    def _gains_by_cause(self) -> "_ByCause":
-        unstopped = [
-            element._replace(maintenance=None)
-            for element in self._network.elements
-            if element.maintenance
-        ]
-        planned = paired_gains(self._trial, unstopped, "Costing the planned stops")
-        return _by_cause(self._losses, planned)
 
     def _time_down_by_cause(self) -> "_ByCause":
         times = self.simulation.elements

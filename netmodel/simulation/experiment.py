@@ -16,12 +16,13 @@ from netmodel.simulation.result import SimulationResult
 from netmodel.simulation.runs import (
     DEFAULT_SEED,
     FEWEST_RUNS,
+    PARTS,
     USUAL_WORK,
     effort_for,
     interval,
     year_of,
 )
-from netmodel.simulation.summary import PARTS, summarise
+from netmodel.simulation.summary import summarise
 from netmodel.simulation.warmup import settle
 
 DEFAULT_SHIFT = 8.0

@@ -20,6 +20,20 @@ def law_row(law: TimeLaw, mean: float) -> tuple[int, float, float]:
     return kind, scale * mean, shape
 
 
+def squared_skew(law: TimeLaw) -> float:
+    """That of the total of a Poisson number of such times, with one expected."""
+    kind, scale, shape = _with_mean_one(law)
+    second = 1 + min(law.cv, WIDEST_NORMAL if kind == tables.NORMAL else WIDEST_LAW) ** 2
+    if kind == tables.LOGNORMAL:
+        third = second**3
+    elif kind == tables.WEIBULL:
+        third = scale**3 * math.gamma(1 + 3 / shape)
+    else:
+        # The gamma law's, which is near enough for a normal one.
+        third = second * (2 * second - 1)
+    return float(third**2 / second**3)
+
+
 @lru_cache(maxsize=1024)
 def _with_mean_one(law: TimeLaw) -> tuple[int, float, float]:
     name, cv = law

@@ -10,10 +10,11 @@ import numpy as np
 
 from netmodel.network.model import Element, Network, Rates, TimeLaw
 from netmodel.simulation import tables
+from netmodel.simulation.branches import feeders_together, link_branches, ranked_sources
 from netmodel.simulation.circuit import NO_CIRCUIT, circuit_of
 from netmodel.simulation.doubts import discharge_limits, refuse_the_minute, refuse_the_unfit
 from netmodel.simulation.laws import law_row
-from netmodel.simulation.need import stop_groups, stores
+from netmodel.simulation.need import stop_groups
 from netmodel.simulation.tables import Table, Tables
 
 # Digits kept of the greatest flow. Sums of thousands of such numbers fit in 64 bits.
@@ -100,10 +101,10 @@ def build_model(network: Network) -> Model:
     scale = 10.0 ** (_FLOW_DIGITS - math.ceil(math.log10(peak_flow)))
     refuse_the_minute(network, scale)
     tree = all(len(heads) <= 1 for heads in network.successors)
-    element_of = _feeders_together(network) if tree else list(range(len(network.elements)))
+    element_of = feeders_together(network) if tree else list(range(len(network.elements)))
     node_of = np.argsort(element_of).tolist()
 
-    nodes = _nodes(network, element_of, node_of, limits, peak_flow, scale)
+    nodes = _nodes(network, element_of, limits, peak_flow, scale)
     unit = network.inflow / int(nodes["inflow"].sum())
     modes, mode_rows, groups, group_of = _failures(network, node_of)
     bunkers = np.zeros(len(limits), tables.BUNKER)
@@ -124,7 +125,7 @@ def build_model(network: Network) -> Model:
     built = Tables(
         nodes=nodes,
         arrows=np.array(arrows, tables.ARROW),
-        sources=np.array(_sources(network, node_of) if tree else [], tables.SOURCE),
+        sources=np.array(ranked_sources(network, node_of) if tree else [], tables.SOURCE),
         faces=np.flatnonzero(nodes["inflow"]).astype(np.uint32),
         bunkers=bunkers,
         modes=mode_rows,
@@ -138,22 +139,16 @@ def build_model(network: Network) -> Model:
         scratch=np.zeros(3 * len(nodes) + len(circuit.arcs), np.uint32),
     )
     names = [network.elements[i].name for i in element_of]
-    return Model(network, tree, unit, node_of, names, modes, circuit.links, peak_flow, built)
-
-
-def _feeders_together(network: Network) -> list[int]:
-    """A tree's elements, each straight after all that feed it."""
-    order, waiting = [], list(network.outlets)
-    while waiting:
-        order.append(waiting.pop())
-        waiting += network.predecessors[order[-1]]
-    return order[::-1]
+    model = Model(network, tree, unit, node_of, names, modes, circuit.links, peak_flow, built)
+    if tree:
+        # A remembered state holds the flow of every node.
+        link_branches(built, chained=not model.remembers)
+    return model
 
 
 def _nodes(
     network: Network,
     element_of: list[int],
-    node_of: list[int],
     limits: dict[int, float],
     peak_flow: float,
     scale: float,
@@ -168,11 +163,7 @@ def _nodes(
     # A bunker with no way out must still offer something, to count as blocked.
     nodes["capacity"] = np.maximum(nodes["capacity"], nodes["built"])
     nodes["inflow_arc"] = nodes["stock_arc"] = -1
-    onward = [node_of[heads[0]] if (heads := network.successors[i]) else ground for i in element_of]
-    first = list(range(ground + 1))
-    for node, head in enumerate(onward):
-        first[head] = min(first[head], first[node])
-    nodes["onward"][:ground], nodes["first"] = onward, first
+    nodes["lead"] = np.arange(len(nodes))
     salts = np.random.default_rng(0).integers(2**64, size=(2, len(nodes)), dtype=np.uint64)
     nodes["tag_salt"], nodes["slot_salt"] = salts
     for flag in ("has_room", "stocked", "linked"):
@@ -221,26 +212,3 @@ def _plans(network: Network, node_of: list[int], group_of: dict[int, int]) -> Ta
         if element.maintenance
     ]
     return np.array(rows, tables.PLAN)
-
-
-def _sources(network: Network, node_of: list[int]) -> list[tuple[int, bool]]:
-    """A tree's faces and stocks, by what the flow rule makes a tonne from each worth.
-
-    Faces come first, then routes through more bunkers, then routes with the foremost element.
-    """
-    count = len(network.elements)
-    # An element's flow outweighs its own inflow, and that outweighs all of lower rank together.
-    shift = {i: 2 * (count - rank) for rank, i in enumerate(network.by_priority)}
-    bunkers, weight = [0] * count, [0] * count
-    worth = {}
-    for i in reversed(range(count)):
-        element = network.elements[i]
-        for head in network.successors[i]:
-            bunkers[i], weight[i] = bunkers[head], weight[head]
-        bunkers[i] += stores(element)
-        weight[i] += 2 << shift[i]
-        if element.inflow:
-            worth[node_of[i], False] = (True, bunkers[i], weight[i] + (1 << shift[i]))
-        if stores(element):
-            worth[node_of[i], True] = (False, bunkers[i], weight[i])
-    return sorted(worth, key=worth.__getitem__, reverse=True)

@@ -113,7 +113,7 @@ class Player:
         if trace is None:
             trace = np.zeros(0, tables.TRACE)
         out = Output(self.periods, self.tonnage, trace, self.halt)
-        with nullcontext() if play_runs.signatures else first_call():
+        with nullcontext() if play_runs.signatures else first_call(play_runs.stats.cache_path):
             play_runs(self.settings, runs.start, delivered, self.tables, self.memory, out)
         sums = {}
         own = self.tables

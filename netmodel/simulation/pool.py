@@ -38,10 +38,10 @@ def play(trial: Trial, jobs: int | None, task: str = "Simulating") -> Played:
     return Played(reduce(Tally.joined, results[0]), reduce(_merged, (p.tonnage for p in players)))
 
 
-def mean_of_each(trials: Sequence[Trial], task: str) -> list[float]:
-    """The mean t/h of several trials, played at once."""
-    results, _ = _share_out(trials, None, task, lambda player, runs: player.play(runs).means)
-    return [float(np.concatenate(blocks).mean()) for blocks in results]
+def tally_of_each(trials: Sequence[Trial], task: str) -> list[Tally]:
+    """Several trials, played at once."""
+    results, _ = _share_out(trials, None, task, Player.play)
+    return [reduce(Tally.joined, blocks) for blocks in results]
 
 
 def read_traces(

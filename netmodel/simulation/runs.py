@@ -21,6 +21,8 @@ USUAL_WORK = 1e7
 FEWEST_RUNS, _MOST_RUNS = 20, 400
 _YEAR, _DAY = 8760.0, 24.0
 _MOST_YEARS = 50
+# A single run is cut into this many parts, counted as one more period, to give it an interval.
+PARTS = 20
 
 
 class Effort(NamedTuple):
@@ -29,13 +31,6 @@ class Effort(NamedTuple):
     hours: float
     runs: int
     warm_up: float
-
-
-def default_effort(*networks: Network, work: float = USUAL_WORK) -> Effort:
-    """One effort that suits all of `networks`, and costs about `work` for each."""
-    models = [build_model(network) for network in networks]
-    warm_up = max(settle(model).warm_up for model in models)
-    return effort_for(max(models, key=lambda model: model.work_per_hour), warm_up, work)
 
 
 def year_of(network: Network) -> float:

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from netmodel.errors import listed
 from netmodel.levels import Floats
 from netmodel.records import Frozen
 from netmodel.simulation.doubts import layout_warnings
@@ -20,14 +19,11 @@ from netmodel.simulation.result import (
     SimulationResult,
     Tonnage,
 )
-from netmodel.simulation.runs import half_width, interval
+from netmodel.simulation.runs import PARTS, half_width, interval
 from netmodel.simulation.tables import Table
+from netmodel.simulation.trust import run_warnings
 
 PERIOD_NAMES = ("shift", "day", "month", "year")
-# A single run is cut into this many parts, counted as one more period, to give it an interval.
-PARTS = 20
-# A mean of fewer failures than this is far from normal.
-_FEW_FAILURES = 20
 _CURVE_POINTS = 201
 
 _Means = Mapping[str, Floats]
@@ -64,7 +60,7 @@ def summarise(trial: Trial, played: Played) -> SimulationResult:
         elements=elements,
         bunkers=_bunkers(model, means),
         crews=CrewUse(network.crews, busy, busy / network.crews if network.crews else None),
-        warnings=(*network.warnings, *layout_warnings(network), *_doubts(trial, margin)),
+        warnings=(*network.warnings, *layout_warnings(network), *run_warnings(trial, margin)),
         _arrow_flows=_arrow_flows(model, means, [times.carried for times in elements.values()]),
         _trial=trial,
     )
@@ -85,9 +81,10 @@ def _share(value: float, most: float = 1.0) -> float:
 
 def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
     stopped = [means[f"{name}_area"] for name in ("repair", "waiting", "planned")]
-    moving, offering = means["moving_area"], means["offering_area"]
+    leads = model.tables.nodes["lead"]
+    moving, offering = means["moving_area"][leads], means["offering_area"]
     shares = np.transpose([moving, *stopped, offering - moving, 1 - offering - sum(stopped)])
-    carried = np.maximum(means["flow_area"] * model.unit, 0).tolist()
+    carried = np.maximum(means["flow_area"][leads] * model.unit, 0).tolist()
     times = {}
     for node in model.node_of:
         running, failed, waiting, planned, blocked, starved = map(_share, shares[node])
@@ -139,36 +136,8 @@ def _tonnage(hours: float, throughput: float, bins: Table, unit: float) -> Tonna
         return Tonnage(hours, 0, throughput * hours, None, None, None, ())
     below = np.cumsum(used["count"])
     ranks = below[-1] * np.arange(_CURVE_POINTS) / (_CURVE_POINTS - 1)
-    # To the kilogram, which drops what rounding left in a difference of large totals.
-    curve = np.round(used["largest"][np.searchsorted(below, ranks)] * unit, 3).tolist()
+    tonnes = used["largest"][np.searchsorted(below, ranks)] * unit
+    # Seven digits of the greatest, which drops what rounding left in a difference of large totals.
+    curve = np.round(tonnes, 7 - math.ceil(math.log10(tonnes[-1] or 1))).tolist()
     p10, p50, p90 = (curve[(_CURVE_POINTS - 1) * share // 100] for share in (10, 50, 90))
     return Tonnage(hours, int(below[-1]), throughput * hours, p10, p50, p90, tuple(curve))
-
-
-def _doubts(trial: Trial, margin: float) -> list[str]:
-    model, network = trial.model, trial.model.network
-    doubts = []
-    if not trial.start.is_settled:
-        doubts.append(
-            f"a warm-up of {trial.start.warm_up:.0f} h is not enough for this layout to forget "
-            "how it starts, as happens with a very large bunker, very long repairs or constant "
-            "times. The figures may be off by more than the interval shows"
-        )
-    if len(trial.runs) == 1:
-        doubts.append(
-            f"with one run, the interval comes from cutting it into {PARTS} parts. It is too "
-            "narrow unless a part is far longer than a repair, or than a bunker takes to fill"
-        )
-    hours = trial.hours * len(trial.runs)
-    rare = [mode for mode in model.modes if (mode.rates.lambda_ or 0) * hours < _FEW_FAILURES]
-    # Their total time down, in hours, would be near normal if it were made of many like stops.
-    down = [(1 - mode.rates.availability) * hours for mode in rare]
-    spread = math.fsum(own / (mode.rates.mu or 1) for own, mode in zip(down, rare, strict=True))
-    is_lumpy = math.fsum(down) ** 2 < _FEW_FAILURES * spread
-    if is_lumpy and math.fsum(down) / hours * network.inflow > margin / 2:
-        names = dict.fromkeys(network.elements[mode.element].name for mode in rare)
-        doubts.append(
-            f"{listed(names)}: too few stops were simulated for the interval to be trusted. "
-            "Simulate for longer"
-        )
-    return doubts

@@ -20,35 +20,50 @@ SOUND, IN_REPAIR, AWAITING_CREW = range(3)
 FAILED, REPAIR_BEGAN, REPAIRED, PLAN_BEGAN, PLAN_ENDED, DELIVERY, LEVEL = range(7)
 
 TONNAGE_BINS = 10_000
+# A flow no greater than this is what rounding leaves of rates, such as thirds, that should cancel.
+DUST = 256
+# Events that coincide on paper may lie this many hours apart.
+INSTANT = 1e-7
 
 
-def _row(**names_by_type: str) -> np.dtype[np.void]:
+def _row(size: int | None = None, **names_by_type: str) -> np.dtype[np.void]:
     fields = [(name, kind) for kind, names in names_by_type.items() for name in names.split()]
-    return np.dtype(fields, align=True)
+    names, formats = zip(*fields, strict=True)
+    layout: Any = {"names": names, "formats": formats} | ({"itemsize": size} if size else {})
+    row: np.dtype[np.void] = np.dtype(layout, align=True)
+    return row
 
 
 # One for each element, feeders first, and a last one for the ground that the outlets deliver to.
 NODE = _row(
+    # A power of two, so that a row is found by a shift.
+    size=256,
     # `own` is the inflow while the element is up, and `taken` the part of it that gets in.
     # `fed` is all that is on offer at the intake, and `offered` what would leave if it could.
     # `drawn` comes out of a full bunker's stock.
     i8="capacity inflow own taken fed offered flow drawn spare pending",
-    f8="flow_area taken_area moving_area offering_area",
+    f8="flow_area taken_area moving_area offering_area supplied_area",
     # Random numbers that weigh the node's `state` in the sums that identify the whole state.
     u8="tag_salt slot_salt",
     int64="state",
-    # In a tree, the nodes from `first` to this one are all that feed it.
-    u4="onward first",
+    # In a tree, the nodes from `first` to this one are all that feed it. Those from `lead` to
+    # `last` are a chain, whose lead stands for it. `before` and `past` are the leads that come
+    # just before this node, and just before its `first`.
+    u4="onward first lead last face_source stock_source",
+    int32="before past",
+    # `clear`: the chain is up as far as this node. `passes`: all of it is.
+    bool_="supplied clear passes",
     i4="gate outer_gate inflow_arc stock_arc fault",
-    bool="built up planned stocked has_room tight contested reached drains linked pressed routed",
+    bool="built up planned stocked has_room tight reached drains linked pressed routed",
     float64="repair_area waiting_area planned_area routed_area",
 )
 ARROW = _row(u4="tail head")
-# A tree's faces and stocks, in the order in which they get scarce capacity.
-SOURCE = _row(u4="node", bool="is_stock")
+# A tree's faces and stocks, in the order in which they get scarce capacity. Nodes that have none
+# point to a spare last row.
+SOURCE = _row(u4="node", bool="is_stock competes")
 BUNKER = _row(
     f8="storage start_level level since level_area full_area empty_area end_level_sum",
-    i8="net",
+    i8="net next_net",
     u4="node slot",
 )
 LAW = _row(i8="kind", f8="scale shape")

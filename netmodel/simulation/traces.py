@@ -9,9 +9,11 @@ from netmodel.levels import Floats, Levels
 from netmodel.records import Frozen, Record
 from netmodel.simulation.player import Trial
 from netmodel.simulation.pool import read_traces
-from netmodel.simulation.tables import DELIVERY, LEVEL, Table
+from netmodel.simulation.tables import DELIVERY, DUST, INSTANT, LEVEL, Table
 
 _WEEK = 168.0
+# The share of time that rounding can leave between events that coincide.
+_FLEETING = 1e-9
 
 Curve = tuple[tuple[float, float], ...]
 
@@ -35,6 +37,8 @@ def sample_week(trial: Trial) -> Week:
 
     def curve(kind: int, subject: int) -> Curve:
         rows = trace[(trace["kind"] == kind) & (trace["subject"] == subject)]
+        # Events that coincide pass through states that last no time.
+        rows = rows[np.diff(rows["time"], append=np.inf) > INSTANT]
         return tuple(zip(rows["time"].tolist(), (rows["value"] * model.unit).tolist(), strict=True))
 
     levels = {model.names[node]: curve(LEVEL, node) for node in model.tables.bunkers["node"]}
@@ -54,4 +58,7 @@ def flow_levels(trial: Trial) -> Levels:
 
     by_run = read_traces(trial.plain(), None, read, "Timing the flow levels")
     levels, hours = time_at_each(*map(np.concatenate, zip(*by_run, strict=True)))
-    return Levels(levels * trial.model.unit, hours / (trial.hours * len(trial.runs)))
+    distinct = np.flatnonzero(np.diff(levels, prepend=-np.inf) > DUST)
+    chances = np.add.reduceat(hours, distinct) / (trial.hours * len(trial.runs))
+    lasts = chances > _FLEETING
+    return Levels(levels[distinct][lasts] * trial.model.unit, chances[lasts] / chances[lasts].sum())

@@ -21,6 +21,8 @@ _PILOT_RUNS = range(16)
 _FORGOTTEN = 0.1
 # The warm-up, in multiples of the time that this takes.
 _MARGIN = 4
+# The hours that the two pilots play, with all their doublings, for each hour of the warm-up.
+PILOT_COST = 4 * len(_PILOT_RUNS) / _MARGIN
 
 
 def settle(model: Model, jobs: int | None = None) -> Start:
@@ -31,7 +33,9 @@ def settle(model: Model, jobs: int | None = None) -> Start:
     start = Start(_for_stops(model), ())
     if len(model.tables.bunkers):
         bunkers = _for_bunkers(model, longest / _MARGIN, jobs)
-        start = bunkers._replace(warm_up=max(bunkers.warm_up, start.warm_up))
+        # The pilots may miss a rare shutdown, yet a run can begin at the end of one.
+        shutdown = model.tables.plans["duration"].max(initial=0.0)
+        start = bunkers._replace(warm_up=max(bunkers.warm_up + shutdown, start.warm_up))
     # A power of two, so that similar designs get the same one.
     warm_up = 2.0 ** math.ceil(math.log2(min(max(start.warm_up, 1.0), longest)))
     return Start(warm_up, start.fill, start.is_settled and start.warm_up <= max(warm_up, longest))
@@ -48,6 +52,9 @@ def _for_stops(model: Model) -> float:
     hours = 12 * max(repairs, default=0.0)
     if network.crews and crews_are_scarce(network):
         hours += 8 * math.fsum(repairs) / network.crews
+    elif not model.is_interlocked and not len(model.tables.plans):
+        # Bunkers alone do not disturb the failures.
+        return hours
     # Running times that are not exponential carry a disturbance on through several cycles.
     cycles = [
         _memory(1 / (mode.rates.lambda_ or 1), mode.uptime)

@@ -5,6 +5,7 @@ import pytest
 
 import netmodel
 from netmodel.network.check import check
+from netmodel.simulation import gains
 from netmodel.simulation.estimate import estimate
 from netmodel.simulation.need import why_simulate
 from tests.simulation.layouts import case
@@ -40,6 +41,23 @@ def test_analyze_turns_to_simulation_and_ranks_losses():
     assert result.elements["bin"].loss == 0
     mean = sum(flow * chance for flow, chance in result.distribution)
     assert mean == pytest.approx(result.throughput, rel=1e-9)
+
+
+def test_a_rare_long_stop_tops_the_losses_even_when_the_paired_runs_are_short(monkeypatch):
+    monkeypatch.setattr(gains, "_WORK", 1e3)
+    face = {"inflow": 100, "mtbf": 50, "mttr": 1}
+    mine = layout("a shaft, b shaft, c shaft", a=face, b=face, c=face)
+    mine.nodes["shaft"].update(mtbf=6000, mttr=100)
+    result = estimate(check(mine), work=3e6)
+    assert losses(result) == pytest.approx(losses(netmodel.analyze(mine)), rel=0.1)
+    assert "each element's loss rests on short runs" in result.warnings[-1]
+
+
+def test_stops_that_coincide_add_no_level_to_the_distribution():
+    face = {"inflow": 100, "maintenance_every": 24, "maintenance_for": 6}
+    result = estimate(check(layout("a out, b out", a=face, b=face)), work=1e4)
+    assert np.array(result.distribution) == pytest.approx(np.array([[0, 0.25], [200, 0.75]]))
+    assert {flow for _, flow in result._details.simulation.week.flow} == {0, 200}
 
 
 def test_the_shares_add_up_to_the_shortfall():

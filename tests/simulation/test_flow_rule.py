@@ -1,7 +1,7 @@
 """Properties of the flows on random layouts with bunkers."""
 
 import random
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import networkx as nx
 import numpy as np
@@ -16,6 +16,7 @@ from netmodel.simulation.summary import summarise
 from netmodel.simulation.tables import DELIVERY, LEVEL
 from tests.simulation.layouts import failures, planned_stops, random_mine
 from tests.simulation.reference import mean_flows
+from tests.simulation.replay import replay
 from tests.support import layout
 
 ASSUMPTIONS = ("line", "independent", "interlocked")
@@ -78,6 +79,32 @@ def test_mass_balances_levels_stay_in_range_and_events_do_not_pile_up(seed, is_t
     assert delivered == pytest.approx(result.throughput, abs=1e-6)
 
 
+def clockwork(draw):
+    """Constant times and a shared calendar, so that many events coincide."""
+    stops = {}
+    if draw.random() < 0.6:
+        stops |= {"mtbf": draw.choice([8, 12, 20]), "mttr": draw.choice([0.5, 1, 2])}
+        stops |= {"uptime_law": "constant", "repair_law": "constant"}
+    if draw.random() < 0.6:
+        stops["maintenance_every"] = draw.choice([12, 24])
+        stops["maintenance_for"] = draw.choice([1, 2, 4])
+        stops["maintenance_start"] = draw.choice([0, 0, 2])
+    return stops
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_clocks_crews_and_bunkers_keep_the_rules_when_events_coincide(seed, is_tree):
+    mine = random_mine(seed, 5 + seed % 4, is_tree=is_tree, stops=clockwork)
+    trial = from_half_full(mine, 72.0, failures=ASSUMPTIONS[seed % 3], crews=1 + seed % 2)
+    trial = replace(trial, runs=range(1), periods=(24.0,))
+    result = summarise(trial, play(trial, 1))
+    (expected,) = read_traces(trial, 1, lambda trace: replay(mine, trial.model, trace, 72.0))
+    found = {"delivered": result.throughput}
+    for name, use in result.bunkers.items():
+        found |= {("full", name): use.full, ("empty", name): use.empty}
+    assert found == pytest.approx({key: expected[key] for key in found}, abs=1e-5)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_the_three_solvers_agree_on_large_trees(seed, monkeypatch):
     mine = random_mine(seed, 40, is_tree=True, stops=failures)
@@ -110,6 +137,32 @@ def test_decimal_rates_that_match_on_paper_keep_a_bunker_empty():
     result = simulate(mine, runs=2)
     assert (result.bunkers["bin"].empty, result.warnings) == (1, ())
     assert result.k_n == pytest.approx(1, abs=1e-14)
+
+
+@pytest.mark.parametrize("third", [100 / 3, 200 / 3, 1000 / 24])
+def test_rates_that_are_not_round_leave_no_trickle(third, is_tree):
+    faces = {name: {"inflow": third} for name in "abcd"}
+    mine = layout("a belt, b belt, c belt, d belt bin", **faces, belt={"capacity": 3 * third})
+    mine.nodes["bin"].update(storage=50, capacity=3 * third)
+    direct = layout(
+        "a bin, b bin, c bin", bin=mine.nodes["bin"], **dict.fromkeys("abc", faces["a"])
+    )
+    if not is_tree:
+        for graph in (mine, direct):
+            graph.add_edges_from([("bin", "x"), ("bin", "y"), ("x", "y")])
+    assert simulate(mine, runs=2).elements["d"].blocked == 1
+    assert simulate(direct, runs=2).bunkers["bin"].empty == 1
+
+
+@pytest.mark.parametrize("names", [("a", "z"), ("z", "a")])
+@pytest.mark.parametrize(("inflow", "limit"), [(200, "full"), (100, "empty")])
+def test_a_stop_of_the_whole_mine_leaves_a_bunker_as_it_was(names, inflow, limit, is_tree):
+    (face, belt), plan = names, {"maintenance_every": 24, "maintenance_for": 5.1}
+    mine = layout(f"{face} bin {belt}" + f", bin x {belt}" * (not is_tree), bin={"storage": 500})
+    mine.nodes[face].update(inflow=inflow, **plan)
+    mine.nodes[belt].update(capacity=150, **plan)
+    result = simulate(mine, hours=240, runs=2)
+    assert getattr(result.bunkers["bin"], limit) == 1
 
 
 @pytest.mark.parametrize(("winner", "loser"), [("a", "b"), ("b", "a")])

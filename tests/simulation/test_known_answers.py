@@ -8,7 +8,7 @@ from scipy import stats
 
 from netmodel.network.check import check
 from netmodel.simulation import simulate
-from netmodel.simulation.runs import default_effort, interval, run_means
+from netmodel.simulation.runs import interval, run_means
 from tests.simulation.layouts import case, standard_error
 from tests.support import EXPECTED, layout
 
@@ -98,6 +98,17 @@ def test_a_planned_stop_costs_its_share_even_in_short_runs(failures):
     assert result.crews.busy == 0
 
 
+def test_short_runs_see_all_that_a_bunker_gathered_in_a_rare_shutdown():
+    belt = {"capacity": 5000, "maintenance_every": 4000, "maintenance_for": 200}
+    mine = layout("a bin b", a={"inflow": 100}, bin={"storage": 20000}, b=belt)
+    assert_meets(simulate(mine, hours=20, runs=100000), 100)
+
+
+def test_a_shutdown_far_longer_than_a_run_costs_its_share():
+    mine = layout("a b", a={"inflow": 100}, b={"maintenance_every": 1000, "maintenance_for": 336})
+    assert_meets(simulate(mine, hours=24, runs=5000), 66.4)
+
+
 @pytest.mark.parametrize(("failures", "owner"), [("independent", "a"), ("line", "b")])
 def test_a_planned_stop_pauses_the_clock_and_lets_a_repair_go_on(failures, owner):
     lambda_, mu, work, stop = 0.2, 0.25, 6, 2
@@ -144,6 +155,10 @@ def test_percentiles_of_a_fixed_calendar():
     assert simulate(mine, runs=3, shift="12 h").tonnes["shift"].p10 == 600
 
 
+def test_percentiles_of_tiny_rates_are_not_rounded_away():
+    assert simulate(layout("a b", a={"inflow": 1e-6}), runs=2).tonnes["shift"].p50 == 8e-6
+
+
 def test_percentiles_are_those_of_the_runs():
     result = simulate(case("bunker_at_merge"), hours=24, runs=2000)
     days = 24 * run_means(check(case("bunker_at_merge")), hours=24, runs=2000)
@@ -159,7 +174,7 @@ def test_two_designs_meet_the_same_failures():
     large.add_edge("0", "shaft")
     large.nodes["0"].update(mtbf=5, mttr=1)
     networks = check(small), check(large)
-    effort = default_effort(*networks, work=1e6)._asdict()
+    effort = {"hours": 8760, "runs": 100, "warm_up": 64}
     before, after = (run_means(network, **effort) for network in networks)
     assert (after > before).all()
     assert interval(after - before)[1] < interval(before)[1] / 20

@@ -1,18 +1,21 @@
 """Options, messages, the command, the charts and the examples."""
 
 import json
+import os
 import pickle
 import runpy
 import subprocess
 import sys
 import threading
 
+import numba
 import pytest
 
 import netmodel
 from netmodel import LayoutError
 from netmodel.progress import watching
 from netmodel.simulation import simulate
+from netmodel.simulation.compiling import first_call
 from netmodel.views.simulation_charts import plot_bunker_levels, plot_tonnage, plot_week
 from tests.simulation.layouts import case, failures, random_mine
 from tests.support import CASES, EXAMPLES, ROOT, layout
@@ -54,6 +57,19 @@ def test_numba_is_loaded_only_to_simulate():
         "netmodel.analyze(netmodel.read(sys.argv[1])).to_dict(); sys.exit('numba' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, CASES / "bridge.dot"], cwd=ROOT, check=True)
+
+
+def test_a_second_process_waits_for_the_first_ones_compiling(tmp_path):
+    notice, waits = tmp_path / "compiling", []
+    with first_call(str(tmp_path)):
+        numba.njit(lambda: 1)()
+        assert notice.exists()
+    assert not notice.exists()
+
+    notice.touch()
+    # The wait also ends if the other process falls silent.
+    with watching(lambda *_: waits.append(os.utime(notice, (0, 0)))), first_call(str(tmp_path)):
+        assert len(waits) == 1
 
 
 def test_gamma_alone_is_refused_by_name():
@@ -109,6 +125,27 @@ def test_a_rare_long_stop_that_the_runs_would_miss_is_pointed_out():
     mine = layout("a b", a={"inflow": 5, "mtbf": 10, "mttr": 1}, b={"mtbf": 1e6, "mttr": 1e4})
     assert "'b': too few stops" in simulate(mine, runs=20).warnings[0]
     assert not simulate(mine, hours=1e5, runs=400).warnings
+
+
+def test_a_shutdown_that_short_runs_would_miss_is_pointed_out():
+    mine = layout("a b", a={"inflow": 5}, b={"maintenance_every": 8760, "maintenance_for": 100})
+    assert "'b': too few stops" in simulate(mine, hours=24, runs=20).warnings[0]
+    assert not simulate(mine, runs=2).warnings
+
+
+@pytest.mark.parametrize("law", ["lognormal", "weibull", "gamma"])
+def test_repairs_with_a_long_tail_need_more_runs(law):
+    mine = layout("a b", a={"inflow": 5, "mtbf": 200, "mttr": 4, "repair_law": law})
+    for cv, is_doubted in ((1.5, False), (10, True)):
+        mine.nodes["a"]["repair_cv"] = cv
+        assert bool(simulate(mine, runs=20).warnings) == is_doubted
+
+
+def test_slow_wear_does_not_lengthen_a_bunkers_warm_up():
+    mine = case("bunker_500")
+    usual = simulate(mine, runs=2).warm_up
+    mine.nodes["shaft"].update(mtbf=2e4, mttr=1, uptime_law="weibull", uptime_cv=0.5)
+    assert simulate(mine, runs=2).warm_up == usual
 
 
 def test_a_result_can_be_pickled():

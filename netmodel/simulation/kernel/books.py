@@ -7,7 +7,7 @@ back to 0. So a change costs one multiplication. `clock` is the time, held at 0 
 from typing import Any
 
 from netmodel.simulation.kernel.jit import inlined, int64, uint64
-from netmodel.simulation.tables import AWAITING_CREW, IN_REPAIR, SOUND, Row, Table
+from netmodel.simulation.tables import AWAITING_CREW, DUST, IN_REPAIR, SOUND, Row, Table
 
 _ONE = uint64(1)
 
@@ -17,6 +17,7 @@ def set_timer(run: Row, timers: Table, slot: int, when: float) -> None:
     """The timers form a tournament, with its winner in row 1.
 
     A rank is a time in fixed point with the slot in its last bits, so a round has no branch.
+    It would overflow for a time before the warm-up.
     """
     row = uint64(run.timer_slots + slot)
     timers[row].when = when
@@ -43,7 +44,7 @@ def clock_of(run: Row) -> Any:
 @inlined
 def set_flow(node: Row, flow: int, clock: float) -> None:
     node.flow_area += (node.flow - flow) * clock
-    node.moving_area += ((node.flow > 0) - (flow > 0)) * clock
+    node.moving_area += ((node.flow > DUST) - (flow > DUST)) * clock
     node.flow = flow
 
 
@@ -54,9 +55,16 @@ def set_taken(node: Row, taken: int, clock: float) -> None:
 
 
 @inlined
-def set_offered(node: Row, offered: int, clock: float) -> None:
-    node.offering_area += ((node.offered > 0) - (offered > 0)) * clock
-    node.offered = offered
+def set_supplied(lead: Row, supplied: bool, clock: float) -> None:
+    lead.supplied_area += (lead.supplied - supplied) * clock
+    lead.supplied = supplied
+
+
+@inlined
+def set_clear(node: Row, lead: Row, clear: bool, clock: float) -> None:
+    """A node offers while it is clear and its chain is supplied, so the latter is its clock."""
+    node.offering_area += (node.clear - clear) * (lead.supplied_area + lead.supplied * clock)
+    node.clear = clear
 
 
 @inlined

@@ -80,11 +80,17 @@ def _play(run: Row, mine: Tables, memory: Memory, out: Output) -> Any:
 @spliced
 def _follow_flows(run: Row, mine: Tables, nets: Table, known: int, trace: Table) -> None:
     """Reset the timers that depend on the flows and routes."""
+    # Listed first, without a branch, since which bunkers change cannot be guessed.
+    count = 0
     for b in range(len(mine.bunkers)):
         bunker = mine.bunkers[b]
+        bunker.next_net = nets[known, b] if run.remembers else stock.net_of(mine.nodes[bunker.node])
+        mine.scratch[uint32(count)] = b
+        count += bunker.next_net != bunker.net
+    for k in range(count):
+        bunker = mine.bunkers[mine.scratch[k]]
         node = mine.nodes[bunker.node]
-        net = nets[known, b] if run.remembers else stock.net_of(node)
-        if net != bunker.net and stock.change_net(run, bunker, node, net, mine.timers, trace):
+        if stock.change_net(run, bunker, node, mine.timers, trace):
             if run.remembers:
                 recall.restate(run, node)
             else:
@@ -138,7 +144,8 @@ def _finish(run: Row, nodes: Table, bunkers: Table) -> None:
         node = nodes[i]
         books.set_flow(node, int64(0), flow_clock)
         books.set_taken(node, int64(0), flow_clock)
-        books.set_offered(node, int64(0), flow_clock)
+        books.set_supplied(node, False, flow_clock)
+        books.set_clear(node, nodes[node.lead], False, flow_clock)
         books.set_routed(node, False, run.now)
         books.set_condition(node, SOUND, False, run.now)
     for b in range(len(bunkers)):

@@ -2,7 +2,7 @@
 
 from netmodel.simulation.kernel.jit import compiled, inlined
 from netmodel.simulation.kernel.simplex import optimise
-from netmodel.simulation.tables import Table
+from netmodel.simulation.tables import DUST, Table
 
 
 @compiled
@@ -29,7 +29,7 @@ def solve_mesh(
         node.taken = arcs[node.inflow_arc].flow if node.inflow_arc >= 0 else 0
         node.drawn = -arcs[node.stock_arc].flow if node.stock_arc >= 0 else 0
         node.fed = node.flow - node.drawn
-        node.pressed = (node.taken < node.own) | node.stocked | (node.drawn < 0)
+        node.pressed = (node.taken + DUST < node.own) | node.stocked | (node.drawn < -DUST)
     _find_blocked(nodes, arrows)
 
 
@@ -39,5 +39,5 @@ def _find_blocked(nodes: Table, arrows: Table) -> None:
     for k in range(len(arrows)):
         tail = nodes[arrows[k].tail]
         is_pressed = tail.pressed & tail.up
-        tail.offered = is_pressed | (tail.flow > 0)
+        tail.offered = is_pressed | (tail.flow > DUST)
         nodes[arrows[k].head].pressed |= is_pressed & (tail.flow < tail.capacity)

@@ -10,7 +10,7 @@ from netmodel.simulation.kernel.jit import compiled, inlined, int64, spliced, ui
 from netmodel.simulation.kernel.mesh import solve_mesh
 from netmodel.simulation.kernel.stock import net_of
 from netmodel.simulation.kernel.tree import solve_tree
-from netmodel.simulation.tables import Memory, Row, Table, Tables
+from netmodel.simulation.tables import DUST, Memory, Row, Table, Tables
 
 _HALF_WORD = uint64(32)
 
@@ -71,7 +71,7 @@ def book_all(run: Row, mine: Tables, memory: Memory) -> None:
 def _keep(nodes: Table, faces: Table, links: Table, flows: Table) -> None:
     count = len(nodes) - 1
     for i in range(count):
-        flows[i] = nodes[i].flow - ((nodes[i].flow == 0) & (nodes[i].offered > 0))
+        flows[i] = nodes[i].flow if nodes[i].flow > DUST else -(nodes[i].offered > 0)
     for k in range(len(faces)):
         flows[count + k] = nodes[faces[k]].taken
     for k in range(len(links)):

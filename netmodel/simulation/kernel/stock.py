@@ -5,7 +5,10 @@ from typing import Any
 
 from netmodel.simulation.kernel.books import note, set_timer
 from netmodel.simulation.kernel.jit import compiled, inlined
-from netmodel.simulation.tables import LEVEL, TONNAGE_BINS, Row, Table
+from netmodel.simulation.tables import DUST, INSTANT, LEVEL, TONNAGE_BINS, Row, Table
+
+# However small a bunker, no more than this share of it is put down to rounding.
+_SLIVER = 1e-6
 
 
 @compiled
@@ -48,8 +51,8 @@ def _advance(run: Row, bunker: Row, node: Row, trace: Table) -> None:
 def reach_limit(run: Row, bunker: Row, node: Row, timers: Table, trace: Table) -> None:
     """The bunker has just become full or empty."""
     _advance(run, bunker, node, trace)
-    node.has_room = bunker.net < 0
-    node.stocked = bunker.net > 0
+    node.stocked = bunker.net > 0 if bunker.net else bunker.level > bunker.storage / 2
+    node.has_room = not node.stocked
     bunker.level = bunker.storage * node.stocked
     bunker.net = 0
     set_timer(run, timers, bunker.slot, math.inf)
@@ -58,19 +61,26 @@ def reach_limit(run: Row, bunker: Row, node: Row, timers: Table, trace: Table) -
 @inlined
 def net_of(node: Row) -> Any:
     """The rate at which a bunker fills."""
-    return node.fed - node.flow if node.has_room else -node.drawn
+    net = (node.fed - node.flow) * node.has_room - node.drawn * (not node.has_room)
+    return net * (abs(net) > DUST)
 
 
 @inlined
-def change_net(run: Row, bunker: Row, node: Row, net: int, timers: Table, trace: Table) -> Any:
-    """Take up a new rate of filling. Returns whether the bunker has ceased to be full or empty.
+def change_net(run: Row, bunker: Row, node: Row, timers: Table, trace: Table) -> Any:
+    """Take up `next_net`. Returns whether the bunker has ceased to be full or empty.
 
     That frees a limit which was not binding, and so leaves the flows as they are.
     """
     _advance(run, bunker, node, trace)
+    net, room = bunker.next_net, bunker.storage - bunker.level
+    if net:
+        when = run.now + (room if net > 0 else -bunker.level) / net
+    else:
+        # Stops that coincide can move a bunker off its limit for no time at all. It goes back.
+        near = min(abs(bunker.net) * INSTANT, bunker.storage * _SLIVER)
+        when = run.now if min(room, bunker.level) <= near else math.inf
     bunker.net = net
-    to_go = bunker.storage - bunker.level if net > 0 else -bunker.level
-    set_timer(run, timers, bunker.slot, run.now + to_go / net if net else math.inf)
+    set_timer(run, timers, bunker.slot, when)
     was_at_limit = not (node.stocked and node.has_room)
     node.stocked = True
     node.has_room = True

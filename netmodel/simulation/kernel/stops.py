@@ -139,7 +139,7 @@ def start_plans(run: Row, date: float, plans: Table, timers: Table) -> None:
         plan = plans[p]
         plan.origin = (plan.start - date) % plan.every
         plan.cycle = math.floor((run.now - plan.origin - plan.duration) / plan.every) + 1
-        set_timer(run, timers, plan.slot, plan.origin + plan.cycle * plan.every)
+        set_timer(run, timers, plan.slot, max(plan.origin + plan.cycle * plan.every, run.now))
 
 
 @compiled

@@ -3,11 +3,13 @@
 Each face or stock then has one route, and the capacities on those routes are nested. So serving
 the sources greedily, in a fixed order, is optimal. A bunker with room takes all that it is offered,
 which shields what feeds it from everything beyond.
+
+All the nodes of a chain carry the same flow, so only its lead is visited.
 """
 
 from typing import Any
 
-from netmodel.simulation.kernel.books import set_flow, set_offered, set_taken
+from netmodel.simulation.kernel.books import set_clear, set_flow, set_supplied, set_taken
 from netmodel.simulation.kernel.jit import compiled, inlined, int64, uint32
 from netmodel.simulation.tables import Row, Table
 
@@ -23,24 +25,28 @@ def solve_tree(nodes: Table, sources: Table, scratch: Table) -> None:
         nodes[i].own = nodes[i].fed = nodes[i].inflow * nodes[i].up
     for i in range(ground):
         node = nodes[i]
-        _offer_anew(node, 0.0)
-        nodes[node.onward].fed += node.offered
-    contested = int64(0)
-    for i in range(ground - 1, -1, -1):
+        if node.lead == i:
+            _check_chain(nodes, node, 0.0)
+            _offer_anew(node, 0.0)
+            nodes[node.onward].fed += node.offered
+    contested, i = int64(0), nodes[ground].before
+    while i >= 0:
         node = nodes[i]
         below = nodes[node.onward]
         if node.has_room:
             node.taken = node.own
-        contested = _assign(
-            node, i, _OPEN if below.has_room else below.gate, scratch, contested, 0.0
-        )
+        gate = _OPEN if below.has_room else below.gate
+        contested = _assign(node, i, gate, sources, scratch, contested, 0.0)
+        i = node.before
     _share(nodes, sources, scratch, contested, 0.0)
 
 
 @inlined
 def update_tree(nodes: Table, sources: Table, scratch: Table, changed: int, clock: float) -> None:
     """Bring the flows up to date after a change to one node."""
+    changed = nodes[changed].lead
     node = nodes[changed]
+    _check_chain(nodes, node, clock)
     own = node.inflow * node.up
     node.fed += own - node.own
     node.own = own
@@ -54,12 +60,13 @@ def update_tree(nodes: Table, sources: Table, scratch: Table, changed: int, cloc
         i = nodes[last].onward
         below = nodes[i]
         below.fed += rise
-        if below.has_room | (not below.up):
+        if below.has_room | (not below.passes):
             if not below.has_room:
                 top, gate, is_doubtful = last, _SHUT, True
             if is_doubtful:
                 _hand_out(nodes, sources, scratch, top, gate, changed, clock)
-            if below.stocked | (not below.up) | (rise == 0):
+            if below.stocked | (not below.passes) | (rise == 0):
+                set_supplied(below, below.stocked | (below.fed > 0), clock)
                 return
             changed, is_doubtful = i, False
         was_tight = below.tight
@@ -83,13 +90,24 @@ def offer_stock(nodes: Table, bunker: int, clock: float) -> None:
 
 
 @inlined
+def _check_chain(nodes: Table, lead: Row, clock: float) -> None:
+    clear, i = True, lead.lead
+    while i <= lead.last:
+        clear &= nodes[i].up
+        set_clear(nodes[i], lead, clear, clock)
+        i = uint32(i + 1)
+    lead.passes = clear
+
+
+@inlined
 def _offer_anew(node: Row, clock: float) -> Any:
     """Returns the rise in what the node offers."""
     supply = node.fed + node.capacity * node.stocked
-    offered = min(supply, node.capacity) * node.up
+    offered = min(supply, node.capacity) * node.passes
     rise = offered - node.offered
     node.tight = (supply > node.capacity) & (not node.has_room)
-    set_offered(node, offered, clock)
+    node.offered = offered
+    set_supplied(node, supply > 0, clock)
     return rise
 
 
@@ -105,16 +123,19 @@ def _hand_out(
 ) -> None:
     """Assign the flows from `top` upstream, passing over each branch that cannot have changed."""
     contested = int64(0)
-    i, first, gate = top, nodes[top].first, top_gate
+    i, first, gate = int64(top), nodes[top].first, top_gate
     while True:
         node = nodes[uint32(i)]
+        # Read early, so that finding the next node waits on nothing else.
+        past, before = node.past, node.before
+        following = past if node.has_room else before
         flow = node.offered * (gate != _SHUT)
         is_same = ((gate < 0) | (flow == 0)) & (flow == node.flow)
         if is_same & ((changed < node.first) | (changed > i)):
-            i = node.first - 1
+            i = past
         else:
-            contested = _assign(node, i, gate, scratch, contested, clock)
-            i = (node.first if node.has_room else i) - 1
+            contested = _assign(node, i, gate, sources, scratch, contested, clock)
+            i = following
         if i < first:
             break
         gate = nodes[nodes[uint32(i)].onward].gate
@@ -123,11 +144,14 @@ def _hand_out(
 
 
 @inlined
-def _assign(node: Row, i: int, gate: int, scratch: Table, contested: int, clock: float) -> int:
+def _assign(
+    node: Row, i: int, gate: int, sources: Table, scratch: Table, contested: int, clock: float
+) -> int:
     """Set a flow that is all or nothing, or else list the node. Returns the list's length."""
     flow = node.offered * (gate != _SHUT)
     if (flow > 0) & ((gate >= 0) | node.tight):
-        node.contested = True
+        sources[node.face_source].competes = not node.has_room
+        sources[node.stock_source].competes = True
         node.outer_gate = gate
         node.gate = i if node.tight else gate
         node.spare = node.capacity
@@ -144,12 +168,12 @@ def _assign(node: Row, i: int, gate: int, scratch: Table, contested: int, clock:
 def _share(nodes: Table, sources: Table, scratch: Table, contested: int, clock: float) -> None:
     """Serve the sources at the listed nodes in order, and add up what passes each node."""
     end = contested
-    for k in range(len(sources)):
-        node = nodes[sources[k].node]
+    for k in range(len(sources) - 1):
         scratch[uint32(end)] = k
-        end += node.contested & (sources[k].is_stock | (not node.has_room))
+        end += sources[k].competes
     for k in range(contested, end):
         source = sources[scratch[uint32(k)]]
+        source.competes = False
         node, is_stock = nodes[source.node], source.is_stock
         amount = node.offered if is_stock else node.own
         gate = node.gate
@@ -170,4 +194,3 @@ def _share(nodes: Table, sources: Table, scratch: Table, contested: int, clock: 
         set_flow(node, node.pending, clock)
         nodes[node.onward].pending += node.pending * (node.outer_gate >= 0)
         node.pending = 0
-        node.contested = False
