@@ -15,7 +15,7 @@ from netmodel.simulation.model import Model, build_model
 from netmodel.simulation.options import quantity, whole_number
 from netmodel.simulation.player import Trial
 from netmodel.simulation.runs import DEFAULT_SEED
-from netmodel.simulation.traces import first_run_trace
+from netmodel.simulation.traces import trace_of
 from netmodel.simulation.warmup import settle
 
 DEFAULT_START = "2025-01-01"
@@ -97,7 +97,7 @@ def stoppage_log(
         last = first + timedelta(seconds=round(hours * 3600))
     except OverflowError:
         raise LayoutError(f"a log of {hours:g} h would run past the year 9999") from None
-    trace = first_run_trace(Trial(model, settle(model), hours, range(1), seed))
+    trace = trace_of(Trial(model, settle(model), hours, range(1), seed, from_day_one=True))
     warnings = (*network.warnings, *layout_warnings(network))
     return StoppageLog(first, last, _stops(model, trace, first), warnings)
 

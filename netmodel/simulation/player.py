@@ -36,7 +36,8 @@ class Trial:
     # Whether the figures for each element are wanted, and those for routes.
     detailed: bool = False
     routes: bool = False
-    # The lengths of the periods whose tonnage is counted.
+    # The lengths of the periods whose tonnage is counted. The first two are the shift and the day,
+    # which keep to the calendar of planned stops.
     periods: tuple[float, ...] = ()
     # Whether every run starts on the first day of the calendar of planned stops.
     from_day_one: bool = False
@@ -94,6 +95,7 @@ class Player:
             self.settings[name] = value
         self.periods = np.zeros(len(trial.periods), tables.PERIOD)
         self.periods["length"] = lengths = np.array(trial.periods)
+        self.periods["on_calendar"][:2] = len(self.tables.plans) > 0
         stock = self.tables.bunkers["storage"].sum() * model.unit
         most = np.minimum(lengths * model.peak_flow, lengths * model.network.inflow + stock)
         self.periods["bins_per_tonne"] = tables.TONNAGE_BINS * model.unit / most

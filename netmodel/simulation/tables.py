@@ -85,7 +85,9 @@ GROUP = _row(
 )
 PLAN = _row(f8="every duration start origin", i8="cycle group", u4="node slot")
 TIMER = _row(f8="when", i8="rank")
-PERIOD = _row(f8="length ends_at tonnes_before bins_per_tonne squares", i8="count")
+PERIOD = _row(
+    f8="length origin ends_at tonnes_before bins_per_tonne squares", i8="count", bool="on_calendar"
+)
 TONNAGE_BIN = _row(i8="count", f8="largest")
 TRACE = _row(f8="time value", i4="kind subject")
 

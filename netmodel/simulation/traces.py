@@ -26,14 +26,14 @@ class Week(Record):
     levels: Mapping[str, Curve]
 
 
-def first_run_trace(trial: Trial) -> Table:
-    """The first run, from the first day of the calendar of planned stops."""
-    single = replace(trial.plain(), runs=range(1), from_day_one=True)
-    return read_traces(single, 1, lambda trace: trace)[0]
+def trace_of(single_run: Trial) -> Table:
+    (trace,) = read_traces(single_run, 1, lambda trace: trace)
+    return trace
 
 
 def sample_week(trial: Trial) -> Week:
-    model, trace = trial.model, first_run_trace(replace(trial, hours=_WEEK))
+    """Any week of the calendar, since a yearly shutdown often fills the first."""
+    model, trace = trial.model, trace_of(replace(trial.plain(), hours=_WEEK, runs=range(1)))
 
     def curve(kind: int, subject: int) -> Curve:
         rows = trace[(trace["kind"] == kind) & (trace["subject"] == subject)]

@@ -35,7 +35,7 @@ def settle(model: Model, jobs: int | None = None) -> Start:
         bunkers = _for_bunkers(model, longest / _MARGIN, jobs)
         # The pilots may miss a rare shutdown, yet a run can begin at the end of one.
         shutdown = model.tables.plans["duration"].max(initial=0.0)
-        start = bunkers._replace(warm_up=max(bunkers.warm_up + shutdown, start.warm_up))
+        start = bunkers._replace(warm_up=max(bunkers.warm_up, 2 * shutdown, start.warm_up))
     # A power of two, so that similar designs get the same one.
     warm_up = 2.0 ** math.ceil(math.log2(min(max(start.warm_up, 1.0), longest)))
     return Start(warm_up, start.fill, start.is_settled and start.warm_up <= max(warm_up, longest))

@@ -88,7 +88,12 @@ def plot_tonnage(result: "SimulationResult", ax: "Axes | None" = None) -> "Axes"
         )
     ax.set(xlabel="tonnes, % of the mean", ylabel="periods that reach it, %", ylim=(0, 101))
     ax.set_yticks([0, 10, 50, 90, 100])
-    ax.set_title("Spread of tonnage", loc="left", fontsize="medium")
+    title = (
+        "Spread of tonnage"
+        if ax.lines
+        else "Spread of tonnage: the runs hold no whole shift, or deliver nothing"
+    )
+    ax.set_title(title, loc="left", fontsize="medium")
     return _with_legend(ax, "8 in 10 deliver")
 
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from netmodel.simulation import SimulationResult
 
 _MOST_ROWS = 60
+_FEW_PERIODS = 20
 _TIMES = ("running", "failed", "waiting", "planned", "blocked", "starved")
 
 
@@ -50,7 +51,13 @@ def _tonnage(result: "SimulationResult") -> str:
         for name, period in result.tonnes.items()
         for percentiles in [(period.p10, period.p50, period.p90)]
     ]
-    return table(["Tonnes per", "poor (10%)", "median", "good (90%)", "mean"], rows)
+    text = table(["Tonnes per", "poor (10%)", "median", "good (90%)", "mean"], rows)
+    few = ", ".join(
+        f"{period.count} {name}{'s' * (period.count != 1)}"
+        for name, period in result.tonnes.items()
+        if period.count < _FEW_PERIODS
+    )
+    return f"{text}\nToo few whole periods for sound percentiles: {few}" if few else text
 
 
 def _faces(result: "SimulationResult") -> str:

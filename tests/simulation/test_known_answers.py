@@ -155,6 +155,11 @@ def test_percentiles_of_a_fixed_calendar():
     assert simulate(mine, runs=3, shift="12 h").tonnes["shift"].p10 == 600
 
 
+def test_shifts_keep_to_the_calendar_whatever_the_length_of_a_run():
+    mine = layout("a b", a={"inflow": 100, "maintenance_every": 24, "maintenance_for": 8})
+    assert set(simulate(mine, hours=101, runs=30).tonnes["shift"]._curve) == {0, 800}
+
+
 def test_percentiles_of_tiny_rates_are_not_rounded_away():
     assert simulate(layout("a b", a={"inflow": 1e-6}), runs=2).tonnes["shift"].p50 == 8e-6
 

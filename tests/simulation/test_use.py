@@ -201,6 +201,17 @@ def test_the_charts_show_the_week_and_keep_names_as_text():
     assert len(plot_tonnage(result).lines) == 4
 
 
+def test_the_sample_week_is_not_always_the_yearly_shutdown():
+    mine = layout("a b", a={"inflow": 100, "maintenance_every": 8760, "maintenance_for": 336})
+    weeks = [simulate(mine, runs=2, seed=seed).week for seed in range(10)]
+    assert sum(week.flow[0][1] == 100 for week in weeks) >= 7
+
+
+def test_the_screen_says_when_percentiles_rest_on_few_periods(cli):
+    printed = cli("simulate", BUNKERS, "--hours", 730, "--runs", 3).out
+    assert "Too few whole periods for sound percentiles: 3 months, 0 years" in printed
+
+
 def test_the_table_1_experiment_agrees_with_the_recursion():
     rows = runpy.run_path(str(EXAMPLES / "table_1.py"))["experiment"]()
     assert len(rows) == 3

@@ -127,7 +127,7 @@ def _start(run: Row, run_bits: Any, mine: Tables, out: Output) -> None:
     stretches = max(_CALENDAR_HOURS / run.hours, _CALENDAR_RUNS)
     date = 0.0 if run.from_day_one else math.floor(uniform(run_bits) * stretches) * run.hours
     stops.start_plans(run, date, mine.plans, mine.timers)
-    stock.start(run, mine.bunkers, mine.nodes, out.periods)
+    stock.start(run, date, mine.bunkers, mine.nodes, out.periods)
     if run.remembers:
         for i in range(len(mine.nodes) - 1):
             recall.restate(run, mine.nodes[i])

@@ -12,7 +12,7 @@ _SLIVER = 1e-6
 
 
 @compiled
-def start(run: Row, bunkers: Table, nodes: Table, periods: Table) -> None:
+def start(run: Row, date: float, bunkers: Table, nodes: Table, periods: Table) -> None:
     for b in range(len(bunkers)):
         bunker = bunkers[b]
         bunker.level = bunker.start_level
@@ -21,9 +21,12 @@ def start(run: Row, bunkers: Table, nodes: Table, periods: Table) -> None:
         nodes[bunker.node].stocked = bunker.level > 0
         nodes[bunker.node].has_room = bunker.level < bunker.storage
     for p in range(len(periods)):
-        periods[p].count = 0
-        periods[p].tonnes_before = 0.0
-        periods[p].ends_at = periods[p].length
+        period = periods[p]
+        period.origin = -date % period.length * period.on_calendar
+        # A period already under way is number -1, and is not counted.
+        period.count = -1 if period.origin > 0 else 0
+        period.tonnes_before = 0.0
+        period.ends_at = period.origin + (period.count + 1) * period.length
 
 
 @compiled
@@ -94,14 +97,15 @@ def close_periods(run: Row, periods: Table, tonnage: Table, tonnes: float) -> An
     for p in range(len(periods)):
         period = periods[p]
         if period.ends_at <= run.now:
-            amount = tonnes - period.tonnes_before
-            slot = tonnage[p, min(int(amount * period.bins_per_tonne + 0.5), TONNAGE_BINS)]
-            slot.count += 1
-            slot.largest = max(slot.largest, amount)
-            period.squares += amount * amount
+            if period.count >= 0:
+                amount = tonnes - period.tonnes_before
+                slot = tonnage[p, min(int(amount * period.bins_per_tonne + 0.5), TONNAGE_BINS)]
+                slot.count += 1
+                slot.largest = max(slot.largest, amount)
+                period.squares += amount * amount
             period.tonnes_before = tonnes
             period.count += 1
-            period.ends_at = (period.count + 1) * period.length
+            period.ends_at = period.origin + (period.count + 1) * period.length
             if abs(period.ends_at - run.hours) < 1e-9 * period.length:
                 period.ends_at = run.hours
         following = min(following, period.ends_at)
