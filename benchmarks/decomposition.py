@@ -7,33 +7,45 @@ from collections.abc import Iterator
 
 import netmodel
 from benchmarks import mines, peers
-from benchmarks.harness import CASES, EXAMPLES, Row, best_time, in_fresh_process, seconds
+from benchmarks.harness import (
+    CASES,
+    EXAMPLES,
+    Row,
+    best_time,
+    best_times,
+    in_fresh_process,
+    seconds,
+)
 
 
-def against_repyability(work: str, mine, times: float, repeats: int) -> Row:
+def against_repyability(work: str, mine, times: float, rounds: int) -> Row:
     answers = []
-    theirs = best_time(lambda: answers.append(peers.repyability_mean(mine)), repeats)
-    ours = best_time(lambda: netmodel.analyze(mine, failures="independent").distribution, 20)
+    theirs, ours = best_times(
+        lambda: answers.append(peers.repyability_mean(mine)),
+        lambda: netmodel.analyze(mine, failures="independent").distribution,
+        rounds=rounds,
+    )
     result = netmodel.analyze(mine, failures="independent")
     if not math.isclose(result.throughput, answers[0], rel_tol=1e-9):
         raise AssertionError(f"{work}: {result.throughput} here, {answers[0]} from RePyability")
     measured = (
-        f"{seconds(ours)} ({result.certainty}) against {seconds(theirs)}: {theirs / ours:.0f}×"
+        f"{seconds(ours)} ({result.certainty}) against {seconds(theirs)}: {theirs / ours:.1f}×"
     )
     return Row(f"{work}, against RePyability", measured, f"{times}× faster", theirs / ours >= times)
 
 
 def losses(name: str) -> Row:
     mine = netmodel.read(CASES / name)
-    solve = best_time(lambda: netmodel.analyze(mine), 20)
-    with_losses = best_time(lambda: netmodel.analyze(mine).elements, 20)
+    solve, with_losses = best_times(
+        lambda: netmodel.analyze(mine), lambda: netmodel.analyze(mine).elements, rounds=10
+    )
     ratio = with_losses / solve
     return Row(f"`{name}` with every loss", f"{ratio:.1f}× one solve", "at most 5×", ratio <= 5)
 
 
 def time_for(shape: str, size: int) -> float:
     mine = mines.tree(size, reach=3) if shape == "deep tree" else getattr(mines, shape)(size)
-    return best_time(lambda: netmodel.analyze(mine).elements, 3)
+    return best_time(lambda: netmodel.analyze(mine).elements, 5)
 
 
 def scaling(shape: str) -> Row:
@@ -64,7 +76,7 @@ def whole_process() -> Row:
 
 def run() -> Iterator[Row]:
     comb = netmodel.read(CASES / "comb_400.dot")
-    yield against_repyability("`comb_400.dot`, K_n and distribution", comb, 10, 5)
+    yield against_repyability("`comb_400.dot`, K_n and distribution", comb, 10, 20)
     yield against_repyability("a comb of 40 with non-round rates", mines.comb(20, seed=1), 100, 1)
     yield from map(losses, ("comb_400.dot", "tree_120.dot", "ladder_798.dot"))
     yield from map(scaling, ("chain", "tree", "deep tree"))

@@ -33,6 +33,12 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each one's shortest time, taking turns so that a slow spell of the machine meets them all."""
+    turns = [[best_time(work, 2) for work in works] for _ in range(rounds)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
 def in_fresh_process(work: Callable[..., Any], *arguments: object) -> tuple[Any, float]:
     """What `work` returns, and the most memory that its process held, in GB. Needs Linux."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

@@ -5,6 +5,7 @@ turns the worth of each level of the result into the worth of each level of its 
 level's worth is the mean throughput, given that level, up to a constant.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,13 +68,19 @@ def gated(a: Distribution, up: float, down: float) -> Distribution:
     if not down:
         return a
     flows, chances, is_whole = a
-    if len(flows) == 1 and flows[0]:
-        return Distribution(np.array((0.0, flows[0])), np.array((down, up)), is_whole)
+    has_no_zero = flows.item(0) > 0
+    if has_no_zero and len(flows) == 1:
+        return _all_or_nothing(flows.item(), up, down, is_whole)
     chances = chances * up
-    if flows[0]:
+    if has_no_zero:
         return Distribution(np.append(0.0, flows), np.append(down, chances), is_whole)
     chances[0] += down
     return Distribution(flows, chances, is_whole)
+
+
+@lru_cache(maxsize=256)
+def _all_or_nothing(flow: float, up: float, down: float, is_whole: bool) -> Distribution:
+    return Distribution(np.array((0.0, flow)), np.array((down, up)), is_whole)
 
 
 def minimum(a: Distribution, b: Distribution) -> Distribution:
@@ -118,7 +125,7 @@ def worth_in_pairs(
 def sum_on_lattice(a: Distribution, b: Distribution, limit: float) -> Distribution:
     """The sum, held to `limit`, of whole numbers. Quickest with the longer distribution as `a`."""
     cells = _cells(a)
-    if b.flows[-1] < _SHORT:
+    if b.flows.item(-1) < _SHORT:
         total = np.correlate(cells, _cells(b)[::-1], "full")
     elif len(b.flows) <= _FEW:
         total = np.zeros(len(cells) + int(b.flows[-1]))
@@ -153,7 +160,7 @@ def worth_on_lattice(
 
 
 def _cells(a: Distribution) -> Floats:
-    size = int(a.flows[-1]) + 1
+    size = int(a.flows.item(-1)) + 1
     if size == len(a.flows):
         return a.chances
     cells = np.zeros(size)

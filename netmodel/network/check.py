@@ -1,9 +1,8 @@
 """From any DiGraph to a Network, with every fault reported at once."""
 
-import heapq
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +11,11 @@ import networkx as nx
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.network.arrows import arrow_name, belts_as_nodes
 from netmodel.network.attributes import DESCRIPTIVE, canonical, is_blank, plain_key, recognise
-from netmodel.network.elements import NO_RELIABILITY_DATA, check_element
+from netmodel.network.elements import NO_RELIABILITY_DATA, check_elements
 from netmodel.network.lines import find_lines, placeholders_that_cut
 from netmodel.network.model import Element, Network
 from netmodel.network.names import did_you_mean, look_alikes
+from netmodel.network.order import a_cycle, flow_order
 from netmodel.network.origin import LOOSE_ARROWS, UNDIRECTED, Layout, origin_of
 from netmodel.network.values import Findings, Values, read_values, unknown_hint
 
@@ -40,24 +40,18 @@ def check(layout: Layout, **settings: object) -> Network:
     _check_names(names, findings)
     position = {node: i for i, node in enumerate(layout)}
     successors = [[position[head] for head in heads] for _, heads in layout.adjacency()]
-    feeders = [0] * len(names)
-    for heads in successors:
-        for head in heads:
-            feeders[head] += 1
+    feeders = _turned_round(successors)
     raw = [data for _, data in layout.nodes(data=True)]
-    elements = [
-        check_element(name, data, findings, is_first=not count, is_last=not heads)
-        for name, data, count, heads in zip(names, raw, feeders, successors, strict=True)
-    ]
+    elements = check_elements(names, raw, feeders, successors, findings)
     if not any(element.inflow for element in elements) and not any(
         "inflow" in problem for problem in findings.problems
     ):
         findings.refuse(
             f"no inflow: give each face an inflow, in t/h{unknown_hint(findings.unknown)}"
         )
-    order = _flow_order(names, successors, feeders)
+    order = flow_order(names, successors, feeders)
     if len(order) < len(names):
-        findings.refuse(f"the arrows form a cycle: {_a_cycle(names, successors, order)}")
+        findings.refuse(f"the arrows form a cycle: {a_cycle(names, successors, order)}")
     outlets = _declared_outlets(elements, raw, graph.get("outlets"), findings)
     _check_dead_ends(names, successors, feeders, outlets, findings)
     _warn_of_arrow_data(layout, findings)
@@ -66,6 +60,14 @@ def check(layout: Layout, **settings: object) -> Network:
     network = _assemble(elements, successors, order, graph, findings.origin.file)
     _warn_of_doubts(network, graph, findings)
     return replace(network, warnings=findings.warnings())
+
+
+def _turned_round(successors: Sequence[Sequence[int]]) -> list[list[int]]:
+    predecessors: list[list[int]] = [[] for _ in successors]
+    for tail, heads in enumerate(successors):
+        for head in heads:
+            predecessors[head].append(tail)
+    return predecessors
 
 
 def _graph_values(
@@ -100,37 +102,6 @@ def _check_names(names: list[str], findings: Findings) -> None:
         )
 
 
-def _flow_order(names: list[str], successors: list[list[int]], feeders: list[int]) -> list[int]:
-    """A topological order with ties settled by name. It is short if there is a cycle."""
-    waiting = feeders.copy()
-    ready = [(names[i], i) for i, count in enumerate(waiting) if not count]
-    heapq.heapify(ready)
-    order = []
-    while ready:
-        _, i = heapq.heappop(ready)
-        order.append(i)
-        for head in successors[i]:
-            waiting[head] -= 1
-            if not waiting[head]:
-                heapq.heappush(ready, (names[head], head))
-    return order
-
-
-def _a_cycle(names: list[str], successors: list[list[int]], ordered: list[int]) -> str:
-    # Each element left out of the order has a feeder that was left out too.
-    left = set(range(len(names))).difference(ordered)
-    feeder = {head: tail for tail in left for head in successors[tail]}
-    walked: dict[int, int] = {}
-    current = min(left)
-    while current not in walked:
-        walked[current] = len(walked)
-        current = feeder[current]
-    loop = list(walked)[walked[current] :][::-1]
-    first = loop.index(min(loop, key=names.__getitem__))
-    cycle = [names[i] for i in loop[first:] + loop[: first + 1]]
-    return " -> ".join(cycle if len(cycle) <= 60 else [*cycle[:30], "...", *cycle[-30:]])
-
-
 def _declared_outlets(
     elements: list[Element], raw: list[dict[Any, Any]], named: object, findings: Findings
 ) -> set[int]:
@@ -152,7 +123,7 @@ def _declared_outlets(
 def _check_dead_ends(
     names: list[str],
     successors: list[list[int]],
-    feeders: list[int],
+    feeders: list[list[int]],
     outlets: set[int],
     findings: Findings,
 ) -> None:
@@ -217,11 +188,11 @@ def _assemble(
     for new, old in enumerate(order):
         rank[old] = new
     ordered = tuple([elements[old] for old in order])
-    heads = tuple([tuple(sorted([rank[head] for head in successors[old]])) for old in order])
-    tails: list[list[int]] = [[] for _ in order]
-    for tail, onward in enumerate(heads):
-        for head in onward:
-            tails[head].append(tail)
+    heads = tuple(
+        (rank[onward[0]],) if len(onward) == 1 else tuple(sorted([rank[head] for head in onward]))
+        for onward in map(successors.__getitem__, order)
+    )
+    tails = _turned_round(heads)
     return Network(
         elements=ordered,
         successors=heads,

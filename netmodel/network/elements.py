@@ -22,7 +22,41 @@ from netmodel.network.values import Findings, Values, read_values, unknown_hint
 NO_RELIABILITY_DATA = "no reliability data, so taken never to fail"
 
 _BASIC = frozenset({"kind", "inflow", "capacity", *QUANTITY_OF})
+_PLAIN = frozenset({float, int, str})
+# After this many elements in a row that are like none before, looking for likeness is a waste.
+_PATIENCE = 200
 _FIXED_CV = {"exponential": 1.0, "constant": 0.0}
+
+
+def check_elements(
+    names: list[str],
+    raw: list[dict[Any, Any]],
+    predecessors: list[list[int]],
+    successors: list[list[int]],
+    findings: Findings,
+) -> list[Element]:
+    """Each element in turn. Mines have many belts alike, so a plain sound one is checked once."""
+    elements = []
+    alike: dict[tuple[object, ...], tuple[Any, ...]] = {}
+    misses = 0
+    for name, data, tails, heads in zip(names, raw, predecessors, successors, strict=True):
+        key = None
+        if (
+            misses < _PATIENCE
+            and _BASIC.issuperset(data)
+            and _PLAIN.issuperset(map(type, data.values()))
+        ):
+            key = (not tails, not heads, *data.items())
+            if figures := alike.get(key):
+                elements.append(Element._make((name, *figures)))
+                misses = 0
+                continue
+        found = findings.count()
+        elements.append(check_element(name, data, findings, is_first=not tails, is_last=not heads))
+        misses += 1
+        if key and findings.count() == found:
+            alike[key] = elements[-1][1:]
+    return elements
 
 
 def check_element(

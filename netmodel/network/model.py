@@ -83,7 +83,7 @@ class Element(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Elements in the direction of flow, ties by name, so that file order leaves no trace."""
+    """Elements go branch by branch with the flow, ties by name: file order leaves no trace."""
 
     elements: tuple[Element, ...]
     successors: tuple[tuple[int, ...], ...]

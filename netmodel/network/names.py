@@ -21,6 +21,10 @@ def appearance(name: str) -> str:
 
 def look_alikes(names: Iterable[str]) -> list[tuple[str, str]]:
     """The pairs of different names that look the same."""
+    names = list(names)
+    joined = "".join(names)
+    if joined.isascii() and joined.isprintable() and " " not in joined:
+        return []
     first_seen: dict[str, str] = {}
     return [
         (first, name)

@@ -34,6 +34,7 @@ class Findings:
     def __init__(self, origin: Origin) -> None:
         self.origin = origin
         self.problems: list[str] = []
+        self._doubt_count = 0
         # Elements by the keys on them that mean nothing here. The graph's name is None.
         self.unknown: dict[str, list[str | None]] = defaultdict(list)
         self._doubts: dict[str, list[str]] = defaultdict(list)
@@ -47,6 +48,11 @@ class Findings:
     def warn(self, doubt: str, name: str | None = None) -> None:
         """Note a doubt. Elements that share one are named in a single warning."""
         self._doubts[doubt] += [] if name is None else [name]
+        self._doubt_count += 1
+
+    def count(self) -> int:
+        """How many problems and doubts have been found so far."""
+        return len(self.problems) + self._doubt_count
 
     def raise_problems(self) -> None:
         """One bad heading spoils a whole column. It is reported once, so as to hide nothing."""

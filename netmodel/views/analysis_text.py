@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from netmodel.results import Result, Step
 from netmodel.views import numbers, screen
-from netmodel.views.wording import FAILURES, certainty_of, mark, some
+from netmodel.views.wording import assumption, certainty_of, mark, some
 
 _WIDTH = 100
 _RULES = {
@@ -45,7 +45,7 @@ def _headlines(result: Result, demand: float | None) -> list[tuple[str, str]]:
         ),
         ("All working", all_working),
         ("Time", time + mark(result.certainty_of("distribution"))),
-        ("Failures", f"{result.failures}: {FAILURES[result.failures]}"),
+        ("Failures", assumption(result.failures)),
         ("Method", result.method),
     ]
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from netmodel.views.numbers import rate, whole
 from netmodel.views.screen import facts, sections, table
+from netmodel.views.wording import assumption
 
 if TYPE_CHECKING:
     from netmodel.fitting.results import ElementFit, FitResult, IdlerFitResult
@@ -35,7 +36,7 @@ def fit_text(result: "FitResult") -> str:
     headers = ["element", "failures", "running h", "λ per h", "MTBF h", "pool"]
     width = len(headers) - (not any(x.pool for _, x in elements))
     return sections(
-        facts([*_about(result), ("Failures", result.failures)]),
+        facts([*_about(result), ("Failures", assumption(result.failures))]),
         table(headers[:width], [row[:width] for row in failures], "<>><><"[:width]),
         table(["element", "μ per h", "MTTR h", "γ", "repair law"], repairs, "<<><<")
         * bool(repairs),

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from netmodel.views.numbers import flow, percent, rate, whole
 from netmodel.views.screen import facts, sections, table
+from netmodel.views.wording import assumption
 
 if TYPE_CHECKING:
     from netmodel.simulation import SimulationResult
@@ -31,7 +32,7 @@ def _headline(result: "SimulationResult") -> str:
             f"{flow(result.throughput)} of {flow(result.inflow)} t/h ({flow(low)} to {flow(high)})",
         ),
         ("A year", f"{whole(result.annual_tonnes)} t in {whole(result.operating_hours)} h"),
-        ("Failures", result.failures),
+        ("Failures", assumption(result.failures)),
         ("Method", f"{result.method} {warm_up}"),
         ("Events", f"{whole(result.events)}, from seed {result.seed}"),
     ]

@@ -13,6 +13,10 @@ FAILURES = {
 }
 
 
+def assumption(failures: str) -> str:
+    return f"{failures}: {FAILURES[failures]}"
+
+
 def certainty_of(result: Result) -> str:
     """How far the throughput can be trusted, with its bounds."""
     if result.certainty == "exact":

@@ -159,3 +159,12 @@ def test_what_is_not_built_still_cuts_a_line_and_says_so(routes, spare):
     (warning,) = result.warnings
     assert "cutting a line" in warning and "'spare'" in warning
     assert not netmodel.analyze(mine, failures="independent").warnings
+
+
+def test_belts_that_are_alike_are_each_named_and_each_placed():
+    mine = layout("a b c d", a=FACE, b={"gamma": 2}, c={"gamma": 2}, d={"gamma": 2})
+    assert "'b', 'c', 'd'" in check(mine).warnings[0]
+    mine = layout("a b c d", a=FACE, b=FACE, c={"gamma": 1}, d={"gamma": 1})
+    kinds = [(element.name, element.kind) for element in check(mine).elements]
+    assert kinds == [("a", "face"), ("b", "conveyor"), ("c", "conveyor"), ("d", "outlet")]
+    assert "'c'" in problems(layout("a b c d", a=FACE, b={"gamma": 1}, c={"gamma": True}))[0]
