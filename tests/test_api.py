@@ -79,3 +79,8 @@ def test_every_public_name_is_documented(name):
     public = getattr(netmodel, name)
     assert name in (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     assert ">>>" in public.__doc__ if inspect.isfunction(public) else public.__doc__
+
+
+def test_a_chart_on_new_axes_shows_in_a_notebook():
+    axes = netmodel.charts.plot_losses(netmodel.analyze(mine()))
+    assert axes._repr_png_().startswith(b"\x89PNG")

@@ -1,6 +1,7 @@
 """What all charts share: colours, axes without pyplot, literal text, and saving."""
 
 import io
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,6 +32,8 @@ def styled(ax: "Axes | None", height: float = 4.2) -> "Axes":
     """`ax`, or new axes if it is `None`, in the house style."""
     if ax is None:
         ax = new_figure(height=height).add_subplot()
+        # pyplot does not know these axes, so a notebook has to be told how to show them.
+        vars(ax)["_repr_png_"] = partial(rendered, ax, "png")
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#e4e4e4", linewidth=0.7)
     ax.set_axisbelow(True)
