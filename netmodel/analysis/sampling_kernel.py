@@ -4,17 +4,15 @@ Edge i is arc 2i, and arc 2i + 1 undoes its flow. The arcs out of vertex v are
 `arcs[starts[v]:starts[v + 1]]`. Vertex 0 is the source and 1 the sink.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from netmodel.levels import Floats
+from netmodel.machine import compiled_and_kept
 
 Whole = NDArray[np.int64]
-_F = TypeVar("_F", bound=Callable[..., object])
 
 # What `survey` adds up for each edge, besides each sample's flow.
 FLOW_ONLY, RESTORED, SHARE, LIFTED, ROUTE = range(5)
@@ -29,11 +27,7 @@ class Graph(NamedTuple):
     down: Floats
 
 
-def _compiled(function: _F) -> _F:
-    return cast(_F, numba.njit(cache=True, nogil=True)(function))
-
-
-@_compiled
+@compiled_and_kept
 def _search(graph: Graph, room: Whole, came_by: Whole, queue: Whole) -> bool:
     """Mark how more flow could reach each vertex, and say whether the sink is one of them."""
     came_by[:] = -1
@@ -53,7 +47,7 @@ def _search(graph: Graph, room: Whole, came_by: Whole, queue: Whole) -> bool:
     return False
 
 
-@_compiled
+@compiled_and_kept
 def _fill(graph: Graph, room: Whole, came_by: Whole, queue: Whole) -> int:
     """Add all the flow that still fits, and return it."""
     added = 0
@@ -71,7 +65,7 @@ def _fill(graph: Graph, room: Whole, came_by: Whole, queue: Whole) -> int:
     return added
 
 
-@_compiled
+@compiled_and_kept
 def _break(graph: Graph, room: Whole, edge: int, path: Whole) -> int:
     """Take an edge out, with all the flow through it from source to sink, and return that flow."""
     lost = room[2 * edge + 1]
@@ -94,7 +88,7 @@ def _break(graph: Graph, room: Whole, edge: int, path: Whole) -> int:
     return int(lost)
 
 
-@_compiled
+@compiled_and_kept
 def _mark_routes(graph: Graph, room: Whole, has_route: Whole) -> None:
     has_route[:] = 0
     has_route[1] = 1
@@ -105,7 +99,7 @@ def _mark_routes(graph: Graph, room: Whole, has_route: Whole) -> None:
                 has_route[vertex] = 1
 
 
-@_compiled
+@compiled_and_kept
 def survey(
     graph: Graph, question: int, random: np.random.Generator, flows: Whole, sums: Floats
 ) -> None:

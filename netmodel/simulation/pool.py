@@ -1,7 +1,6 @@
 """Sharing runs among threads. Blocks are cut and added up alike for any number of them."""
 
 import math
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -10,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from netmodel.machine import cores
 from netmodel.progress import report_progress
 from netmodel.simulation.doubts import refusal
 from netmodel.simulation.player import Player, Tally, Trial
@@ -78,11 +78,6 @@ def _blocks(trial: Trial) -> list[range]:
     return [trial.runs[first : first + size] for first in range(0, len(trial.runs), size)]
 
 
-def _cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1
-
-
 def _share_out(
     trials: Sequence[Trial], jobs: int | None, task: str, act: Callable[[Player, range], _T]
 ) -> tuple[list[list[_T]], list[Player]]:
@@ -102,7 +97,7 @@ def _share_out(
     # Any compiling is done here, where Ctrl-C can interrupt it.
     Player(trials[0], halt).play(range(0))
     blocks = [_blocks(trial) for trial in trials]
-    threads = min(jobs or _cores(), sum(map(len, blocks)))
+    threads = min(jobs or cores(), sum(map(len, blocks)))
     with ThreadPoolExecutor(threads) as pool:
         try:
             futures = [

@@ -16,10 +16,11 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 from netmodel.errors import LayoutError
+from netmodel.machine import cores
 from netmodel.studies.journal import Journal
 from netmodel.studies.outcomes import Outcome, failure
 from netmodel.studies.solving import Task, solve
-from netmodel.studies.workers import LocalWorkers, can_start_workers, cores
+from netmodel.studies.workers import LocalWorkers, can_start_workers
 
 # Workers take about half a second to start, which only this much work in sight repays.
 _WORTH_WORKERS_SECONDS = 2.5

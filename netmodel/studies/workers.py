@@ -25,11 +25,6 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
 
 
-def cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1
-
-
 def can_start_workers() -> bool:
     """Not where Python is part of another program, which would be started in its place."""
     program = os.path.split(sys.executable or "")[1].lower()

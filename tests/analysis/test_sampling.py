@@ -1,12 +1,15 @@
 """Sampled answers against exact ones, on layouts that both can solve."""
 
+import runpy
+
 import numpy as np
 import pytest
+from numba.core import caching
 from pytest import approx
 
 import netmodel
 from benchmarks import mines
-from netmodel.analysis import ordering, sampling
+from netmodel.analysis import ordering, sampling, sampling_kernel
 from tests.analysis import oracle
 
 
@@ -66,3 +69,13 @@ def test_a_wide_mesh_is_sampled_by_itself(monkeypatch):
     result = netmodel.analyze(mines.street_grid(16), time_limit=5)
     assert result.certainty == "estimated"
     assert result.bounds[0] < result.throughput < result.bounds[1] < result.all_working
+
+
+def test_the_kernel_works_where_it_cannot_be_cached(monkeypatch):
+    # What numba is left with when neither the package's folder nor the user's can be written.
+    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
+    kernel = runpy.run_path(sampling_kernel.__file__)
+    one_edge = ([0, 1, 2], [0, 1], [1, 0], [7], [7])
+    graph = kernel["Graph"](*(np.array(row, np.int64) for row in one_edge), np.zeros(1))
+    room, scratch = np.array([7, 0], np.int64), np.empty((2, 3), np.int64)
+    assert kernel["_fill"](graph, room, *scratch) == 7

@@ -8,6 +8,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from netmodel.machine import compiled_and_kept
+
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 # Casts. An unsigned index is spared the test for a negative one, and a constant that has been cast
@@ -37,10 +39,7 @@ def spliced(function: _F) -> _F:
 
 def entry_point(function: _F) -> _F:
     """A function that Python calls. It frees the GIL, and is kept on disk where that is allowed."""
-    try:
-        return cast(_F, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(_F, numba.njit(nogil=True, **_OPTIONS)(function))
+    return compiled_and_kept(function, **_OPTIONS)
 
 
 def source_digest() -> int:
