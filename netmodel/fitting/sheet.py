@@ -19,8 +19,7 @@ from netmodel.formats.tables.reading import table_in
 from netmodel.levels import Floats
 from netmodel.network.attributes import ATTRIBUTES, plain_key
 from netmodel.network.model import Network
-
-HOURS_A_YEAR = 8760.0
+from netmodel.network.units import HOURS_A_YEAR
 
 _NOTE = re.compile(r"[#\s]*(since|until|operating.hours)\s*[:=,;\s]\s*(\S.*)", re.IGNORECASE)
 

@@ -17,6 +17,7 @@ from netmodel.network.model import Element, Network
 from netmodel.network.names import did_you_mean, look_alikes
 from netmodel.network.order import a_cycle, flow_order
 from netmodel.network.origin import LOOSE_ARROWS, UNDIRECTED, Layout, origin_of
+from netmodel.network.units import HOURS_A_YEAR
 from netmodel.network.values import Findings, Values, read_values, unknown_hint
 
 
@@ -201,7 +202,7 @@ def _assemble(
         outlets=tuple(i for i, onward in enumerate(heads) if not onward),
         failures=graph.get("failures", "line"),
         crews=int(graph["crews"]) if "crews" in graph else None,
-        operating_hours=graph.get("operating_hours", 8760.0),
+        operating_hours=graph.get("operating_hours", HOURS_A_YEAR),
         file=file,
     )
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from netmodel.network.units import HOURS_A_YEAR
+
 Kind = Literal["face", "conveyor", "bunker", "junction", "outlet"]
 Failures = Literal["line", "independent", "interlocked"]
 
@@ -93,7 +95,7 @@ class Network:
     outlets: tuple[int, ...]
     failures: Failures = "line"
     crews: int | None = None
-    operating_hours: float = 8760.0
+    operating_hours: float = HOURS_A_YEAR
     file: str = ""
     warnings: tuple[str, ...] = ()
 

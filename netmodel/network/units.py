@@ -11,6 +11,8 @@ from typing import Any
 
 from netmodel.errors import LayoutError, quoted
 
+HOURS_A_YEAR = 8760.0
+
 
 class Dimension(Enum):
     """What a value measures. The enum's value is the unit that a bare number has."""
@@ -49,7 +51,7 @@ _HOURS = _spellings({
     "d day days сут сутки суток д дн день дня дней дни доба доби діб добу дні днів": 24,
     "wk week weeks нед неделя недели недель неделю тиж тиждень тижні тижнів": 168,
     "month months мес месяц месяца месяцев міс місяць місяці місяців": 730,
-    "y yr yrs year years annum года лет годах рік року роки років роках": 8760,
+    "y yr yrs year years annum года лет годах рік року роки років роках": HOURS_A_YEAR,
 })  # fmt: skip
 _TONNES = _spellings({
     "kg кг": 1e-3,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from netmodel.errors import LayoutError, quoted
 from netmodel.network.check import check
 from netmodel.network.origin import Layout
+from netmodel.network.units import HOURS_A_YEAR
 from netmodel.output import FilePath
 from netmodel.simulation import tables
 from netmodel.simulation.doubts import layout_warnings, refusal
@@ -67,7 +68,7 @@ class StoppageLog:
 def stoppage_log(
     layout: Layout,
     *,
-    hours: float | str = 8760.0,
+    hours: float | str = HOURS_A_YEAR,
     seed: int = DEFAULT_SEED,
     start: date | str = DEFAULT_START,
     failures: str | None = None,

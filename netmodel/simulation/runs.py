@@ -10,6 +10,7 @@ import numpy as np
 
 from netmodel.levels import Floats
 from netmodel.network.model import Network
+from netmodel.network.units import HOURS_A_YEAR
 from netmodel.simulation.model import Model, build_model
 from netmodel.simulation.player import Trial
 from netmodel.simulation.pool import play
@@ -19,7 +20,7 @@ DEFAULT_SEED = 1
 # In units of `Trial.work`: about a second on one core.
 USUAL_WORK = 1e7
 FEWEST_RUNS, _MOST_RUNS = 20, 400
-_YEAR, _DAY = 8760.0, 24.0
+_DAY = 24.0
 _MOST_YEARS = 50
 # A single run is cut into this many parts, counted as one more period, to give it an interval.
 PARTS = 20
@@ -35,7 +36,7 @@ class Effort(NamedTuple):
 
 def year_of(network: Network) -> float:
     """The hours of a run that holds at least one working year."""
-    return max(_YEAR, network.operating_hours)
+    return max(HOURS_A_YEAR, network.operating_hours)
 
 
 def effort_for(model: Model, warm_up: float, work: float, hours: float | None = None) -> Effort:

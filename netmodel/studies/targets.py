@@ -6,11 +6,17 @@ from dataclasses import dataclass
 from typing import Literal
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.network.units import Dimension, is_unit, split_quantity, to_number, unit_size
+from netmodel.network.units import (
+    HOURS_A_YEAR,
+    Dimension,
+    is_unit,
+    split_quantity,
+    to_number,
+    unit_size,
+)
 from netmodel.records import Record
 
 _FORMS = "a K_n such as 0.85 or 85%, a flow such as '1700 t/h', or a year's tonnes such as '10 Mt'"
-_YEAR = 8760
 
 
 @dataclass(frozen=True)
@@ -48,8 +54,8 @@ def _parsed(typed: float | str) -> Target | None:
         return None
     size = unit_size(unit, Dimension.FLOW)
     # Tonnes a year are shared among the operating hours, which a plain conversion would ignore.
-    if _is_power_of_ten(size * _YEAR):
-        return Target("annual_tonnes", number * 10.0 ** round(math.log10(size * _YEAR)))
+    if _is_power_of_ten(size * HOURS_A_YEAR):
+        return Target("annual_tonnes", number * 10.0 ** round(math.log10(size * HOURS_A_YEAR)))
     if any(_is_power_of_ten(size / per_hour) for per_hour in (1, 60, 3600)):
         return Target("throughput", number * size)
     return None
