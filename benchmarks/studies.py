@@ -12,7 +12,7 @@ import numpy as np
 
 import netmodel
 from benchmarks.harness import EXAMPLES, ROOT, Row, best_time, seconds
-from netmodel.network.overrides import matching
+from netmodel.network.input.overrides import matching
 
 COLLIERY = EXAMPLES / "colliery.dot"
 SWEEPS = {

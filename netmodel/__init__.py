@@ -32,19 +32,19 @@ __all__ = [
 
 if TYPE_CHECKING:
     from netmodel import charts, idlers
-    from netmodel.analysis.fractal import fractal_recursion
-    from netmodel.engine import analyze
+    from netmodel.engines.analyze_layout import analyze
     from netmodel.fitting import fit, fit_idlers
     from netmodel.formats import read, write
     from netmodel.publish import draw, report
+    from netmodel.reliability.fractal_recursion import fractal_recursion
     from netmodel.results import Result
     from netmodel.simulation import simulate, stoppage_log
     from netmodel.studies import compare, size, sweep, uncertainty, upgrade
 else:
     # Each name loads its module on first use, so a command pays only for what it runs.
     _HOMES = {
-        "analysis.fractal": ("fractal_recursion",),
-        "engine": ("analyze",),
+        "reliability.fractal_recursion": ("fractal_recursion",),
+        "engines.analyze_layout": ("analyze",),
         "fitting": ("fit", "fit_idlers"),
         "formats": ("read", "write"),
         "publish": ("draw", "report"),

@@ -8,11 +8,11 @@
 ['face']
 """
 
-from netmodel.views.analysis_charts import plot_duration, plot_losses, plot_waterfall
-from netmodel.views.fit_charts import plot_fit
-from netmodel.views.idler_charts import plot_idlers
-from netmodel.views.simulation_charts import plot_bunker_levels, plot_tonnage, plot_week
-from netmodel.views.study_charts import (
+from netmodel.views.charts.analysis import plot_duration, plot_losses, plot_waterfall
+from netmodel.views.charts.fitting import plot_fit
+from netmodel.views.charts.idlers import plot_idlers
+from netmodel.views.charts.simulation import plot_bunker_levels, plot_tonnage, plot_week
+from netmodel.views.charts.studies import (
     plot_band,
     plot_comparison,
     plot_size,

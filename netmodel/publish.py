@@ -5,14 +5,14 @@ from dataclasses import fields
 from typing import Any, Literal, TypedDict, Unpack
 
 from netmodel.analysis.effort import Effort
-from netmodel.engine import analyze_network
+from netmodel.engines.analyze_layout import analyze_network
 from netmodel.errors import LayoutError, listed
 from netmodel.network.check import check
+from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Network
-from netmodel.network.origin import Layout
-from netmodel.output import FilePath, check_outputs
-from netmodel.records import Record
 from netmodel.results import Result
+from netmodel.support.atomic_write import FilePath, check_outputs
+from netmodel.support.frozen_record import Record
 from netmodel.views.diagram import Diagram, check_direction, diagram_format
 from netmodel.views.diagram.limits import check_size
 

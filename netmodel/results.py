@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
-from netmodel.collector import collector_paused
-from netmodel.levels import Levels, binned, chance_of_at_least
 from netmodel.network.model import Failures, Kind, Network
-from netmodel.records import Frozen, Record
-from netmodel.tabular import Table, Tabular, table_of
+from netmodel.support.flow_levels import Levels, binned, chance_of_at_least
+from netmodel.support.frozen_record import Frozen, Record
+from netmodel.support.gc_pause import collector_paused
+from netmodel.support.result_tables import Table, Tabular, table_of
 
 Certainty = Literal["exact", "bounded", "estimated"]
 

@@ -49,9 +49,10 @@ def command(
       netmodel analyze mine.xlsx --review --demand 1500
       netmodel analyze mine.xlsx --set "trunk*.mttr=45 min" --json
     """
-    from netmodel.engine import analyze
-    from netmodel.records import plain
-    from netmodel.views import analysis_text, screen
+    from netmodel.engines.analyze_layout import analyze
+    from netmodel.support.frozen_record import plain
+    from netmodel.views.text import analysis as analysis_text
+    from netmodel.views.text import terminal
 
     wanted = None if demand is None else _flow(demand)
     result = analyze(options.load(file), **given(effort))
@@ -68,7 +69,7 @@ def command(
         return
     most = None if everything else 10
     say(
-        screen.sections(
+        terminal.sections(
             analysis_text.explanation(result) if explain else "",
             analysis_text.summary(result, wanted, most),
             analysis_text.review(result, most) if review else "",
@@ -77,7 +78,7 @@ def command(
 
 
 def _flow(text: str) -> float:
-    from netmodel.network.attributes import ATTRIBUTES
+    from netmodel.network.input.attributes import ATTRIBUTES
 
     try:
         return float(ATTRIBUTES["inflow"].parse(text))

@@ -33,10 +33,10 @@ def command(
       netmodel compare now.dot second_trunk.dot bunker.dot
       netmodel compare mine.dot --variant "trunk.capacity=1600; gate.capacity=900"
     """
-    from netmodel.network.overrides import with_settings
-    from netmodel.studies.comparing import compare, names_for
-    from netmodel.views.study_charts import plot_comparison
-    from netmodel.views.study_text import comparison_text
+    from netmodel.network.input.overrides import with_settings
+    from netmodel.studies.comparison.study import compare, names_for
+    from netmodel.views.charts.studies import plot_comparison
+    from netmodel.views.text.studies import comparison_text
 
     keywords = flags.keywords(effort, options, files)
     layouts = [options.load(file) for file in files]

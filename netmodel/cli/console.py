@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from netmodel.progress import watching
-from netmodel.views.screen import printable
+from netmodel.support.progress import watching
+from netmodel.views.text.terminal import printable
 
 _SPELT_OUT = {
     "λ": "lambda", "μ": "mu", "γ": "gamma", "θ": "theta", "α": "alpha", "β": "beta", "η": "eta",

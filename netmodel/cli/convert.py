@@ -34,7 +34,7 @@ def command(
       netmodel convert sketch.drawio --data mine.xlsx -o mine.dot
     """
     from netmodel.formats import write
-    from netmodel.network.origin import origin_of
+    from netmodel.network.input.source_location import origin_of
 
     layout = options.load(file)
     say_warnings(origin_of(layout).warnings)

@@ -12,7 +12,7 @@ from netmodel.errors import LayoutError
 
 if TYPE_CHECKING:
     from netmodel.fitting import FitResult, IdlerFitResult
-    from netmodel.network.origin import Layout
+    from netmodel.network.input.source_location import Layout
 
 _Text = str | None
 _Texts = list[str] | None
@@ -99,8 +99,8 @@ def command(
       netmodel fit replacements.csv --idlers --positions 150
     """
     from netmodel.fitting import fit, fit_idlers
-    from netmodel.views.charts import chart_format
-    from netmodel.views.fit_text import fit_text, idler_fit_text
+    from netmodel.views.charts.common import chart_format
+    from netmodel.views.text.fitting import fit_text, idler_fit_text
 
     as_layout = whole_layout or bool(output and output.suffix.lower() not in _TABLES)
     _check_output_kind(output, as_layout, file)
@@ -148,7 +148,7 @@ def _refuse(flags: dict[str, Any], when: str) -> None:
 
 
 def _check_output_kind(output: Path | None, as_layout: bool, file: Path | None) -> None:
-    from netmodel.formats.choice import writer_for
+    from netmodel.formats.registry import writer_for
 
     if as_layout and not (output and file):
         raise LayoutError(
@@ -159,8 +159,8 @@ def _check_output_kind(output: Path | None, as_layout: bool, file: Path | None) 
 
 
 def _plot(result: "FitResult | IdlerFitResult", path: Path) -> None:
-    from netmodel.views.charts import save_chart
-    from netmodel.views.fit_charts import MOST_PANELS, charted, fit_figure
+    from netmodel.views.charts.common import save_chart
+    from netmodel.views.charts.fitting import MOST_PANELS, charted, fit_figure
 
     save_chart(fit_figure(result), path)
     is_cut = len(charted(result)) > MOST_PANELS

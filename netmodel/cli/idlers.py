@@ -10,10 +10,10 @@ import typer
 from netmodel.cli.console import say, say_json, say_note, say_warnings
 from netmodel.cli.options import AsJson, LayoutOptions, flag, given, with_option_groups
 from netmodel.errors import LayoutError, listed, quoted
-from netmodel.output import check_outputs
+from netmodel.support.atomic_write import check_outputs
 
 if TYPE_CHECKING:
-    from netmodel.idlers._element import Line
+    from netmodel.idlers._equivalent_element import Line
 
 _Values = dict[str, Any]
 _Text = str | None
@@ -120,9 +120,9 @@ def command(
       netmodel idlers overland.dot flight_1 --period "6 weeks" --plot idlers.png
     """
     from netmodel.idlers import summarize
-    from netmodel.views.charts import chart_format, save_chart
-    from netmodel.views.idler_charts import plot_idlers
-    from netmodel.views.idler_text import idler_text
+    from netmodel.views.charts.common import chart_format, save_chart
+    from netmodel.views.charts.idlers import plot_idlers
+    from netmodel.views.text.idlers import idler_text
 
     if plot:
         chart_format(plot)
@@ -160,8 +160,8 @@ def _parsed(
     flags: LineFlags, questions: Questions, stage_rates: list[str]
 ) -> tuple[_Values, _Values, list[float]]:
     """The attributes, the options of `summarize` and the stage rates, in hours and metres."""
-    from netmodel.network.attributes import ATTRIBUTES, Attribute
-    from netmodel.network.units import Dimension
+    from netmodel.network.input.attributes import ATTRIBUTES, Attribute
+    from netmodel.network.input.units import Dimension
 
     problems: list[str] = []
 
@@ -192,11 +192,11 @@ def _from_layout(
     file: Path, name: str | None, reading: object, changes: _Values
 ) -> tuple[str, str, _Values, list[str]]:
     """The element's name, its place for messages, its idler attributes, and the warnings."""
-    from netmodel.network.arrows import belts_as_nodes
-    from netmodel.network.names import did_you_mean
-    from netmodel.network.origin import origin_of
-    from netmodel.network.overrides import canonical, overridden
-    from netmodel.network.values import Findings, read_values
+    from netmodel.network.input.attribute_values import Findings, read_values
+    from netmodel.network.input.belts_on_arrows import belts_as_nodes
+    from netmodel.network.input.overrides import canonical, overridden
+    from netmodel.network.input.source_location import origin_of
+    from netmodel.network.input.spelling import did_you_mean
 
     layout = belts_as_nodes(LayoutOptions(**vars(reading)).load(file))
     origin = origin_of(layout)
@@ -225,7 +225,7 @@ def _is_idlers(key: str) -> bool:
 
 def _line(values: _Values, stage_rates: list[float], risk: float | None) -> "Line":
     from netmodel.idlers import Stages
-    from netmodel.idlers._layout import line_for_risk
+    from netmodel.idlers._from_attributes import line_for_risk
 
     if not stage_rates:
         return line_for_risk(values, risk)

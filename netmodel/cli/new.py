@@ -34,7 +34,7 @@ def command(
     """
     from netmodel.formats import load, write
     from netmodel.formats.starters import example_file, example_names, starter_layout
-    from netmodel.output import write_atomically
+    from netmodel.support.atomic_write import write_atomically
 
     original = None if example is None else example_file(example)
     if file is None:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from netmodel.errors import LayoutError
-from netmodel.output import check_outputs
+from netmodel.support.atomic_write import check_outputs
 
 if TYPE_CHECKING:
-    from netmodel.network.origin import Layout
+    from netmodel.network.input.source_location import Layout
 
 _HAVE_SHEETS = (".xlsx", ".xlsm", ".drawio", ".xml", ".svg")
 
@@ -72,7 +72,7 @@ class LayoutOptions:
     def load(self, file: Path) -> "Layout":
         """The layout with every option applied. The reader's warnings travel with it."""
         from netmodel.formats import join_table, load
-        from netmodel.network.overrides import canonical, with_settings
+        from netmodel.network.input.overrides import canonical, with_settings
 
         if self.data_sheet and not self.data:
             raise LayoutError("--data-sheet has no effect without --data")

@@ -55,9 +55,9 @@ def command(
       netmodel simulate mine.dot --hours "2 years" --log stops.csv
     """
     from netmodel.simulation import simulate, stoppage_log
-    from netmodel.views.charts import chart_format, save_chart
-    from netmodel.views.simulation_charts import simulation_figure
-    from netmodel.views.simulation_text import simulation_text
+    from netmodel.views.charts.common import chart_format, save_chart
+    from netmodel.views.charts.simulation import simulation_figure
+    from netmodel.views.text.simulation import simulation_text
 
     if plot:
         chart_format(plot)

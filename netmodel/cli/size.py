@@ -23,9 +23,9 @@ def command(
       netmodel size mine.dot --vary bin.storage --target 0.85
       netmodel size mine.dot --vary "trunk*.mttr" --target "10 Mt"
     """
-    from netmodel.studies.sizing import size
-    from netmodel.views.study_charts import plot_size
-    from netmodel.views.study_text import size_text
+    from netmodel.studies.sizing.study import size
+    from netmodel.views.charts.studies import plot_size
+    from netmodel.views.text.studies import size_text
 
     if len(vary) > 1:
         raise LayoutError("size takes one --vary; a * in NAME sizes a group together")

@@ -38,8 +38,8 @@ class StudyFlags:
         more_output: Path | None = None,
     ) -> dict[str, Any]:
         """For the study's function. Refuses outputs that could only fail after the work."""
-        from netmodel.studies.journal import journal_path
-        from netmodel.views.charts import chart_format
+        from netmodel.studies.execution.resume import journal_path
+        from netmodel.views.charts.common import chart_format
 
         if self.plot:
             chart_format(self.plot)
@@ -50,7 +50,7 @@ class StudyFlags:
         return {**given(effort), **{name: getattr(self, name) for name in names}}
 
     def show(self, result: Any, text: Callable[[Any], str], chart: Callable[[Any], Any]) -> None:
-        from netmodel.views.charts import save_chart
+        from netmodel.views.charts.common import save_chart
 
         say_warnings(result.warnings)
         if self.as_json:

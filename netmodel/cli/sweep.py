@@ -30,9 +30,9 @@ def command(
       netmodel sweep mine.dot --vary "trunk*.capacity=1000:1600:100" --vary "*.mttr=x0.5,x1,x2"
       netmodel sweep mine.dot --vary crews=1:4:1 -o crews.csv
     """
-    from netmodel.studies.sweeping import sweep
-    from netmodel.views.study_charts import plot_sweep
-    from netmodel.views.study_text import sweep_text
+    from netmodel.studies.parameter_sweep.study import sweep
+    from netmodel.views.charts.studies import plot_sweep
+    from netmodel.views.text.studies import sweep_text
 
     if flags.plot and len(vary) > 2:
         raise LayoutError("--plot shows one attribute or two, not more")

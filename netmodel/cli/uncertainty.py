@@ -34,9 +34,9 @@ def command(
       netmodel uncertainty mine.dot --spread 30% --target 0.8 --plot tornado.png
       netmodel uncertainty mine.dot --range trunk.mttr=1:4 --range "Longwall*.mtbf=x0.5:x1.5"
     """
-    from netmodel.studies.doubting import uncertainty
-    from netmodel.views.study_charts import uncertainty_figure
-    from netmodel.views.study_text import uncertainty_text
+    from netmodel.studies.uncertainty_analysis.study import uncertainty
+    from netmodel.views.charts.studies import uncertainty_figure
+    from netmodel.views.text.studies import uncertainty_text
 
     keywords = flags.keywords(effort, options, [file])
     result = uncertainty(

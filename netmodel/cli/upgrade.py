@@ -44,10 +44,10 @@ def command(
       netmodel upgrade mine.dot options.xlsx --budget 900k --value-per-tonne 12 --plot curve.png
     """
     from netmodel.formats import write
-    from netmodel.formats.choice import writer_for
-    from netmodel.studies.upgrading import upgrade
-    from netmodel.views.study_charts import plot_upgrade
-    from netmodel.views.study_text import upgrade_text
+    from netmodel.formats.registry import writer_for
+    from netmodel.studies.upgrades.study import upgrade
+    from netmodel.views.charts.studies import plot_upgrade
+    from netmodel.views.text.studies import upgrade_text
 
     if upgraded:
         writer_for(upgraded)

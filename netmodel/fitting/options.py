@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from netmodel.network.check import check
+from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Network
-from netmodel.network.origin import Layout
 
 
 def several(given: str | Iterable[str]) -> list[str]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
 from netmodel.formats.tables import write_table
-from netmodel.network.origin import Layout
-from netmodel.network.overrides import with_changes
-from netmodel.output import FilePath
-from netmodel.records import Record
-from netmodel.tabular import Tabular
+from netmodel.network.input.overrides import with_changes
+from netmodel.network.input.source_location import Layout
+from netmodel.support.atomic_write import FilePath
+from netmodel.support.frozen_record import Record
+from netmodel.support.result_tables import Tabular
 
 _DIGITS = 6
 

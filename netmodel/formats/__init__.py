@@ -3,11 +3,11 @@
 import warnings
 
 from netmodel.errors import LayoutWarning
-from netmodel.formats.choice import read_source, writer_for
-from netmodel.formats.saving import ready_to_save
+from netmodel.formats.normalise import ready_to_save
+from netmodel.formats.registry import read_source, writer_for
 from netmodel.formats.source import naming, opened
-from netmodel.network.origin import Layout, origin_of
-from netmodel.output import FilePath, write_atomically
+from netmodel.network.input.source_location import Layout, origin_of
+from netmodel.support.atomic_write import FilePath, write_atomically
 
 __all__ = ["read", "write"]
 

@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from netmodel.collector import collector_paused
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.code_pages import guess_code_page
-from netmodel.network.names import did_you_mean
-from netmodel.output import FilePath
+from netmodel.network.input.spelling import did_you_mean
+from netmodel.support.atomic_write import FilePath
+from netmodel.support.gc_pause import collector_paused
 
 # Zip archives, and the container of old Excel files and of encrypted new ones.
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

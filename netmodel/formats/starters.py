@@ -5,7 +5,7 @@ from pathlib import Path
 import networkx as nx
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.network.origin import Layout
+from netmodel.network.input.source_location import Layout
 
 _PACKAGE = Path(__file__).parent.parent
 

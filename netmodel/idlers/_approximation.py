@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from netmodel.idlers._numerics import Chances
-from netmodel.records import Frozen, Record
+from netmodel.support.frozen_record import Frozen, Record
 
 
 @dataclass(frozen=True)

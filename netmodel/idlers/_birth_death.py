@@ -10,8 +10,8 @@ import numpy as np
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._checks import chance, line_problems, positive, refuse
 from netmodel.idlers._numerics import Floats, root
-from netmodel.idlers._repaired import RepairedLine
-from netmodel.records import Record
+from netmodel.idlers._repairable import RepairedLine
+from netmodel.support.frozen_record import Record
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from netmodel.errors import LayoutError
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._checks import chance, refuse, store_as_int, whole
 from netmodel.idlers._numerics import Floats
-from netmodel.idlers._repaired import RepairedLine
+from netmodel.idlers._repairable import RepairedLine
 
 
 @dataclass(frozen=True, kw_only=True)

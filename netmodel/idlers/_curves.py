@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from netmodel.errors import LayoutError
-from netmodel.idlers._element import Line
+from netmodel.idlers._equivalent_element import Line
+from netmodel.idlers._non_repairable import WearingLine
 from netmodel.idlers._numerics import Floats
-from netmodel.idlers._repaired import RepairedLine
+from netmodel.idlers._repairable import RepairedLine
 from netmodel.idlers._standby import Stages
-from netmodel.idlers._wearing import WearingLine
 from netmodel.idlers._window import Window
 
 _POINTS = 80

@@ -9,9 +9,9 @@ import numpy as np
 
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._checks import line_problems, refuse, store_as_int, weibull_shape
+from netmodel.idlers._non_repairable import WearingLine, Weibull
 from netmodel.idlers._numerics import Chances, Floats, at_most, from_log_running
-from netmodel.idlers._wearing import WearingLine, Weibull
-from netmodel.records import Frozen
+from netmodel.support.frozen_record import Frozen
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from netmodel.errors import LayoutError
 from netmodel.idlers._numerics import Floats
-from netmodel.progress import report_progress
+from netmodel.support.progress import report_progress
 
 # Transient probabilities below this are dropped.
 NEGLIGIBLE = 1e-100

@@ -8,10 +8,10 @@ from typing import Literal
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._birth_death import RepairDesign
 from netmodel.idlers._curves import Curve, reliability_curves
-from netmodel.idlers._element import Line
+from netmodel.idlers._equivalent_element import Line
 from netmodel.idlers._spares import Spares
-from netmodel.records import Record
-from netmodel.tabular import Tabular
+from netmodel.support.frozen_record import Record
+from netmodel.support.result_tables import Tabular
 
 
 @dataclass(frozen=True)

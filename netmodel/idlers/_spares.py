@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from netmodel.idlers._checks import chance, positive, refuse, weibull_shape, whole
+from netmodel.idlers._non_repairable import Weibull
 from netmodel.idlers._numerics import Floats
-from netmodel.idlers._wearing import Weibull
-from netmodel.records import Record
+from netmodel.support.frozen_record import Record
 
 _MOST_LIVES = 50
 _MOST_FAILURES = 5e6

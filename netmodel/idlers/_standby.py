@@ -11,8 +11,8 @@ import numpy as np
 from netmodel.idlers._approximation import Approximation, of_chances
 from netmodel.idlers._checks import positive, refuse, store_as_int, whole
 from netmodel.idlers._markov import transient
+from netmodel.idlers._non_repairable import WearingLine, Weibull, one_time
 from netmodel.idlers._numerics import Chances, Floats, from_log_running
-from netmodel.idlers._wearing import WearingLine, Weibull, one_time
 
 _MOST_STAGES = 200
 

@@ -10,14 +10,14 @@ from netmodel.errors import LayoutError
 from netmodel.idlers._birth_death import BirthDeath, repair_design
 from netmodel.idlers._checks import refuse
 from netmodel.idlers._crews import Crews, crews_needed
-from netmodel.idlers._element import Line, as_element, described, parameters
-from netmodel.idlers._repaired import RepairedLine
+from netmodel.idlers._equivalent_element import Line, as_element, described, parameters
+from netmodel.idlers._non_repairable import WearingLine
+from netmodel.idlers._repairable import RepairedLine
 from netmodel.idlers._results import Backlog, CrewPlan, LineResult, RenewalPlan, Survival
 from netmodel.idlers._spares import Spares, spares_needed
 from netmodel.idlers._standby import Stages
-from netmodel.idlers._wearing import WearingLine
 from netmodel.idlers._window import Window
-from netmodel.records import Frozen
+from netmodel.support.frozen_record import Frozen
 
 _RISKS = (0.01, 0.05, 0.1, 0.5, 0.9)
 _LEAST_LISTED = 1e-18

@@ -8,9 +8,9 @@ import numpy as np
 
 from netmodel.idlers._approximation import Approximation, of_chances
 from netmodel.idlers._checks import line_problems, refuse, store_as_int, weibull_shape, whole
+from netmodel.idlers._non_repairable import WearingLine, Weibull, one_time
 from netmodel.idlers._numerics import Chances, Floats, at_most, from_log_running
-from netmodel.idlers._transfer import MOST_WORK, is_solvable, section_chances, window_chances
-from netmodel.idlers._wearing import WearingLine, Weibull, one_time
+from netmodel.idlers._transfer_matrix import MOST_WORK, is_solvable, section_chances, window_chances
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,16 +9,16 @@ from typing import Any
 import networkx as nx
 
 from netmodel.errors import LayoutError, listed, quoted
-from netmodel.network.arrows import arrow_name, belts_as_nodes
-from netmodel.network.attributes import DESCRIPTIVE, canonical, is_blank, plain_key, recognise
-from netmodel.network.elements import NO_RELIABILITY_DATA, check_elements
+from netmodel.network.check_element import NO_RELIABILITY_DATA, check_elements
+from netmodel.network.flow_order import a_cycle, flow_order
+from netmodel.network.input.attribute_values import Findings, Values, read_values, unknown_hint
+from netmodel.network.input.attributes import DESCRIPTIVE, canonical, is_blank, plain_key, recognise
+from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes
+from netmodel.network.input.source_location import LOOSE_ARROWS, UNDIRECTED, Layout, origin_of
+from netmodel.network.input.spelling import did_you_mean, look_alikes
+from netmodel.network.input.units import HOURS_A_YEAR
 from netmodel.network.lines import find_lines, placeholders_that_cut
 from netmodel.network.model import Element, Network
-from netmodel.network.names import did_you_mean, look_alikes
-from netmodel.network.order import a_cycle, flow_order
-from netmodel.network.origin import LOOSE_ARROWS, UNDIRECTED, Layout, origin_of
-from netmodel.network.units import HOURS_A_YEAR
-from netmodel.network.values import Findings, Values, read_values, unknown_hint
 
 
 def check(layout: Layout, **settings: object) -> Network:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from netmodel.network.units import HOURS_A_YEAR
+from netmodel.network.input.units import HOURS_A_YEAR
 
 Kind = Literal["face", "conveyor", "bunker", "junction", "outlet"]
 Failures = Literal["line", "independent", "interlocked"]

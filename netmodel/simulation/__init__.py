@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING
 
 _HOMES = {
     "SimulationResult": "result",
-    "Stop": "log",
-    "StoppageLog": "log",
-    "simulate": "experiment",
-    "stoppage_log": "log",
+    "Stop": "stoppage_logs",
+    "StoppageLog": "stoppage_logs",
+    "simulate": "api",
+    "stoppage_log": "stoppage_logs",
 }
 
 __all__ = ["SimulationResult", "Stop", "StoppageLog", "simulate", "stoppage_log"]
 
 if TYPE_CHECKING:
-    from netmodel.simulation.experiment import simulate
-    from netmodel.simulation.log import Stop, StoppageLog, stoppage_log
+    from netmodel.simulation.api import simulate
     from netmodel.simulation.result import SimulationResult
+    from netmodel.simulation.stoppage_logs import Stop, StoppageLog, stoppage_log
 else:
 
     def __getattr__(name):

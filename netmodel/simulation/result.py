@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from netmodel.network.model import Failures
-from netmodel.records import Record
 from netmodel.results import Certainty
-from netmodel.simulation.player import Trial
-from netmodel.simulation.traces import Week, sample_week
-from netmodel.tabular import Tabular
+from netmodel.simulation.replications.traces import Week, sample_week
+from netmodel.simulation.replications.worker import Trial
+from netmodel.support.frozen_record import Record
+from netmodel.support.result_tables import Tabular
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from netmodel.levels import Floats
-from netmodel.records import Frozen
-from netmodel.simulation.doubts import layout_warnings
-from netmodel.simulation.model import Model
-from netmodel.simulation.player import Tally, Trial
-from netmodel.simulation.pool import Played
+from netmodel.simulation.build.model import Model
+from netmodel.simulation.build.validation import layout_warnings
+from netmodel.simulation.interval_warnings import run_warnings
+from netmodel.simulation.kernel.state import Table
+from netmodel.simulation.replications.run_length import PARTS, half_width, interval
+from netmodel.simulation.replications.threads import Played
+from netmodel.simulation.replications.worker import Tally, Trial
 from netmodel.simulation.result import (
     BunkerUse,
     CrewUse,
@@ -19,9 +20,8 @@ from netmodel.simulation.result import (
     SimulationResult,
     Tonnage,
 )
-from netmodel.simulation.runs import PARTS, half_width, interval
-from netmodel.simulation.tables import Table
-from netmodel.simulation.trust import run_warnings
+from netmodel.support.flow_levels import Floats
+from netmodel.support.frozen_record import Frozen
 
 PERIOD_NAMES = ("shift", "day", "month", "year")
 _CURVE_POINTS = 201

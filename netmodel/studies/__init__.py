@@ -1,12 +1,12 @@
 """Design studies: each solves many variants of a layout, by whichever engine suits them."""
 
-from netmodel.studies.comparing import Comparison, compare
-from netmodel.studies.doubting import UncertaintyResult, uncertainty
-from netmodel.studies.sizing import SizeResult, size
-from netmodel.studies.sweep_result import SweepResult
-from netmodel.studies.sweeping import sweep
-from netmodel.studies.upgrade_result import UpgradeResult
-from netmodel.studies.upgrading import upgrade
+from netmodel.studies.comparison.study import Comparison, compare
+from netmodel.studies.parameter_sweep.result import SweepResult
+from netmodel.studies.parameter_sweep.study import sweep
+from netmodel.studies.sizing.study import SizeResult, size
+from netmodel.studies.uncertainty_analysis.study import UncertaintyResult, uncertainty
+from netmodel.studies.upgrades.result import UpgradeResult
+from netmodel.studies.upgrades.study import upgrade
 
 __all__ = [
     "Comparison",

@@ -4,10 +4,10 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from netmodel.studies import SizeResult
-from netmodel.studies.doubting import UncertainInput
-from netmodel.studies.outcomes import Gain, Performance
-from netmodel.studies.sweep_result import Axis
-from netmodel.studies.targets import Target
+from netmodel.studies.parameter_sweep.result import Axis
+from netmodel.studies.scenarios.outcomes import Gain, Performance
+from netmodel.studies.scenarios.targets import Target
+from netmodel.studies.uncertainty_analysis.study import UncertainInput
 from netmodel.views.numbers import flow, rate, whole
 
 

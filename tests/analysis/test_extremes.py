@@ -11,12 +11,12 @@ from pytest import approx
 
 import netmodel
 from benchmarks import mines
-from netmodel.analysis.circuit import build_circuit
 from netmodel.analysis.effort import Clock, Resolution
-from netmodel.analysis.needs import LEVELS, MEAN, plan_needs
-from netmodel.analysis.reduction import decompose
-from netmodel.analysis.scenarios import as_built
-from netmodel.analysis.solution import Solution
+from netmodel.analysis.solver.leaf_states import as_built
+from netmodel.analysis.solver.required_detail import LEVELS, MEAN, plan_needs
+from netmodel.analysis.solver.tree_solution import Solution
+from netmodel.analysis.structure.flow_graph import build_circuit
+from netmodel.analysis.structure.graph_reduction import decompose
 from netmodel.network.check import check
 from tests.analysis import oracle
 from tests.support import layout

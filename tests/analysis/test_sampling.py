@@ -9,7 +9,8 @@ from pytest import approx
 
 import netmodel
 from benchmarks import mines
-from netmodel.analysis import ordering, sampling, sampling_kernel
+from netmodel.analysis.monte_carlo import sampler, sampling_kernel
+from netmodel.analysis.structure import edge_order
 from tests.analysis import oracle
 
 
@@ -19,11 +20,11 @@ def sampled(monkeypatch):
 
     def analyze(mine, **options):
         with monkeypatch.context() as patch:
-            patch.setattr(ordering, "WIDEST", 0)
+            patch.setattr(edge_order, "WIDEST", 0)
             return netmodel.analyze(mine, **options)
 
-    monkeypatch.setattr(sampling, "PRECISION", 1)
-    monkeypatch.setattr(sampling, "_WORK_FOR_DETAILS", 1e6)
+    monkeypatch.setattr(sampler, "PRECISION", 1)
+    monkeypatch.setattr(sampler, "_WORK_FOR_DETAILS", 1e6)
     return analyze
 
 
@@ -56,7 +57,7 @@ def test_every_figure_agrees_with_the_exact_one(mine, sampled):
 
 
 def test_the_interval_covers_the_exact_value_about_95_times_in_100(sampled, monkeypatch):
-    monkeypatch.setattr(sampling, "_ENOUGH_FOR_A_VARIANCE", 3000)
+    monkeypatch.setattr(sampler, "_ENOUGH_FOR_A_VARIANCE", 3000)
     mine = mines.trunks(2, 4, seed=1)
     exact = netmodel.analyze(mine).throughput
     intervals = [sampled(mine, seed=seed).bounds for seed in range(300)]
@@ -65,7 +66,7 @@ def test_the_interval_covers_the_exact_value_about_95_times_in_100(sampled, monk
 
 
 def test_a_wide_mesh_is_sampled_by_itself(monkeypatch):
-    monkeypatch.setattr(sampling, "PRECISION", 0.005)
+    monkeypatch.setattr(sampler, "PRECISION", 0.005)
     result = netmodel.analyze(mines.street_grid(16), time_limit=5)
     assert result.certainty == "estimated"
     assert result.bounds[0] < result.throughput < result.bounds[1] < result.all_working

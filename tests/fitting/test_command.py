@@ -10,8 +10,8 @@ from netmodel import fit, read
 from netmodel.cli.options import LayoutOptions
 from netmodel.formats.tables import write_table
 from netmodel.network.check import check
-from netmodel.views.charts import rendered
-from netmodel.views.fit_charts import plot_fit
+from netmodel.views.charts.common import rendered
+from netmodel.views.charts.fitting import plot_fit
 from tests.support import EXAMPLES
 
 LOG, MINE = EXAMPLES / "stoppages.csv", EXAMPLES / "district.dot"

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from netmodel import LayoutError, fit
-from netmodel.fitting.dates import read_clock, readings, split_moment
+from netmodel.fitting.reading.dates import read_clock, readings, split_moment
 from netmodel.formats.tables import write_table
 
 WHEN = ("2025-03-14 21:30", 1.5)

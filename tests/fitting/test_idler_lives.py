@@ -7,7 +7,7 @@ from scipy import integrate, optimize, stats
 
 from netmodel import LayoutError, analyze, read
 from netmodel.fitting import fit_idlers
-from netmodel.fitting.weibull import Lives, fit_weibull, kaplan_meier
+from netmodel.fitting.lifetimes.weibull_fit import Lives, fit_weibull, kaplan_meier
 from tests.support import EXAMPLES
 
 SCALE, WINDOW = 1364 * 24, 6 * 8760

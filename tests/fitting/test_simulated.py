@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from netmodel import fit
-from netmodel.fitting.estimates import Sample, estimate
-from netmodel.fitting.repair_laws import fit_laws
+from netmodel.fitting.stoppages.rate_estimates import Sample, estimate
+from netmodel.fitting.stoppages.repair_distributions import fit_laws
 from netmodel.simulation import stoppage_log
 
 TRUTH = {"lambda": 0.05, "mu": 0.4, "gamma": 0.125}

@@ -2,7 +2,7 @@ import io
 
 import openpyxl
 
-from netmodel.network.origin import origin_of
+from netmodel.network.input.source_location import origin_of
 
 WRITABLE = ("dot", "graphml", "gexf", "gml", "json", "csv", "tsv", "xlsx")
 

@@ -12,7 +12,7 @@ import pytest
 
 from netmodel import LayoutError
 from netmodel.formats import limits, load
-from netmodel.formats.choice import read_source
+from netmodel.formats.registry import read_source
 from netmodel.formats.source import Source
 from netmodel.network.check import check
 from tests.formats.support import workbook

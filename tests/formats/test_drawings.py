@@ -9,7 +9,7 @@ from xml.sax.saxutils import quoteattr
 import pytest
 
 from netmodel import LayoutError
-from netmodel.formats.labels import split_label
+from netmodel.formats.drawings.labels import split_label
 from netmodel.network.check import check
 from tests.formats.support import said
 

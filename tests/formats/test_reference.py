@@ -3,7 +3,7 @@
 import re
 
 from netmodel.formats import limits
-from netmodel.network.attributes import ATTRIBUTES
+from netmodel.network.input.attributes import ATTRIBUTES
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "layouts.md"

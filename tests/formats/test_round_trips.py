@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from netmodel import LayoutError, LayoutWarning
 from netmodel.formats import load, read, write
-from netmodel.network.attributes import likely_meant, recognise
+from netmodel.network.input.attributes import likely_meant, recognise
 from tests.formats.support import WRITABLE, contents
 
 AWKWARD = [
@@ -85,8 +85,8 @@ def test_files_of_version_1_still_open(suffix):
 
 @pytest.mark.parametrize("suffix", ["dot", "graphml", "gexf", "gml", "json", "xlsx"])
 def test_a_newer_version_is_refused(suffix, tmp_path, monkeypatch):
-    module = {"dot": "dot_writer", "json": "node_link", "xlsx": "tables.layout_writer"}
-    monkeypatch.setattr(f"netmodel.formats.{module.get(suffix, suffix)}.VERSION", 2)
+    module = {"dot": "dot.writer", "json": "exchange.node_link", "xlsx": "tables.layout_writer"}
+    monkeypatch.setattr(f"netmodel.formats.{module.get(suffix, f'exchange.{suffix}')}.VERSION", 2)
     write(frozen_layout(), tmp_path / f"mine.{suffix}")
     with pytest.raises(LayoutError, match=r"format version '2'.*newer netmodel"):
         load(tmp_path / f"mine.{suffix}")

@@ -5,10 +5,10 @@ import math
 import pytest
 
 from netmodel import LayoutError
-from netmodel.network.attributes import ATTRIBUTES, DESCRIPTIVE, likely_meant, recognise
-from netmodel.network.languages import language_of
-from netmodel.network.names import did_you_mean, edit_distance, look_alikes
-from netmodel.network.units import Dimension, to_number
+from netmodel.network.input.attributes import ATTRIBUTES, DESCRIPTIVE, likely_meant, recognise
+from netmodel.network.input.languages import language_of
+from netmodel.network.input.spelling import did_you_mean, edit_distance, look_alikes
+from netmodel.network.input.units import Dimension, to_number
 
 TIME, RATE, FLOW, RATIO = Dimension.TIME, Dimension.RATE, Dimension.FLOW, Dimension.RATIO
 

@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import binom
 
 from netmodel.idlers import Crews, KOutOfN, Stages, Window, summarize
-from netmodel.idlers._layout import summary_of
-from netmodel.views.idler_charts import plot_idlers
+from netmodel.idlers._from_attributes import summary_of
+from netmodel.views.charts.idlers import plot_idlers
 from tests.support import CASES, EXPECTED
 
 ROW = "--model window --idlers 1000 --life 30000 --window 3 --tolerance 2"

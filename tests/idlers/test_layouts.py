@@ -9,7 +9,7 @@ import pytest
 from netmodel import LayoutError
 from netmodel.formats import load
 from netmodel.idlers import BirthDeath, KOutOfN, Stages, Standby, _window, spares_needed
-from netmodel.idlers._layout import equivalent_element
+from netmodel.idlers._from_attributes import equivalent_element
 from netmodel.network.check import check
 from tests.support import CASES, EXPECTED, ROOT, layout
 
@@ -70,7 +70,7 @@ def test_identical_lines_are_computed_once(monkeypatch):
 def test_a_layout_with_weibull_lines_does_not_import_scipy():
     script = f"""
 import sys
-from netmodel.idlers._layout import equivalent_element
+from netmodel.idlers._from_attributes import equivalent_element
 values = {WINDOW | {"idler_shape": 1.1, "idler_renewal": 1008}}
 equivalent_element(values)
 del values["idler_window"]

@@ -7,7 +7,7 @@ from pytest import approx
 
 from netmodel import LayoutError
 from netmodel.network.check import check
-from netmodel.network.overrides import with_settings
+from netmodel.network.input.overrides import with_settings
 
 
 def chain(**belts):

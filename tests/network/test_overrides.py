@@ -4,7 +4,7 @@ from pytest import approx
 
 import netmodel
 from netmodel.network.check import check
-from netmodel.network.overrides import with_changes, with_settings
+from netmodel.network.input.overrides import with_changes, with_settings
 from tests.support import layout
 
 FORMS = [

@@ -8,7 +8,7 @@ from collections import Counter
 import networkx as nx
 import pytest
 
-from netmodel.simulation import tables
+from netmodel.simulation.kernel import state
 from tests.simulation.reference import bunkers_of, flow_rule
 
 _INSTANT = 1e-7
@@ -49,12 +49,12 @@ def replay(mine, model, trace, hours):
     network, flows, storage = model.network, flow_rule(mine), bunkers_of(mine)
     events = [
         (time, kind, model.names[subject])
-        if kind >= tables.PLAN_BEGAN
+        if kind >= state.PLAN_BEGAN
         else (time, kind, network.elements[model.modes[subject].element].name)
-        for time, _, kind, subject in trace[trace["kind"] < tables.DELIVERY].tolist()
+        for time, _, kind, subject in trace[trace["kind"] < state.DELIVERY].tolist()
     ]
-    first = {name: kind for _, kind, name in reversed(events) if kind < tables.PLAN_BEGAN}
-    waiting = {name: 0.0 for name, kind in first.items() if kind == tables.REPAIR_BEGAN}
+    first = {name: kind for _, kind, name in reversed(events) if kind < state.PLAN_BEGAN}
+    waiting = {name: 0.0 for name, kind in first.items() if kind == state.REPAIR_BEGAN}
     level = {name: tonnes / 2 for name, tonnes in storage.items()}
     now, in_repair, planned, run_for, means = 0.0, {}, set(), {}, Counter()
     for time, kind, name in [*events, (hours, None, None)]:
@@ -79,15 +79,15 @@ def replay(mine, model, trace, hours):
             means.update({("full", n): span / hours for n in full})
             means.update({("empty", n): span / hours for n in empty})
             now += span
-        if kind == tables.FAILED:
+        if kind == state.FAILED:
             assert name not in run_for or run_for[name] == pytest.approx(mine.nodes[name]["mtbf"])
             waiting[name], run_for[name] = time, 0.0
-        elif kind == tables.REPAIR_BEGAN:
+        elif kind == state.REPAIR_BEGAN:
             turns = {n: (-mine.nodes[n]["priority"], since) for n, since in waiting.items()}
             assert time == 0 or turns[name] == min(turns.values())
             in_repair[name] = time
             del waiting[name]
-        elif kind == tables.REPAIRED:
+        elif kind == state.REPAIRED:
             began = in_repair.pop(name)
             assert name not in run_for or time - began == pytest.approx(mine.nodes[name]["mttr"])
         elif kind is not None:

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import netmodel
+from netmodel.engines.simulated import estimate
 from netmodel.network.check import check
-from netmodel.simulation import gains
-from netmodel.simulation.estimate import estimate
-from netmodel.simulation.need import why_simulate
+from netmodel.network.features import why_simulate
+from netmodel.simulation import paired_gains
 from tests.simulation.layouts import case
 from tests.support import EXAMPLES, EXPECTED, layout
 
@@ -44,7 +44,7 @@ def test_analyze_turns_to_simulation_and_ranks_losses():
 
 
 def test_a_rare_long_stop_tops_the_losses_even_when_the_paired_runs_are_short(monkeypatch):
-    monkeypatch.setattr(gains, "_WORK", 1e3)
+    monkeypatch.setattr(paired_gains, "_WORK", 1e3)
     face = {"inflow": 100, "mtbf": 50, "mttr": 1}
     mine = layout("a shaft, b shaft, c shaft", a=face, b=face, c=face)
     mine.nodes["shaft"].update(mtbf=6000, mttr=100)

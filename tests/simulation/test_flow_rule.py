@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from netmodel.network.check import check
-from netmodel.simulation import model as models
 from netmodel.simulation import simulate
-from netmodel.simulation.player import Start, Trial
-from netmodel.simulation.pool import play, read_traces
+from netmodel.simulation.build import model as models
+from netmodel.simulation.kernel.state import DELIVERY, LEVEL
+from netmodel.simulation.replications.threads import play, read_traces
+from netmodel.simulation.replications.worker import Start, Trial
 from netmodel.simulation.summary import summarise
-from netmodel.simulation.tables import DELIVERY, LEVEL
 from tests.simulation.layouts import failures, planned_stops, random_mine
 from tests.simulation.reference import mean_flows
 from tests.simulation.replay import replay

@@ -8,7 +8,7 @@ from scipy import stats
 
 from netmodel.network.check import check
 from netmodel.simulation import simulate
-from netmodel.simulation.runs import interval, run_means
+from netmodel.simulation.replications.run_length import interval, run_means
 from tests.simulation.layouts import case, standard_error
 from tests.support import EXPECTED, layout
 

@@ -13,10 +13,10 @@ import pytest
 
 import netmodel
 from netmodel import LayoutError
-from netmodel.progress import watching
 from netmodel.simulation import simulate
-from netmodel.simulation.compiling import first_call
-from netmodel.views.simulation_charts import plot_bunker_levels, plot_tonnage, plot_week
+from netmodel.simulation.kernel.compile_lock import first_call
+from netmodel.support.progress import watching
+from netmodel.views.charts.simulation import plot_bunker_levels, plot_tonnage, plot_week
 from tests.simulation.layouts import case, failures, random_mine
 from tests.support import CASES, EXAMPLES, ROOT, layout
 
@@ -53,7 +53,7 @@ def test_ctrl_c_stops_every_thread(jobs):
 
 def test_numba_is_loaded_only_to_simulate():
     script = (
-        "import sys, netmodel; from netmodel.simulation import simulate, estimate;"
+        "import sys, netmodel; from netmodel.simulation import simulate;"
         "netmodel.analyze(netmodel.read(sys.argv[1])).to_dict(); sys.exit('numba' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, CASES / "bridge.dot"], cwd=ROOT, check=True)

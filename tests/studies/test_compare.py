@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import netmodel
-from netmodel.studies.differences import Difference
+from netmodel.studies.comparison.differences import Difference
 from tests.studies.mines import BRIEF, BUNKER_700, COLLIERY, fluid_queue, one_belt, two_stages
 from tests.support import EXPECTED, layout
 

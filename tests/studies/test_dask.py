@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import netmodel
-from netmodel.progress import watching
+from netmodel.support.progress import watching
 from tests.studies.mines import COLLIERY, one_belt
 from tests.support import ROOT
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import netmodel
-from netmodel.analysis.batch import mean_throughputs
+from netmodel.analysis.solver.vectorised import mean_throughputs
 from netmodel.network.check import check
-from netmodel.network.overrides import with_changes
-from netmodel.studies.variants import Variants
+from netmodel.network.input.overrides import with_changes
+from netmodel.studies.scenarios.variants import Variants
 from tests.analysis import oracle
 from tests.studies.mines import COLLIERY
 from tests.support import CASES, layout

@@ -11,9 +11,9 @@ from multiprocessing import get_context
 import pytest
 
 import netmodel
-from netmodel.progress import watching
-from netmodel.studies import running
-from netmodel.studies.workers import LocalWorkers
+from netmodel.studies.execution import scheduler
+from netmodel.studies.execution.workers import LocalWorkers
+from netmodel.support.progress import watching
 from tests.studies.mines import BRIEF, BUNKER_700, COLLIERY, one_belt
 from tests.support import EXAMPLES, ROOT
 
@@ -155,18 +155,18 @@ def test_a_local_worker_that_dies_is_replaced():
 
 
 def test_a_small_study_starts_no_workers(monkeypatch):
-    monkeypatch.delattr(running, "LocalWorkers")
+    monkeypatch.delattr(scheduler, "LocalWorkers")
     assert netmodel.sweep(one_belt(), "belt.mttr=1:600:1", jobs=4).failed == 0
 
 
 UNGUARDED = """
 import sys, netmodel
-from netmodel.studies import running
+from netmodel.studies.execution import scheduler
 
 print("started", flush=True)
-running._WORTH_WORKERS_SECONDS = running._SECONDS_TO_JUDGE = 0
-sent, submit = [], running.LocalWorkers.submit
-running.LocalWorkers.submit = lambda *call: sent.append(1) or submit(*call)
+scheduler._WORTH_WORKERS_SECONDS = scheduler._SECONDS_TO_JUDGE = 0
+sent, submit = [], scheduler.LocalWorkers.submit
+scheduler.LocalWorkers.submit = lambda *call: sent.append(1) or submit(*call)
 mine = netmodel.read(sys.argv[1])
 alone, shared = (netmodel.sweep(mine, sys.argv[2:], jobs=jobs).to_dict() for jobs in (1, 2))
 print(alone == shared, len(sent))
@@ -206,8 +206,8 @@ def test_an_unknown_keyword_is_refused():
 
 @pytest.mark.parametrize("name", ["compare", "size", "upgrade", "uncertainty"])
 def test_the_table_holds_the_rows_so_far(name, tmp_path, monkeypatch):
-    monkeypatch.setattr("netmodel.studies.study._SAVE_SECONDS", 0)
-    monkeypatch.setattr("netmodel.studies.study._SAVING_SHARE", math.inf)
+    monkeypatch.setattr("netmodel.studies.execution.context._SAVE_SECONDS", 0)
+    monkeypatch.setattr("netmodel.studies.execution.context._SAVING_SHARE", math.inf)
     table = tmp_path / "rows.csv"
     with pytest.raises(KeyboardInterrupt):
         STUDIES[name](executor=interrupted_after(3), output=table)

@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import brentq
 
 import netmodel
-from netmodel.network.overrides import with_changes
-from netmodel.studies.targets import Target, parse_target
-from netmodel.views.study_text import size_text
+from netmodel.network.input.overrides import with_changes
+from netmodel.studies.scenarios.targets import Target, parse_target
+from netmodel.views.text.studies import size_text
 from tests.analysis import oracle
 from tests.studies.mines import BRIEF, BUNKER_700, COLLIERY, fluid_queue, one_belt
 from tests.support import layout

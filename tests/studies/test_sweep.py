@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import netmodel
-from netmodel.network.overrides import with_settings
+from netmodel.network.input.overrides import with_settings
 from tests.studies.mines import BRIEF, BUNKER_700, COLLIERY, fluid_queue, one_belt, two_stages
 from tests.support import EXAMPLES, layout
 

@@ -6,11 +6,11 @@ import pytest
 
 import netmodel
 from netmodel.analysis.effort import Effort
-from netmodel.engine import analyze_network
-from netmodel.network.overrides import with_changes
-from netmodel.studies.choices import Choices, members
-from netmodel.studies.upgrade_options import read_options
-from netmodel.studies.variants import Variants
+from netmodel.engines.analyze_layout import analyze_network
+from netmodel.network.input.overrides import with_changes
+from netmodel.studies.scenarios.variants import Variants
+from netmodel.studies.upgrades.option_sets import Choices, members
+from netmodel.studies.upgrades.options_table import read_options
 from tests.analysis import oracle
 from tests.studies.mines import BRIEF, COLLIERY, fluid_queue, one_belt, two_stages
 from tests.support import EXAMPLES, layout
@@ -48,7 +48,7 @@ def every_subset(graph, rows):
 def test_agrees_with_trying_every_subset(seed, monkeypatch):
     if seed % 3:
         # A good first guess would hide a proof that prunes too much.
-        monkeypatch.setattr("netmodel.studies.upgrading.explore", lambda *_: None)
+        monkeypatch.setattr("netmodel.studies.upgrades.study.explore", lambda *_: None)
     graph = oracle.random_layout(seed)
     graph.graph["failures"] = "independent" if seed % 4 == 0 else "line"
     rows = random_options(graph, seed, 8)

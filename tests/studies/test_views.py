@@ -5,8 +5,9 @@ import openpyxl
 import pytest
 
 import netmodel
-from netmodel.views import study_charts, study_text
-from netmodel.views.charts import rendered
+from netmodel.views.charts import studies as study_charts
+from netmodel.views.charts.common import rendered
+from netmodel.views.text import studies as study_text
 from tests.studies.mines import BRIEF, COLLIERY
 from tests.support import layout
 

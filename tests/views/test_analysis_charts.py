@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import netmodel
-from netmodel.views.analysis_charts import plot_duration, plot_losses, plot_waterfall
-from netmodel.views.charts import new_figure, rendered
+from netmodel.views.charts.analysis import plot_duration, plot_losses, plot_waterfall
+from netmodel.views.charts.common import new_figure, rendered
 from tests.support import CASES, EXAMPLES, EXPECTED, layout
 from tests.views.pictures import awkward_mine
 

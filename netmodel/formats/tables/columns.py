@@ -5,8 +5,8 @@ import unicodedata
 from typing import NamedTuple
 
 from netmodel.formats.tables.headings import reworded
-from netmodel.network.attributes import plain_key, recognise, split_heading
-from netmodel.network.names import appearance
+from netmodel.network.input.attributes import plain_key, recognise, split_heading
+from netmodel.network.input.spelling import appearance
 
 # Marks an attribute whose own key would be taken for something else, such as `to`.
 OWN_KEY = "attribute:"

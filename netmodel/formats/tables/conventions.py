@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats.tables.cells import Cell, Formatted, cell_text
 from netmodel.formats.tables.reading import Table
-from netmodel.network.languages import language_of
-from netmodel.network.units import HOUR_OR_YEAR, Dimension, to_number
+from netmodel.network.input.languages import language_of
+from netmodel.network.input.units import HOUR_OR_YEAR, Dimension, to_number
 
 _EITHER_WAY = re.compile(
     r"([-+−]?[1-9]\d{0,2})([.,])(\d{3})(?![\d.,]|[eе][-+]?\d)(.*)", re.I | re.S

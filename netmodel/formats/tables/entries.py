@@ -20,9 +20,9 @@ from netmodel.formats.tables.headings import numbers_the_columns, reworded
 from netmodel.formats.tables.reading import Table
 from netmodel.formats.tables.settings import other_value, settings_of
 from netmodel.formats.values import Data, settled
-from netmodel.network.attributes import ATTRIBUTES, canonical, recognise
-from netmodel.network.rates import QUANTITY_OF, subject_of
-from netmodel.network.units import is_unit, split_quantity
+from netmodel.network.input.attributes import ATTRIBUTES, canonical, recognise
+from netmodel.network.input.stated_rates import QUANTITY_OF, subject_of
+from netmodel.network.input.units import is_unit, split_quantity
 
 
 class Entry(NamedTuple):

@@ -4,8 +4,8 @@ import re
 from itertools import zip_longest
 
 from netmodel.formats.tables.cells import Cell, Row, cell_text
-from netmodel.network.attributes import plain_key, recognise, split_heading
-from netmodel.network.units import Dimension, is_unit
+from netmodel.network.input.attributes import plain_key, recognise, split_heading
+from netmodel.network.input.units import Dimension, is_unit
 
 # Words, and textbook symbols, that leave a quantity what it is.
 _NEUTRAL = re.compile(

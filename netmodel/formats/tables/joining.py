@@ -3,17 +3,17 @@
 from collections import defaultdict
 
 from netmodel.errors import LayoutError, listed, quoted
-from netmodel.formats.draft import Draft
+from netmodel.formats.builder import Draft
 from netmodel.formats.source import Source
 from netmodel.formats.tables.columns import is_data_header
 from netmodel.formats.tables.entries import Entry, entries_of
 from netmodel.formats.tables.layout_reader import parts_of
 from netmodel.formats.tables.reading import table_in
 from netmodel.formats.values import Data
-from netmodel.network.arrows import arrow_name, belts_as_nodes, is_belt
-from netmodel.network.names import appearance, did_you_mean
-from netmodel.network.origin import LOOSE_ARROWS, Layout, origin_of, set_origin
-from netmodel.network.overrides import canonical, with_changes
+from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes, is_belt
+from netmodel.network.input.overrides import canonical, with_changes
+from netmodel.network.input.source_location import LOOSE_ARROWS, Layout, origin_of, set_origin
+from netmodel.network.input.spelling import appearance, did_you_mean
 
 
 def joined(layout: Layout, source: Source) -> Layout:

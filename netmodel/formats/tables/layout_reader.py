@@ -4,14 +4,14 @@ import re
 from itertools import product
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.formats.draft import Draft
+from netmodel.formats.builder import Draft
 from netmodel.formats.source import Source
 from netmodel.formats.tables.columns import is_data_header, is_layout_header
 from netmodel.formats.tables.entries import Entry, entries_of
 from netmodel.formats.tables.reading import Table, table_in
-from netmodel.network.arrows import is_belt, mark_transfer_points
-from netmodel.network.names import appearance, did_you_mean
-from netmodel.network.origin import Layout
+from netmodel.network.input.belts_on_arrows import is_belt, mark_transfer_points
+from netmodel.network.input.source_location import Layout
+from netmodel.network.input.spelling import appearance, did_you_mean
 
 
 def read(source: Source) -> Layout:

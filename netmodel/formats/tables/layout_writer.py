@@ -1,16 +1,16 @@
 """A layout as a table: a row for each element, and one for each arrow that needs it."""
 
 from netmodel.formats import limits
-from netmodel.formats.draft import VERSION, VERSION_KEY
+from netmodel.formats.builder import VERSION, VERSION_KEY
 from netmodel.formats.tables.columns import LAYOUT_KEY, heading_for, spelt
 from netmodel.formats.tables.layout_reader import parts_of
 from netmodel.formats.tables.reading import LAYOUT_SHEET, SETTINGS_SHEET
 from netmodel.formats.tables.settings import SETTINGS_HEADER
 from netmodel.formats.tables.writing import csv_bytes, xlsx_bytes
 from netmodel.formats.values import Data, as_scalar
-from netmodel.network.attributes import ATTRIBUTES
-from netmodel.network.names import appearance
-from netmodel.network.origin import LOOSE_ARROWS, Layout
+from netmodel.network.input.attributes import ATTRIBUTES
+from netmodel.network.input.source_location import LOOSE_ARROWS, Layout
+from netmodel.network.input.spelling import appearance
 
 _USUAL = ("kind", "inflow", "mtbf", "mttr", "capacity", "storage")
 _RATES = ("lambda", "mu", "gamma", "availability")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from netmodel.formats.tables.cells import Cell, Formatted
-from netmodel.network.units import Dimension, is_unit
+from netmodel.network.input.units import Dimension, is_unit
 
 Reading = Callable[[float], Cell]
 

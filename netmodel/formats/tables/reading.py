@@ -9,7 +9,7 @@ from netmodel.formats.source import WORKBOOK_MARKS, Source, chosen, opened
 from netmodel.formats.tables import delimited
 from netmodel.formats.tables.cells import Row, cell_text, column_letters
 from netmodel.formats.tables.headings import unit_from_group, with_subheadings
-from netmodel.output import FilePath
+from netmodel.support.atomic_write import FilePath
 
 HeaderTest = Callable[[list[str]], bool]
 

@@ -3,13 +3,13 @@
 import re
 from typing import Any
 
-from netmodel.formats.draft import VERSION_KEY
+from netmodel.formats.builder import VERSION_KEY
 from netmodel.formats.tables.cells import Cell, Row, cell_text
 from netmodel.formats.tables.columns import LAYOUT_KEY, unspelt
 from netmodel.formats.tables.conventions import DASHES, Conventions
 from netmodel.formats.tables.reading import Table
 from netmodel.formats.values import number_or_text
-from netmodel.network.attributes import likely_meant, recognise
+from netmodel.network.input.attributes import likely_meant, recognise
 
 SETTINGS_HEADER = ["setting", "value"]
 

@@ -15,7 +15,7 @@ from netmodel.formats.tables.cells import column_letters
 from netmodel.formats.tables.delimited import FORMULA_START
 from netmodel.formats.values import as_scalar, as_text
 from netmodel.formats.xml_tree import NOT_IN_XML
-from netmodel.output import FilePath, write_atomically
+from netmodel.support.atomic_write import FilePath, write_atomically
 
 Rows = Sequence[Sequence[object]]
 

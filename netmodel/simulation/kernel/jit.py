@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from netmodel.machine import compiled_and_kept
+from netmodel.support.machine import compiled_and_kept
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -44,7 +44,6 @@ def entry_point(function: _F) -> _F:
 
 def source_digest() -> int:
     """A number that changes with any file of the kernel. Numba itself watches only one."""
-    here = Path(__file__).parent
-    files = [*sorted(here.glob("*.py")), *here.parent.glob("tables.py")]
+    files = sorted(Path(__file__).parent.glob("*.py"))
     digest = hashlib.blake2b(b"".join(file.read_bytes() for file in files), digest_size=7)
     return int.from_bytes(digest.digest())

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import get_args
 
 from netmodel.errors import LayoutError, LayoutWarning, quoted
-from netmodel.output import FilePath, check_outputs, write_atomically
 from netmodel.results import Result
+from netmodel.support.atomic_write import FilePath, check_outputs, write_atomically
 from netmodel.views.diagram.compose import composed
 from netmodel.views.diagram.content import content_of
 from netmodel.views.diagram.dot import as_dot

@@ -5,7 +5,7 @@ import textwrap
 from netmodel.views.diagram.content import Card, Look
 from netmodel.views.diagram.scene import INK, MUTED, PAPER, Point, Shape, Text, polygon, rounded_box
 from netmodel.views.diagram.style import BOTTLENECK
-from netmodel.views.screen import printable
+from netmodel.views.text.terminal import printable
 
 _NAME_SIZE, _FIGURE_SIZE, _LEADING = 12.0, 9.0, 1.27
 _NAME_LETTERS, _CAPTION_LETTERS, _MOST_LINES = 22, 28, 3

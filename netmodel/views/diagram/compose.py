@@ -19,7 +19,7 @@ from netmodel.views.diagram.scene import (
 )
 from netmodel.views.diagram.style import ARROW, loss_colour
 from netmodel.views.numbers import flow
-from netmodel.views.screen import printable
+from netmodel.views.text.terminal import printable
 
 _MARGIN = 22.0
 _NARROWEST = 560.0

@@ -1,11 +1,11 @@
 """A diagram as DOT, to restyle or to render with Graphviz. It is a picture, not a layout."""
 
-from netmodel.formats.dot_tokens import quote
+from netmodel.formats.dot.tokens import quote
 from netmodel.views.diagram.content import Card, Content, Look
 from netmodel.views.diagram.placing import Direction
 from netmodel.views.diagram.style import ARROW, BOTTLENECK, arrow_width, loss_colour
 from netmodel.views.numbers import flow
-from netmodel.views.screen import printable
+from netmodel.views.text.terminal import printable
 
 # Graphviz's shape, and its name in the legend.
 _SHAPES: dict[Look, tuple[str, str]] = {

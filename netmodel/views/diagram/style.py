@@ -1,6 +1,6 @@
 """How flow and loss are shown."""
 
-from netmodel.views.charts import BLUE
+from netmodel.views.charts.common import BLUE
 
 ARROW = "#7d93a8"
 BOTTLENECK = BLUE

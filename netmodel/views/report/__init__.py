@@ -5,9 +5,9 @@ from pathlib import Path, PurePath
 
 from netmodel.errors import LayoutError
 from netmodel.formats.source import naming
-from netmodel.network.origin import Layout
-from netmodel.output import FilePath, write_atomically
+from netmodel.network.input.source_location import Layout
 from netmodel.results import Result
+from netmodel.support.atomic_write import FilePath, write_atomically
 from netmodel.views.report import closing, equipment, findings
 from netmodel.views.report.answer import answer_section
 from netmodel.views.report.document import Note, Section

@@ -5,8 +5,8 @@ from pathlib import PurePath
 
 from netmodel._version import __version__
 from netmodel.formats.values import as_scalar
-from netmodel.network.attributes import recognise
-from netmodel.network.origin import Layout
+from netmodel.network.input.attributes import recognise
+from netmodel.network.input.source_location import Layout
 from netmodel.results import Result
 from netmodel.views.numbers import whole
 from netmodel.views.report.document import TEXT, Block, Fact, Facts, Points, Section, Style, Table

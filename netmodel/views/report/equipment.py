@@ -4,8 +4,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from netmodel.results import Result
-from netmodel.views.charts import literal, styled
-from netmodel.views.idler_charts import plot_idlers
+from netmodel.views.charts.common import literal, styled
+from netmodel.views.charts.idlers import plot_idlers
+from netmodel.views.charts.simulation import plot_bunker_levels, plot_tonnage, plot_week
 from netmodel.views.numbers import percent, whole
 from netmodel.views.report.document import (
     FLOW,
@@ -20,7 +21,6 @@ from netmodel.views.report.document import (
     Table,
     Value,
 )
-from netmodel.views.simulation_charts import plot_bunker_levels, plot_tonnage, plot_week
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +64,7 @@ def idler_section(result: Result) -> Section | None:
 
 
 def _plot_line(name: str, mode: "IdlerMode") -> "Axes":
-    from netmodel.idlers._layout import summary_of
+    from netmodel.idlers._from_attributes import summary_of
 
     ax = plot_idlers(summary_of(dict(mode.values)), styled(None, height=3.1))
     title = f"{literal(name[:70])}\n{ax.get_title('left')}"

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import accumulate
 
 from netmodel.results import Result, Step
-from netmodel.views.analysis_charts import plot_duration, plot_losses, plot_waterfall
+from netmodel.views.charts.analysis import plot_duration, plot_losses, plot_waterfall
 from netmodel.views.numbers import flow
 from netmodel.views.report.document import (
     FLOW,

@@ -5,10 +5,10 @@ from typing import Any
 
 import networkx as nx
 
-from netmodel.formats.saving import ready_to_save
+from netmodel.formats.normalise import ready_to_save
+from netmodel.network.input.overrides import canonical
+from netmodel.network.input.source_location import Layout
 from netmodel.network.model import NEVER_FAILS, Element, Network, TimeLaw
-from netmodel.network.origin import Layout
-from netmodel.network.overrides import canonical
 
 
 def as_analysed(network: Network, layout: Layout | None) -> Layout:

@@ -11,12 +11,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from netmodel.errors import LayoutError
-from netmodel.formats.choice import writer_for
+from netmodel.formats.registry import writer_for
 from netmodel.formats.xml_tree import NOT_IN_XML
-from netmodel.network.origin import Layout
+from netmodel.network.input.source_location import Layout
 from netmodel.results import Result
 from netmodel.views import numbers
-from netmodel.views.charts import rendered
+from netmodel.views.charts.common import rendered
 from netmodel.views.diagram import Diagram
 from netmodel.views.diagram.limits import TooLarge
 from netmodel.views.diagram.svg import as_svg

@@ -7,8 +7,9 @@ from typing import Any, Literal
 
 from netmodel.errors import LayoutError
 from netmodel.studies import Comparison, SizeResult, SweepResult, UncertaintyResult, UpgradeResult
-from netmodel.studies.outcomes import StudyResult
-from netmodel.views import study_charts, study_text, study_wording
+from netmodel.studies.scenarios.outcomes import StudyResult
+from netmodel.views import study_wording
+from netmodel.views.charts import studies as study_charts
 from netmodel.views.numbers import percent
 from netmodel.views.report.document import (
     AMOUNT,
@@ -26,6 +27,7 @@ from netmodel.views.report.document import (
     Style,
     Table,
 )
+from netmodel.views.text import studies as study_text
 from netmodel.views.wording import mark
 
 _COST = Style(study_wording.amount, "#,##0.00")

@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from netmodel.formats.tables.layout_writer import layout_sheets
 from netmodel.formats.tables.writing import check_fit, style_heading, xlsx_cell
-from netmodel.network.origin import Layout
+from netmodel.network.input.source_location import Layout
 from netmodel.views.report.document import TEXT, Block, Facts, Note, Points, Section, Style, Table
 
 _SUMMARY_WIDTHS = (48, 16, 16, 14)

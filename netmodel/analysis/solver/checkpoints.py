@@ -1,0 +1,79 @@
+"""Deciding how long the distributions may be, and which of them are kept for the way back.
+
+Along a long trunk, whole-number distributions would fill the memory. So most are forgotten once
+they have been used, and the backward pass rebuilds them, a stretch at a time, from those kept.
+"""
+
+from typing import NamedTuple
+
+from netmodel.analysis.effort import Resolution
+from netmodel.analysis.solver.required_detail import LEVELS, Needs
+from netmodel.analysis.structure.decomposition_tree import Pair, Tree
+
+# A first attempt keeps this many levels in all its sums together, within these limits for one.
+_LEVELS_IN_ALL, _FEWEST_LEVELS, _MOST_LEVELS = 2e6, 96, 16384
+# Sums of whole ticks are far cheaper, so they stay exact up to this many levels in all.
+_WHOLE_LEVELS_IN_ALL = 4e8
+_BYTES_PER_LEVEL = 24
+# Copies of the longest distribution that one sum needs while it is worked out.
+_WORKING_COPIES = 8
+# A sum of more pairs than this may come to have a level at every tick.
+_FEW_PAIRS = 64
+
+
+class Storage(NamedTuple):
+    most_levels: int
+    # Whether distributions of whole ticks may be longer than that.
+    keeps_whole: bool
+    # For each part that forgets one of its children, that child.
+    forgets: dict[int, int]
+
+
+def plan_storage(tree: Tree, needs: Needs, resolution: Resolution) -> Storage:
+    zoom, memory = resolution.zoom, resolution.memory
+    spans = [
+        limit
+        for part, need, limit in zip(tree.parts, *needs, strict=True)
+        if need == LEVELS and type(part) is Pair and not part.in_series
+    ]
+    sums = len(spans) or 1
+    wanted = zoom * min(max(_LEVELS_IN_ALL / sums, _FEWEST_LEVELS), _MOST_LEVELS)
+    most = max(int(min(wanted, memory / (_BYTES_PER_LEVEL * sums + 2000))), 4)
+    working = _WORKING_COPIES * max(spans, default=0)
+    work, room = zoom * _WHOLE_LEVELS_IN_ALL - working, memory / _BYTES_PER_LEVEL - working
+    if sum(spans) <= min(work, room):
+        return Storage(most, True, {})
+    if resolution.may_forget and room > 0:
+        forgets, added, held = _stretches(tree, needs, room / 4)
+        if added <= work and held <= room / 2:
+            return Storage(most, True, forgets)
+    return Storage(most, False, {})
+
+
+def _stretches(tree: Tree, needs: Needs, longest: float) -> tuple[dict[int, int], int, int]:
+    """What to forget so that no stretch passes `longest` levels; the levels added up, and kept."""
+    forgets = {}
+    levels = [3] * len(tree.parts)
+    # The levels of each part, with those of all that is rebuilt on the way to it.
+    stretch = [0] * len(tree.parts)
+    added = held = 0
+    for number, (part, need, limit) in enumerate(zip(tree.parts, *needs, strict=True)):
+        if need != LEVELS or part is None:
+            continue
+        if not isinstance(part, Pair):
+            levels[number] = limit
+            continue
+        one, other = levels[part.first], levels[part.second]
+        if part.in_series:
+            levels[number] = min(one + other, limit)
+        else:
+            levels[number] = one * other if one * other <= _FEW_PAIRS else limit
+            added += levels[number]
+        stretch[number] = levels[number]
+        held += levels[number]
+        child = max(part.children, key=stretch.__getitem__)
+        if 0 < stretch[child] <= longest:
+            forgets[number] = child
+            stretch[number] += stretch[child]
+            held -= levels[child]
+    return forgets, added, held

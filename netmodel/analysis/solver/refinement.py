@@ -1,0 +1,94 @@
+"""Solving at finer and finer resolution, until the answer is exact or tight enough."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from netmodel.analysis.effort import Clock, Effort, OutOfReach, Resolution
+from netmodel.analysis.solver.required_detail import MEAN, Chances, plan_needs
+from netmodel.analysis.solver.tree_solution import Solution
+from netmodel.analysis.structure.decomposition_tree import Tree
+
+# Bounds looser than this share of the throughput are worse than what sampling gives.
+LOOSE = 1e-3
+_ZOOM_STEP = 4
+_NEXT_TO_NOTHING = 1e-10
+# A first attempt takes a second or two; under a shorter limit than this it is made smaller.
+_AMPLE_SECONDS = 10
+# Two sides, both directions of a sweep and the attempt before can be in memory together.
+_MEMORY_SHARE = 0.3
+
+
+class Bracket(NamedTuple):
+    """The solution that bounds the mean from below, and the bound from above, in ticks."""
+
+    low: Solution
+    high: float
+    resolution: Resolution
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.low.inexact
+
+    @property
+    def came_easily(self) -> bool:
+        return self.resolution.zoom <= _ZOOM_STEP and self.low.dropped < 1e-6
+
+    @property
+    def gap(self) -> float:
+        return max(self.high - self.low.mean, 0.0)
+
+
+def first_resolution(effort: Effort) -> Resolution:
+    zoom = min(effort.time_limit / _AMPLE_SECONDS, 1.0)
+    return Resolution(zoom, effort.memory_limit * 1e9 * _MEMORY_SHARE)
+
+
+def refine(
+    tree: Tree, leaves: Sequence[Chances], total: int, effort: Effort, seconds: float
+) -> Bracket | None:
+    """The tightest bounds within the limits, or `None` if a core could not be swept in time."""
+    needs = plan_needs(tree, leaves, total, MEAN, trim=True)
+    has_cores = bool(tree.cores)
+    clock = Clock(seconds)
+    resolution = first_resolution(effort)
+    best = None
+    while True:
+        started = clock.spent
+        # Without cores a first attempt is short, and nothing could stand in for it.
+        timed = resolution._replace(clock=clock) if best or has_cores else resolution
+        try:
+            low = Solution(tree, leaves, needs, timed)
+            high = Solution(tree, leaves, needs, timed, "high", low) if low.inexact else low
+        except OutOfReach:
+            return best
+        attempt = Bracket(low, high.mean, resolution)
+        del high
+        # A first sweep that dropped next to nothing has nearly all the states, so try for all.
+        is_nearly_exact = best is None and 0 < low.dropped < _NEXT_TO_NOTHING
+        if attempt.is_exact or (attempt.gap < effort.tolerance * total and not is_nearly_exact):
+            return attempt
+        # A first attempt sweeps each core from both ends, and later ones only from the better.
+        took = (clock.spent - started) / (2 if best is None and low.dropped else 1)
+        is_last = not _is_worth_another(attempt, best, clock.left / (took + 1e-3), has_cores)
+        if best is None or attempt.gap <= best.gap:
+            best = attempt
+        if is_last:
+            return best
+        resolution = resolution._replace(zoom=resolution.zoom * _ZOOM_STEP)
+
+
+def _is_worth_another(
+    attempt: Bracket, before: Bracket | None, repeats_left: float, can_be_sampled: bool
+) -> bool:
+    """`repeats_left` is how many times the time left would run `attempt` again."""
+    attempts_left = math.floor(math.log(max(repeats_left, 1), _ZOOM_STEP))
+    if before is None:
+        shrinking = 1 / _ZOOM_STEP
+    elif attempt.gap == before.gap and attempt.resolution.zoom > 1:
+        # Memory is what limits an attempt now, so the next would be the same again.
+        return False
+    else:
+        shrinking = min(attempt.gap / (before.gap or 1), 1)
+    hoped_for = attempt.gap * shrinking**attempts_left
+    return attempts_left > 0 and not (can_be_sampled and hoped_for > LOOSE * attempt.high)

@@ -1,0 +1,186 @@
+"""The exact mean throughput of many variants of one network, in one pass up a shared tree.
+
+Every figure is an array with an entry for each variant, or a single entry if they all agree. A
+distribution has a row for each level, and two levels merge only if they are equal in every variant.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netmodel.analysis.effort import OutOfReach
+from netmodel.analysis.solver.required_detail import CHANCE, LEVELS, MEAN, Chances, plan_needs
+from netmodel.analysis.structure.decomposition_tree import Pair, Tree
+from netmodel.analysis.structure.flow_graph import Circuit, build_circuit
+from netmodel.analysis.structure.graph_reduction import decompose
+from netmodel.network.model import NEVER_FAILS, Element, Network, Rates
+from netmodel.support.flow_levels import Floats
+
+# Past this many pairs of levels in one step, solving the variants one by one is as quick.
+_MOST_PAIRS = 4096
+
+
+class _Figures(NamedTuple):
+    """An element's numbers across the variants."""
+
+    gamma: Floats
+    capacity: Floats
+    inflow: Floats
+
+
+class _Leaf(NamedTuple):
+    capacity: Floats
+    up: Floats
+
+
+class _Levels(NamedTuple):
+    flows: Floats
+    chances: Floats
+
+
+def mean_throughputs(network: Network, variants: Sequence[Mapping[int, Element]]) -> Floats | None:
+    """The t/h with each variant's elements, by index, in place of the network's own.
+
+    The lines stay as they are. `None` if there are crossovers, or too many levels of flow.
+    """
+    figures = {
+        i: _across([variant.get(i, network.elements[i]) for variant in variants])
+        for i in set().union(*variants)
+    }
+    circuit = build_circuit(_envelope(network, figures))
+    tree = decompose(circuit)
+    if tree.cores:
+        return None
+    unlimited = 2 * circuit.network.inflow
+    leaves = _leaves(circuit, figures, unlimited)
+    try:
+        means = _pass_up(tree, leaves, _needs(tree, leaves, unlimited))
+    except OutOfReach:
+        return None
+    return np.broadcast_to(means, len(variants))
+
+
+def _across(elements: list[Element]) -> _Figures:
+    columns = (
+        np.array([element.rates.gamma for element in elements]),
+        np.array([element.capacity for element in elements]),
+        np.array([element.inflow for element in elements]),
+    )
+    return _Figures(*map(_shared, columns))
+
+
+def _shared(values: Floats) -> Floats:
+    return values[:1] if (values == values[0]).all() else values
+
+
+def _envelope(network: Network, figures: dict[int, _Figures]) -> Network:
+    """A network whose circuit has every leaf that any variant needs."""
+    elements = list(network.elements)
+    for i, (gamma, capacity, inflow) in figures.items():
+        is_wire = not gamma.any() and capacity.min() == math.inf
+        elements[i] = elements[i]._replace(
+            inflow=float(inflow.max()),
+            capacity=float(capacity.max()),
+            rates=NEVER_FAILS if is_wire else Rates(None, None, 1.0),
+        )
+    return replace(network, elements=tuple(elements))
+
+
+def _leaves(circuit: Circuit, figures: dict[int, _Figures], unlimited: float) -> list[_Leaf]:
+    network = circuit.network
+    leaves = []
+    for leaf in circuit.leaves:
+        members = [
+            figures.get(i) or _Figures(*np.array([[own.rates.gamma], [own.capacity], [own.inflow]]))
+            for i in network.lines[leaf.line]
+            for own in [network.elements[i]]
+        ]
+        up = np.ones(1)
+        if leaf.is_feed:
+            capacity = members[0].inflow
+        else:
+            capacity = np.full(1, unlimited)
+            for member in members:
+                capacity = np.minimum(capacity, member.capacity)
+            if network.failures == "independent":
+                up = up * math.prod(1 / (1 + member.gamma) for member in members)
+            else:
+                up = up / (1 + sum(member.gamma for member in members))
+        if not capacity.all():
+            # Not built is the same as never up, which needs no levels of its own.
+            up, capacity = up * (capacity > 0), np.where(capacity > 0, capacity, capacity.max())
+        leaves.append(_Leaf(_shared(capacity), up))
+    return leaves
+
+
+def _needs(tree: Tree, leaves: list[_Leaf], unlimited: float) -> list[int]:
+    """Planned for each leaf's whole range, so that a limit counts if it binds in any variant."""
+    scale = 2.0 ** (48 - math.ceil(math.log2(unlimited)))
+    ranges = [
+        Chances(
+            (max(math.floor(capacity.min() * scale), 1), math.ceil(capacity.max() * scale)),
+            (0.5, 0.5),
+        )
+        for capacity, _ in leaves
+    ]
+    return plan_needs(tree, ranges, math.floor(unlimited * scale), MEAN, trim=False).need
+
+
+def _pass_up(tree: Tree, leaves: list[_Leaf], need: list[int]) -> Floats:
+    # By each part's need: its chance of passing anything, its mean, or its _Levels.
+    flow: dict[int, Any] = {}
+    for number, part in enumerate(tree.parts):
+        wanted = need[number]
+        if not wanted:
+            continue
+        if not isinstance(part, Pair):
+            flow[number] = _leaf_flow(leaves[number], wanted)
+            continue
+        a, b = flow.pop(part.first), flow.pop(part.second)
+        if wanted == CHANCE:
+            flow[number] = a * b if part.in_series else a + (1 - a) * b
+        elif wanted == MEAN:
+            flow[number] = _mean(a) * _mean(b) if part.in_series else _mean(a) + _mean(b)
+        elif need[part.second] == CHANCE:
+            flow[number] = _gated(a, b)
+        else:
+            flow[number] = _combined(a, b, np.minimum if part.in_series else np.add)
+    return np.zeros(1) if tree.root is None else _mean(flow[tree.root])
+
+
+def _leaf_flow(leaf: _Leaf, wanted: int) -> Floats | _Levels:
+    if wanted == LEVELS:
+        return _gated(_Levels(leaf.capacity[None], np.ones((1, 1))), leaf.up)
+    return leaf.up if wanted == CHANCE else leaf.up * leaf.capacity
+
+
+def _mean(flow: Floats | _Levels) -> Floats:
+    if isinstance(flow, _Levels):
+        return np.asarray((flow.flows * flow.chances).sum(axis=0))
+    return flow
+
+
+def _gated(a: _Levels, up: Floats) -> _Levels:
+    if (up == 1).all():
+        return a
+    flows, chances = a.flows, a.chances * up
+    if flows[0].any():
+        flows, chances = (np.vstack((np.zeros_like(own[0]), own)) for own in (flows, chances))
+    chances[0] += 1 - up
+    return _Levels(flows, chances)
+
+
+def _combined(a: _Levels, b: _Levels, rule: np.ufunc) -> _Levels:
+    pairs = len(a.flows) * len(b.flows)
+    if pairs > _MOST_PAIRS:
+        raise OutOfReach
+    flows = rule(a.flows[:, None], b.flows).reshape(pairs, -1)
+    chances = (a.chances[:, None] * b.chances).reshape(pairs, -1)
+    # Any weights bring equal rows together; uneven ones seldom let another row come between.
+    order = (flows * np.sqrt(np.arange(2, flows.shape[1] + 2))).sum(axis=1).argsort(kind="stable")
+    flows = flows[order]
+    first = np.flatnonzero(np.append(True, (flows[1:] != flows[:-1]).any(axis=1)))
+    return _Levels(flows[first], np.add.reduceat(chances[order], first))

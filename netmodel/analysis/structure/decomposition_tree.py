@@ -1,0 +1,52 @@
+"""The decomposition: a tree of parts over a circuit's leaves."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from netmodel.analysis.structure.edge_order import Plan, plan_sweep
+from netmodel.analysis.structure.flow_graph import WIRE
+
+
+class Pair(NamedTuple):
+    """Two parts side by side, or in series with `first` upstream."""
+
+    in_series: bool
+    first: int
+    second: int
+
+    @property
+    def children(self) -> list[int]:
+        return [self.first, self.second]
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """A piece with one way in and one way out, but neither series nor parallel inside."""
+
+    # (tail, head, part or WIRE). Vertex 0 is the way in, 1 the way out; the rest go with the flow.
+    edges: list[tuple[int, int, int]]
+    vertex_count: int
+
+    @cached_property
+    def children(self) -> list[int]:
+        return [part for _, _, part in self.edges if part != WIRE]
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        """The order in which to sweep the edges, or `None` if every order tried is too wide."""
+        return plan_sweep(self.edges, self.vertex_count)
+
+
+class Tree(NamedTuple):
+    """Parts by number, each after its children, so that no pass needs recursion.
+
+    The circuit's leaves come first, as `None`. A part that a wire bypasses hangs from no parent.
+    """
+
+    parts: list[Pair | Core | None]
+    root: int | None  # `None` when no face has a route
+
+    @property
+    def cores(self) -> list[Core]:
+        return [part for part in self.parts if type(part) is Core]

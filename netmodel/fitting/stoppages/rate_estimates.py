@@ -1,0 +1,119 @@
+"""From an element's stops and running time to its rates."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netmodel.fitting import rate_intervals
+from netmodel.fitting.results import ElementFit, LawFit
+from netmodel.fitting.stoppages.exposure import Exposure
+from netmodel.fitting.stoppages.merge_stops import History
+from netmodel.fitting.stoppages.repair_distributions import fit_laws
+from netmodel.support.flow_levels import Floats
+
+# A law whose log-likelihood is this near the chosen one's may as well be the true one.
+_PLAUSIBLE = 1.0
+
+
+class Sample(NamedTuple):
+    """All that the log says of one element."""
+
+    failures: int
+    least_hours: float
+    most_hours: float
+    # The running time from each failure to the next.
+    gaps: Floats
+    repairs: int
+    repair_hours: float
+    # The repairs that were seen from start to end.
+    lengths: Floats
+
+    @property
+    def hours(self) -> float:
+        return (self.least_hours + self.most_hours) / 2
+
+
+def sample_of(
+    history: History, exposure: Exposure, *, without_idlers: bool, without_waits: bool
+) -> Sample:
+    own = ~history.is_idlers if without_idlers else np.ones_like(history.is_idlers)
+    starts, ends = history.failed.starts[own], history.failed.ends[own]
+    began, ended = history.began_within[own], history.ended_within[own]
+    lengths = ends - starts
+    if without_waits:
+        lengths -= history.waiting.hours_before(ends) - history.waiting.hours_before(starts)
+    ages = starts[began] - exposure.standing.hours_before(starts[began])
+    return Sample(
+        failures=int(began.sum()),
+        least_hours=exposure.least,
+        most_hours=exposure.most,
+        gaps=np.diff(ages),
+        repairs=int(ended.sum()),
+        repair_hours=float(lengths.sum()),
+        lengths=lengths[began & ended & (lengths > 1e-7)],
+    )
+
+
+def estimate(samples: dict[int, Sample], pool: str | None) -> dict[int, ElementFit]:
+    """The rates that `samples` share. A repair cut short adds its hours, but is not counted."""
+    every = samples.values()
+    failures, repairs = sum(s.failures for s in every), sum(s.repairs for s in every)
+    least, most = sum(s.least_hours for s in every), sum(s.most_hours for s in every)
+    repair_hours = sum(s.repair_hours for s in every)
+    lengths = np.concatenate([s.lengths for s in every])
+    bunching = rate_intervals.bunching(np.concatenate([s.gaps for s in every]))
+    fewest, most_failures = rate_intervals.count_bounds(failures, bunching)
+    hours = (least + most) / 2
+    lambda_ = failures / hours if hours else 0.0
+    laws, curves = fit_laws(lengths)
+
+    mu = mu_low = mu_high = gamma_low = gamma_high = None
+    gamma = None if failures else 0.0
+    if repairs and repair_hours > 0:
+        evidence = rate_intervals.repair_evidence(repairs, _scatter(laws, lengths))
+        mu = repairs / repair_hours
+        mu_low, mu_high = (mu * factor for factor in rate_intervals.mu_factors(evidence))
+        if failures:
+            gamma = lambda_ / mu
+            low, high = rate_intervals.gamma_factors(failures / bunching, evidence)
+            gamma_low, gamma_high = gamma * low * hours / most, _over(gamma * high * hours, least)
+    return {
+        i: ElementFit(
+            lambda_=lambda_,
+            lambda_low=fewest / most if most else 0.0,
+            lambda_high=_over(most_failures, least),
+            mu=mu,
+            mu_low=mu_low,
+            mu_high=mu_high,
+            gamma=gamma,
+            gamma_low=gamma_low,
+            gamma_high=gamma_high,
+            repair_law=laws[0].law if laws else None,
+            repair_cv=laws[0].cv if laws else None,
+            stops=sample.failures,
+            running_hours=sample.hours,
+            repair_hours=sample.repair_hours,
+            pool=pool,
+            laws=laws,
+            _curves=curves,
+            _bunching=bunching,
+            _records=len(lengths),
+        )
+        for i, sample in samples.items()
+    }
+
+
+def _scatter(laws: tuple[LawFit, ...], lengths: Floats) -> float | None:
+    """The widest cv that the repair times support; `None` if that is the exponential law's."""
+    if not laws:
+        return None
+    least = laws[0].log_likelihood - _PLAUSIBLE * (laws[0].law != "exponential")
+    widest = max((law for law in laws if law.log_likelihood >= least), key=lambda law: law.cv)
+    if widest.law == "exponential":
+        return None
+    return max(widest.cv, float(lengths.std(ddof=1) / lengths.mean()))
+
+
+def _over(amount: float, hours: float) -> float:
+    return amount / hours if hours else math.inf

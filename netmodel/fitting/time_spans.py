@@ -1,0 +1,80 @@
+"""Sets of moments, as sorted spans that neither overlap nor touch."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netmodel.support.flow_levels import Floats
+
+Integers = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+class Spans(NamedTuple):
+    starts: Floats
+    ends: Floats
+
+    @property
+    def hours(self) -> float:
+        return float((self.ends - self.starts).sum())
+
+    def hours_before(self, moments: Floats) -> Floats:
+        """How much of the set lies before each moment."""
+        if not len(self.starts):
+            return np.zeros_like(moments)
+        totals = np.cumsum(self.ends - self.starts)
+        last = np.searchsorted(self.starts, moments, side="right") - 1
+        return np.where(last < 0, 0.0, totals[last] - np.maximum(self.ends[last] - moments, 0))
+
+
+NEVER = Spans(np.empty(0), np.empty(0))
+
+
+def merged(starts: Floats, ends: Floats) -> Spans:
+    """The moments that lie in any of the spans, which may come in any order."""
+    return _covered(starts, ends, 1)
+
+
+def union(sets: Iterable[Spans]) -> Spans:
+    filled = [spans for spans in sets if len(spans.starts)]
+    if len(filled) < 2:
+        return filled[0] if filled else NEVER
+    return _covered(*_together(filled), 1)
+
+
+def intersection(sets: list[Spans]) -> Spans:
+    """The moments common to one or more sets."""
+    return sets[0] if len(sets) == 1 else _covered(*_together(sets), len(sets))
+
+
+def hours_beyond(sets: list[Spans], allowed: int) -> float:
+    """The sum over time of how many more than `allowed` of the sets hold the moment."""
+    moments, depths = _depths(*_together(sets))
+    return float((np.diff(moments) * np.maximum(depths[:-1] - allowed, 0)).sum())
+
+
+def _together(sets: list[Spans]) -> tuple[Floats, Floats]:
+    return np.concatenate([s.starts for s in sets]), np.concatenate([s.ends for s in sets])
+
+
+def _depths(starts: Floats, ends: Floats) -> tuple[Floats, Integers]:
+    """Every start and end in order, and how many spans are open after it. Starts come first."""
+    moments = np.concatenate([starts, ends])
+    order = np.argsort(moments, kind="stable")
+    return moments[order], np.cumsum(np.where(order < len(starts), 1, -1))
+
+
+def _covered(starts: Floats, ends: Floats, times: int) -> Spans:
+    moments, depths = _depths(starts, ends)
+    edges = moments[np.diff(depths >= times, prepend=False)]
+    has_length = edges[1::2] > edges[::2]
+    return Spans(edges[::2][has_length], edges[1::2][has_length])
+
+
+def rows_by_owner(owners: Integers, count: int) -> list[Integers]:
+    """For each of `count` owners, the places where it stands in `owners`, in order."""
+    order = np.argsort(owners, kind="stable")
+    bounds = np.searchsorted(owners[order], np.arange(count + 1))
+    return [order[bounds[i] : bounds[i + 1]] for i in range(count)]

@@ -1,0 +1,142 @@
+"""What every reader fills in, and how that becomes a plain DiGraph."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import networkx as nx
+
+from netmodel.errors import LayoutError, listed, quoted
+from netmodel.formats import limits
+from netmodel.formats.source import Source
+from netmodel.formats.values import Data, Pairs, settled
+from netmodel.network.input.attributes import is_blank
+from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes, is_belt
+from netmodel.network.input.source_location import LOOSE_ARROWS, Layout, Origin, set_origin
+
+VERSION_KEY = "netmodel_format"
+VERSION = 1
+
+
+class Arrow(NamedTuple):
+    tail: str
+    head: str
+    data: Data
+    place: str
+
+
+class Namer:
+    """Hands out names, and numbers those that repeat."""
+
+    def __init__(self, wanted: Iterable[str], taken: Iterable[str] = ()) -> None:
+        self._given = set(taken)
+        self._reserved = self._given.union(wanted)
+        self.repeats: dict[str, int] = {}
+
+    def unique(self, wanted: str) -> str:
+        name = wanted
+        while name in self._given or (name != wanted and name in self._reserved):
+            self.repeats[wanted] = self.repeats.get(wanted, 1) + 1
+            name = f"{wanted} ({self.repeats[wanted]})"
+        self._given.add(name)
+        return name
+
+
+class Draft:
+    """Elements, arrows and graph attributes, with values already `settled`."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.graph: Data = {}
+        self.elements: dict[str, Data] = {}
+        self.arrows: list[Arrow] = []
+        self.origin = Origin(source.file, warnings=source.warnings)
+        # Whether netmodel wrote the file, so that it means exactly what it says.
+        self.is_ours = False
+
+    def add_element(self, name: str, data: Data, place: str = "") -> None:
+        self.elements[name] = data
+        if place:
+            self.origin.places[name] = place
+
+    def add_arrow(self, tail: str, head: str, data: Data, place: str = "") -> None:
+        self.arrows.append(Arrow(tail, head, data, place))
+        if len(self.arrows) > limits.ARROWS:
+            limits.within(len(self.arrows), limits.ARROWS, "arrows")
+
+    def add_settings(self, pairs: Pairs, place: str = "") -> None:
+        """Set graph attributes. The format version is checked here, and not kept."""
+        for key, value in settled(pairs).items():
+            if key == VERSION_KEY:
+                _check_version(value)
+                self.is_ours = True
+            else:
+                self.graph[key] = value
+                self.origin.places[None, key] = place
+
+    def add_loose_arrows(self, descriptions: list[str]) -> None:
+        for description in descriptions:
+            self.source.warn(f"loose arrow: {description}")
+        earlier = self.graph.get(LOOSE_ARROWS)
+        self.graph[LOOSE_ARROWS] = "; ".join(map(str, filter(None, [earlier, *descriptions])))
+
+    def finish(self) -> Layout:
+        """The layout, with every belt a node."""
+        self._keep_twins()
+        belts = [arrow for arrow in self.arrows if arrow.data and is_belt(arrow.data)]
+        self._name_belts(belts)
+        layout: Layout = nx.MultiDiGraph() if belts else nx.DiGraph()
+        layout.graph.update(_filled(self.graph))
+        layout.add_nodes_from((name, _filled(data)) for name, data in self.elements.items())
+        layout.add_edges_from((a.tail, a.head, a.data and _filled(a.data)) for a in self.arrows)
+        set_origin(layout, self.origin)
+        return belts_as_nodes(layout)
+
+    def _keep_twins(self) -> None:
+        """A DiGraph has one arrow between two points, so labelled twins must become belts."""
+        count = Counter(arrow[:2] for arrow in self.arrows)
+        twins = [arrow for arrow in self.arrows if count[arrow[:2]] > 1]
+        shown = Counter(a[:2] for a in twins if is_belt(a.data) or arrow_name(a.data))
+        for tail, head, data, _ in twins:
+            if shown[tail, head] > 1 and arrow_name(data) and not is_belt(data):
+                data["kind"] = "conveyor"
+        with_belt = {arrow[:2] for arrow in twins if is_belt(arrow.data)}
+        for tail, head, data, place in twins:
+            if (tail, head) in with_belt and not is_belt(data):
+                self.source.warn(
+                    f"a bare arrow from {quoted(tail)} to {quoted(head)} runs beside a belt. It is "
+                    "a route that never fails and has no limit; delete it if it is a repeat",
+                    place,
+                )
+
+    def _name_belts(self, belts: list[Arrow]) -> None:
+        shown = [" ".join(arrow_name(belt.data).splitlines()) for belt in belts]
+        namer = Namer(shown, self.elements)
+        repeated = []
+        for (tail, head, data, place), label in zip(belts, shown, strict=True):
+            name = namer.unique(label or f"{tail} -> {head}")
+            if label and name != label:
+                repeated.append(label)
+            for key in [key for key in data if key.casefold() in ("name", "label")]:
+                if key.casefold() == "name" or " ".join(str(data[key]).split()) == label:
+                    del data[key]
+            data["name"] = name
+            self.origin.places[name] = place
+        self.warn_of_repeats(repeated)
+
+    def warn_of_repeats(self, labels: Iterable[str]) -> None:
+        if labels := list(dict.fromkeys(labels)):
+            self.source.warn(f"repeated labels were numbered, as in 'name (2)': {listed(labels)}")
+
+
+def _filled(data: Data) -> Data:
+    return {k: v for k, v in data.items() if type(v) is float or not is_blank(v)}
+
+
+def _check_version(version: object) -> None:
+    """Refuse a file saved in a format that this release does not know."""
+    if str(version).strip() not in (str(VERSION), f"{VERSION}.0"):
+        raise LayoutError(
+            f"saved in format version {quoted(version)}, but this netmodel reads up to "
+            f"version {VERSION}. Install a newer netmodel"
+        )

@@ -1,0 +1,155 @@
+"""JSON: the node-link form of networkx and d3, and the form of Cytoscape."""
+
+import re
+from typing import Any
+
+from netmodel.errors import LayoutError, quoted
+from netmodel.formats.builder import VERSION, VERSION_KEY
+from netmodel.formats.drawings.interpret import Drawing, Line, Shape
+from netmodel.formats.source import Source
+from netmodel.formats.values import Data, as_plain, as_text, json_text, parsed_json
+from netmodel.network.input.attributes import recognise
+from netmodel.network.input.source_location import UNDIRECTED, Layout
+
+_MADE_UP_ID = re.compile(r"(?:n|node)?[_-]?\d+|[0-9a-f-]{20,}", re.IGNORECASE)
+_CYTOSCAPE_OWN = frozenset(
+    {"id", "SUID", "selected", "shared_name", "shared_interaction", "parent",
+     "__Annotations", "id_original", "source_original", "target_original"}
+)  # fmt: skip
+# Holds the attributes whose keys are taken, such as a node's own `id`.
+_NESTED = ("attributes", "data")
+
+
+def read(source: Source, text: str) -> Layout:
+    document = parsed_json(text)
+    if isinstance(document, list):
+        document = {"elements": document}
+    if not isinstance(document, dict) or not document.keys() & {"nodes", "elements"}:
+        raise LayoutError('this JSON is no layout: it needs "nodes", and "edges" or "links"')
+    if str(document.get("directed")).lower() in ("false", "0"):
+        raise LayoutError(UNDIRECTED)
+    drawing = Drawing(source)
+    settings = {k: v for k, v in document.items() if k == VERSION_KEY or recognise(k)[0]}
+    drawing.draft.add_settings(settings.items())
+    if "elements" in document:
+        _read_cytoscape(document, drawing)
+    else:
+        _read_node_link(document, drawing)
+    return drawing.finish()
+
+
+def _objects(holder: Data, key: str) -> list[Data]:
+    items = holder.get(key, [])
+    if isinstance(items, list) and key == "nodes":
+        items = [{"id": item} if isinstance(item, str) else item for item in items]
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise LayoutError(f'"{key}" must be a list of objects')
+    return items
+
+
+def _mapping(value: Any, key: str) -> Data:
+    """An object, which networkx sometimes writes as a list of pairs."""
+    try:
+        return {str(name): item for name, item in dict(value or {}).items()}
+    except (TypeError, ValueError):
+        raise LayoutError(f"{quoted(key)} must be an object") from None
+
+
+def _identity(value: Any) -> str | None:
+    if isinstance(value, dict):
+        value = value.get("id")
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return None if value is None else as_text(value)
+
+
+def _pairs(item: Data, *taken: str) -> list[tuple[str, Any]]:
+    pairs: list[tuple[str, Any]] = []
+    for key, value in item.items():
+        if key in _NESTED and isinstance(value, dict):
+            pairs += value.items()
+        elif key not in taken:
+            pairs.append((key, value))
+    return pairs
+
+
+def _read_node_link(document: Data, drawing: Drawing) -> None:
+    drawing.draft.add_settings(_mapping(document.get("graph"), "graph").items())
+    nodes = _objects(document, "nodes")
+    if "adjacency" in document:
+        raise LayoutError('adjacency JSON is not read: save it with "nodes" and "edges"')
+    edges = _objects(document, "edges") + _objects(document, "links")
+    ends = [
+        (_identity(e.get("source", e.get("from"))), _identity(e.get("target", e.get("to"))))
+        for e in edges
+    ]
+    ids = _node_ids(nodes, {end for pair in ends for end in pair})
+    is_named_by_id = drawing.draft.is_ours or not all(map(_MADE_UP_ID.fullmatch, ids))
+    for number, (identity, node) in enumerate(zip(ids, nodes, strict=True), 1):
+        name = identity if is_named_by_id and "id" in node else None
+        drawing.add_shape(Shape(f"node {number}", "", _pairs(node, "id"), id=identity, name=name))
+    taken = ("source", "target", "from", "to", "id", "key")
+    for number, (edge, (tail, head)) in enumerate(zip(edges, ends, strict=True), 1):
+        drawing.lines.append(Line(f"edge {number}", "", _pairs(edge, *taken), {}, tail, head))
+
+
+def _node_ids(nodes: list[Data], ends: set[str | None]) -> list[str]:
+    """The ids that edges use: each node's `id`, or else its `name`, or else its position."""
+    ids = [_identity(node.get("id")) for node in nodes]
+    if None in ids:
+        if any(ids):
+            raise LayoutError(f"node {ids.index(None) + 1}: this node has no id")
+        ids = [_identity(node.get("name")) for node in nodes]
+        if None in ids or ends.isdisjoint(ids):
+            return [str(i) for i in range(len(nodes))]
+    return [str(identity) for identity in ids]
+
+
+def _read_cytoscape(document: Data, drawing: Drawing) -> None:
+    settings = _mapping(document.get("data"), "data")
+    drawing.draft.add_settings(_pairs(settings, *_CYTOSCAPE_OWN))
+    holder = document["elements"]
+    if isinstance(holder, dict):
+        items = _objects(holder, "nodes") + _objects(holder, "edges")
+    else:
+        items = _objects(document, "elements")
+    records = [_mapping(item.get("data"), "data") for item in items]
+    parents = {_identity(record.get("parent")) for record in records}
+    for number, record in enumerate(records, 1):
+        place, identity = f"element {number}", _identity(record.get("id"))
+        if "target" in record:
+            pairs = _pairs(record, "source", "target", "key", *_CYTOSCAPE_OWN)
+            tail, head = _identity(record.get("source")), _identity(record["target"])
+            drawing.lines.append(Line(place, "", pairs, {}, tail, head))
+        elif identity is None:
+            raise LayoutError(f'{place}: a node needs "data" with an "id"')
+        else:
+            # networkx repeats each node as its `value`.
+            repeat = ["value"] if _identity(record.get("value")) == identity else []
+            pairs = _pairs(record, *repeat, *_CYTOSCAPE_OWN)
+            drawing.add_shape(
+                Shape(place, "", pairs, id=identity, is_container=identity in parents)
+            )
+
+
+def write(layout: Layout) -> bytes:
+    nodes = [_record({"id": name}, data) for name, data in layout.nodes(data=True)]
+    edges = [
+        _record({"source": tail, "target": head}, data, "from", "to", "id", "key")
+        for tail, head, data in layout.edges(data=True)
+    ]
+    lines = [
+        f'"{VERSION_KEY}": {VERSION}',
+        '"directed": true',
+        '"multigraph": false',
+        f'"graph": {json_text(as_plain(layout.graph))}',
+        '"nodes": [' + ",".join(nodes) + "\n ]",
+        '"edges": [' + ",".join(edges) + "\n ]",
+    ]
+    return ("{\n " + ",\n ".join(lines) + "\n}\n").encode()
+
+
+def _record(own: Data, data: Data, *taken: str) -> str:
+    clashing = {key: data[key] for key in (*own, *taken, *_NESTED) if key in data}
+    record = own | {key: value for key, value in data.items() if key not in clashing}
+    return "\n  " + json_text(as_plain(record | ({_NESTED[0]: clashing} if clashing else {})))

@@ -1,0 +1,172 @@
+"""Checking one element."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from netmodel.errors import LayoutError
+from netmodel.network.input.attribute_values import Findings, Values, read_values, unknown_hint
+from netmodel.network.input.attributes import is_blank
+from netmodel.network.input.stated_rates import QUANTITY_OF, complete_rates, stated_rates
+from netmodel.network.model import (
+    NEVER_FAILS,
+    Element,
+    IdlerMode,
+    Kind,
+    Maintenance,
+    Rates,
+    TimeLaw,
+    in_series,
+)
+
+NO_RELIABILITY_DATA = "no reliability data, so taken never to fail"
+
+_BASIC = frozenset({"kind", "inflow", "capacity", *QUANTITY_OF})
+_PLAIN = frozenset({float, int, str})
+# After this many elements in a row that are like none before, looking for likeness is a waste.
+_PATIENCE = 200
+_FIXED_CV = {"exponential": 1.0, "constant": 0.0}
+
+
+def check_elements(
+    names: list[str],
+    raw: list[dict[Any, Any]],
+    predecessors: list[list[int]],
+    successors: list[list[int]],
+    findings: Findings,
+) -> list[Element]:
+    """Each element in turn. Mines have many belts alike, so a plain sound one is checked once."""
+    elements = []
+    alike: dict[tuple[object, ...], tuple[Any, ...]] = {}
+    misses = 0
+    for name, data, tails, heads in zip(names, raw, predecessors, successors, strict=True):
+        key = None
+        if (
+            misses < _PATIENCE
+            and _BASIC.issuperset(data)
+            and _PLAIN.issuperset(map(type, data.values()))
+        ):
+            key = (not tails, not heads, *data.items())
+            if figures := alike.get(key):
+                elements.append(Element._make((name, *figures)))
+                misses = 0
+                continue
+        found = findings.count()
+        elements.append(check_element(name, data, findings, is_first=not tails, is_last=not heads))
+        misses += 1
+        if key and findings.count() == found:
+            alike[key] = elements[-1][1:]
+    return elements
+
+
+def check_element(
+    name: str, raw: Mapping[Any, Any], findings: Findings, *, is_first: bool, is_last: bool
+) -> Element:
+    """The element that `raw` describes. Faults go to `findings`, and leave it a placeholder.
+
+    `is_first` and `is_last` say that no arrow comes in, and that none goes out.
+    """
+    problems_before = len(findings.problems)
+    values = read_values(raw, name, findings)
+    inflow = values.get("inflow", 0.0)
+    kind: Kind = values.get("kind") or (
+        "bunker" if "storage" in values
+        else "face" if inflow and is_first
+        else "outlet" if is_last
+        else "conveyor"
+    )  # fmt: skip
+    own = NEVER_FAILS
+    # A value already refused would only be reported again, as missing.
+    is_readable = len(findings.problems) == problems_before
+    if is_readable:
+        try:
+            own = complete_rates(*stated_rates(values))
+        except LayoutError as error:
+            hint = unknown_hint(key for key, value in raw.items() if not is_blank(value))
+            findings.refuse(f"{error}{hint}", name)
+            is_readable = False
+    element = Element(name, kind, inflow, values.get("capacity", math.inf), own, own)
+    if not is_readable:
+        return element
+    if not _BASIC.issuperset(values):
+        element = _with_details(element, values, findings)
+    if kind == "bunker" and "storage" not in values:
+        findings.refuse("a bunker needs a storage, in tonnes", name)
+    elif kind == "face" and "inflow" not in values:
+        findings.refuse("a face needs an inflow, in t/h", name)
+    if not element.capacity:
+        return element._replace(rates=NEVER_FAILS, own=NEVER_FAILS, idlers=None, maintenance=None)
+    if own.gamma > 1:
+        findings.warn("gamma is above 1, so down more than up; are lambda and mu swapped?", name)
+    elif kind == "conveyor" and not element.rates.gamma and values.keys().isdisjoint(QUANTITY_OF):
+        findings.warn(NO_RELIABILITY_DATA, name)
+    return element
+
+
+def _with_details(element: Element, values: Values, findings: Findings) -> Element:
+    name = element.name
+    if "storage" in values and element.kind != "bunker":
+        findings.refuse(f"only a bunker has a storage, but its kind is {element.kind}", name)
+    if values.get("storage") == 0 and (element.own.gamma or 0 < element.capacity < math.inf):
+        findings.warn("a bunker with storage 0 still has its failures and its capacity", name)
+    idlers = _idler_mode(name, values, findings)
+    return element._replace(
+        rates=in_series([element.own, idlers.rates]) if idlers else element.own,
+        idlers=idlers,
+        storage=values.get("storage", 0.0),
+        priority=values.get("priority", 0.0),
+        uptime=_time_law("uptime", name, values, findings),
+        repair=_time_law("repair", name, values, findings),
+        maintenance=_maintenance(name, values, findings),
+    )
+
+
+def _idler_mode(name: str, values: Values, findings: Findings) -> IdlerMode | None:
+    given = {key: value for key, value in values.items() if key.startswith("idler")}
+    if not given:
+        return None
+    # Imported late: most layouts have no idler model.
+    from netmodel.idlers._from_attributes import equivalent_element
+
+    if "length" in values:
+        given["length"] = values["length"]
+    try:
+        line = equivalent_element(given)
+    except LayoutError as error:
+        for problem in error.problems:
+            findings.refuse(problem, name)
+        return None
+    for warning in line.warnings:
+        findings.warn(warning, name)
+    rates = Rates(line.lambda_, line.mu, line.lambda_ / line.mu)
+    return IdlerMode(rates, line.description, tuple(sorted(given.items())))
+
+
+def _time_law(phase: str, name: str, values: Values, findings: Findings) -> TimeLaw:
+    law_key, cv_key = f"{phase}_law", f"{phase}_cv"
+    law, cv = values.get(law_key, "exponential"), values.get(cv_key)
+    if (law != "exponential" or cv is not None) and values.keys().isdisjoint(QUANTITY_OF):
+        findings.warn(f"{law_key} has no effect on an element with no rates of its own", name)
+    if law in _FIXED_CV:
+        if cv not in (None, _FIXED_CV[law]):
+            findings.refuse(
+                f"the {law} law always has a cv of {_FIXED_CV[law]:g}: "
+                f"set {law_key} to normal, lognormal, weibull or gamma",
+                name,
+                cv_key,
+            )
+        return TimeLaw(law, _FIXED_CV[law])
+    if cv is None:
+        findings.refuse(f"the {law} law needs {cv_key}, its deviation over its mean", name, law_key)
+    return TimeLaw(law, cv) if cv else TimeLaw("constant", 0.0)
+
+
+def _maintenance(name: str, values: Values, findings: Findings) -> Maintenance | None:
+    every, duration, start = (values.get(f"maintenance_{key}") for key in ("every", "for", "start"))
+    if every is None or duration is None:
+        if (every, duration, start) != (None, None, None):
+            findings.refuse("a planned stop needs maintenance_every and maintenance_for", name)
+        return None
+    if duration >= every:
+        findings.refuse("maintenance_for must be shorter than maintenance_every", name)
+    return Maintenance(every, duration, start or 0.0) if duration else None

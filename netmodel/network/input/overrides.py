@@ -1,0 +1,197 @@
+"""Changing attributes by name, as `--set`, `--data` and the studies do."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from netmodel.errors import LayoutError, quoted
+from netmodel.network.input.attribute_values import Findings, read_values
+from netmodel.network.input.attributes import canonical, is_blank, likely_meant, recognise
+from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes
+from netmodel.network.input.source_location import Layout, Origin, origin_of, set_origin
+from netmodel.network.input.spelling import did_you_mean
+from netmodel.network.input.stated_rates import (
+    QUANTITY_OF,
+    complete_rates,
+    stated_rates,
+    subject_of,
+)
+
+__all__ = ["canonical", "matching", "overridden", "split_target", "with_changes", "with_settings"]
+
+# Two ways to say one thing: setting either replaces the other.
+_RIVALS = {
+    "idler_life": "idler_lambda",
+    "idler_lambda": "idler_life",
+    "idlers": "idler_spacing",
+    "idler_spacing": "idlers",
+}
+# With one quantity overridden, the first of these that is known stays as it was.
+_KEPT = {"lambda": ("mu", "gamma"), "mu": ("lambda", "gamma"), "gamma": ("lambda", "mu")}
+
+
+def overridden(data: Mapping[Any, Any], changes: Mapping[str, object]) -> dict[Any, Any]:
+    """One element's attributes after `changes`. A blank value removes the attribute.
+
+    Overriding λ keeps μ; overriding μ or γ keeps λ.
+    """
+    changed = {canonical(key) for key in changes}
+    given = {key: value for key, value in changes.items() if not is_blank(value)}
+    dropped = changed | {_RIVALS[key] for key in map(canonical, given) if key in _RIVALS}
+    quantities = {QUANTITY_OF[key] for key in map(canonical, given) if key in QUANTITY_OF}
+    kept: dict[str, object] = {}
+    if quantities:
+        if len(quantities) == 1:
+            removed = changed.difference(map(canonical, given))
+            remaining = {k: v for k, v in data.items() if canonical(k) not in removed}
+            kept = _kept_rate(remaining, given, *quantities)
+        dropped |= QUANTITY_OF.keys()
+    if "storage" in map(canonical, given) and data.get("kind") == "junction":
+        dropped.add("kind")
+    return {k: v for k, v in data.items() if canonical(k) not in dropped} | kept | given
+
+
+def _kept_rate(
+    data: Mapping[Any, Any], given: Mapping[str, object], quantity: str
+) -> dict[str, object]:
+    """The one old rate that stands beside the new `quantity`."""
+    others = {
+        key: value
+        for key, value in data.items()
+        if QUANTITY_OF.get(canonical(key), quantity) != quantity and not is_blank(value)
+    }
+    findings = Findings(Origin())
+    try:
+        new = stated_rates(read_values(given, "", findings))
+        old = complete_rates(*stated_rates(read_values(_rates_of(data), "", findings)))
+    except LayoutError:
+        old = None
+    if old is None or findings.problems:
+        # The override may be the cure. Whatever is still wrong, the check will name.
+        return others
+    known = {"lambda": old.lambda_, "mu": old.mu, "gamma": old.gamma}
+    if quantity == "mu" and not old.gamma and any(canonical(k) in QUANTITY_OF for k in data):
+        return {"lambda": 0.0}
+    # An element that never fails has λ = γ = 0, so only its μ can stand.
+    for name in ("mu",) if 0 in new else _KEPT[quantity]:
+        if known[name]:
+            as_typed = {k: v for k, v in others.items() if QUANTITY_OF[canonical(k)] == name}
+            is_exact = name != "gamma" or old.lambda_ is None
+            return as_typed if as_typed and is_exact else {name: known[name]}
+    return {}
+
+
+def _rates_of(data: Mapping[Any, Any]) -> dict[Any, Any]:
+    return {key: value for key, value in data.items() if canonical(key) in QUANTITY_OF}
+
+
+def with_changes(layout: Layout, changes: Mapping[str, Mapping[str, object]]) -> Layout:
+    """A copy of `layout` with attributes changed, by element name or by an arrow's label."""
+    origin = origin_of(layout)
+    changed = belts_as_nodes(layout).copy()
+    nodes = {str(node): data for node, data in changed.nodes(data=True)}
+    arrows: dict[str, list[dict[Any, Any]]] = {}
+    for _, _, arrow in changed.edges(data=True):
+        if arrow and (label := arrow_name(arrow)):
+            arrows.setdefault(label, []).append(arrow)
+    problems: list[str] = []
+    places = dict(origin.places)
+    for name, new in changes.items():
+        if name not in nodes and name not in arrows:
+            hint = did_you_mean(name, [*nodes, *arrows], earlier=len(problems))
+            problems.append(origin.locate(f"no element is named {quoted(name)}{hint}"))
+            continue
+        for data in [nodes[name]] if name in nodes else arrows[name]:
+            replacement = overridden(data, new)
+            data.clear()
+            data.update(replacement)
+        places.update({(name, canonical(key)): "as overridden" for key in new})
+    if problems:
+        raise LayoutError(*problems)
+    set_origin(changed, Origin(origin.file, places, list(origin.warnings)))
+    return belts_as_nodes(changed)
+
+
+def split_target(target: str) -> tuple[str, str]:
+    """`NAME.ATTRIBUTE` as the name pattern and a known attribute's key."""
+    pattern, dot, key = target.rpartition(".")
+    if not dot or not pattern.strip():
+        raise LayoutError(f"{quoted(target)} must have the form NAME.ATTRIBUTE, as in trunk.mttr")
+    attribute, _ = recognise(key.strip())
+    if attribute is None:
+        meant = likely_meant(key)
+        hint = f". Did you mean {quoted(meant)}?" if meant else ""
+        raise LayoutError(f"{quoted(target)}: unknown attribute {quoted(key)}{hint}")
+    if attribute.on_graph:
+        flag = attribute.name.replace("_", "-")
+        raise LayoutError(f"{quoted(target)}: {key} belongs to the whole layout; use --{flag}")
+    return pattern.strip(), key.strip()
+
+
+def matching(pattern: str, names: Iterable[str]) -> list[str]:
+    """The names that `pattern` stands for. Only `*` is special, and a name of its own wins."""
+    names = list(names)
+    if pattern in names:
+        return [pattern]
+    wildcard = re.compile(".*".join(map(re.escape, re.split(r"\*+", pattern))), re.DOTALL)
+    if found := [name for name in names if wildcard.fullmatch(name)]:
+        return found
+    raise LayoutError(f"no element is named {quoted(pattern)}{did_you_mean(pattern, names)}")
+
+
+def with_settings(layout: Layout, settings: Iterable[str]) -> Layout:
+    """A copy of `layout` with each `NAME.ATTRIBUTE=VALUE` applied. The later of two wins.
+
+    A wildcard for a rate may match some elements with rates and some, such as the shaft, with
+    none. `*` alone passes over those. A narrower pattern does so only if it would leave them
+    with λ or μ alone.
+    """
+    layout = belts_as_nodes(layout)
+    nodes = {str(node): data for node, data in layout.nodes(data=True)}
+    labels = [label for *_, arrow in layout.edges(data=True) if (label := arrow_name(arrow))]
+    changes: dict[str, dict[str, object]] = {}
+    swept_in: list[tuple[str, str]] = []
+    for setting in settings:
+        try:
+            pattern, key, value = _split_setting(setting)
+            names = _elements_or_arrows(pattern, nodes, labels)
+        except LayoutError as error:
+            cause = f"--set {quoted(setting)}: {error}"
+            raise LayoutError(origin_of(layout).locate(cause)) from None
+        if canonical(key) in QUANTITY_OF:
+            rated = {name for name in names if _has_rates(nodes.get(name, {}))}
+            if rated and pattern == "*":
+                names = [name for name in names if name in rated]
+            swept_in += [(name, key) for name in names if rated and name not in rated]
+        for name in names:
+            earlier = changes.get(name, {})
+            changes[name] = {k: v for k, v in earlier.items() if subject_of(k) != subject_of(key)}
+            changes[name][key] = value
+    for name, key in swept_in:
+        if set(map(subject_of, _rates_of(changes[name]))) in ({"lambda"}, {"mu"}):
+            changes[name].pop(key, None)
+    return with_changes(layout, changes)
+
+
+def _split_setting(setting: str) -> tuple[str, str, str]:
+    target, equals, value = _unquoted(setting).rpartition("=")
+    if not equals:
+        raise LayoutError("the form is NAME.ATTRIBUTE=VALUE, as in trunk.capacity=900")
+    return *split_target(target), _unquoted(value)
+
+
+def _unquoted(text: str) -> str:
+    """The Windows command prompt passes single quotes on."""
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] in "'\"" else text
+
+
+def _elements_or_arrows(pattern: str, names: Iterable[str], labels: list[str]) -> list[str]:
+    """The elements that `pattern` matches, or failing those, the labelled arrows."""
+    try:
+        return matching(pattern, names)
+    except LayoutError:
+        return matching(pattern, [*names, *labels])
+
+
+def _has_rates(data: Mapping[Any, Any]) -> bool:
+    return not all(map(is_blank, _rates_of(data).values()))

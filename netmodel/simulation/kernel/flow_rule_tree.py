@@ -1,0 +1,196 @@
+"""The flow rule where no element has two ways out.
+
+Each face or stock then has one route, and the capacities on those routes are nested. So serving
+the sources greedily, in a fixed order, is optimal. A bunker with room takes all that it is offered,
+which shields what feeds it from everything beyond.
+
+All the nodes of a chain carry the same flow, so only its lead is visited.
+"""
+
+from typing import Any
+
+from netmodel.simulation.kernel.accumulators import set_clear, set_flow, set_supplied, set_taken
+from netmodel.simulation.kernel.jit import compiled, inlined, int64, uint32
+from netmodel.simulation.kernel.state import Row, Table
+
+# A node's gate is the nearest node, itself or beyond, whose capacity its feeders compete for.
+_OPEN, _SHUT = -1, -2
+
+
+@compiled
+def solve_tree(nodes: Table, sources: Table, scratch: Table) -> None:
+    """Find every flow afresh, outside the time that is counted."""
+    ground = len(nodes) - 1
+    for i in range(len(nodes)):
+        nodes[i].own = nodes[i].fed = nodes[i].inflow * nodes[i].up
+    for i in range(ground):
+        node = nodes[i]
+        if node.lead == i:
+            _check_chain(nodes, node, 0.0)
+            _offer_anew(node, 0.0)
+            nodes[node.onward].fed += node.offered
+    contested, i = int64(0), nodes[ground].before
+    while i >= 0:
+        node = nodes[i]
+        below = nodes[node.onward]
+        if node.has_room:
+            node.taken = node.own
+        gate = _OPEN if below.has_room else below.gate
+        contested = _assign(node, i, gate, sources, scratch, contested, 0.0)
+        i = node.before
+    _share(nodes, sources, scratch, contested, 0.0)
+
+
+@inlined
+def update_tree(nodes: Table, sources: Table, scratch: Table, changed: int, clock: float) -> None:
+    """Bring the flows up to date after a change to one node."""
+    changed = nodes[changed].lead
+    node = nodes[changed]
+    _check_chain(nodes, node, clock)
+    own = node.inflow * node.up
+    node.fed += own - node.own
+    node.own = own
+    if node.has_room:
+        set_taken(node, own, clock)
+    rise = _offer_anew(node, clock)
+    # Follow the route down as if nothing were in the way. From `top`, the last place where
+    # something may be, the flows are then handed out again.
+    top, last, gate, is_doubtful = changed, changed, _OPEN, True
+    while True:
+        i = nodes[last].onward
+        below = nodes[i]
+        below.fed += rise
+        if below.has_room | (not below.passes):
+            if not below.has_room:
+                top, gate, is_doubtful = last, _SHUT, True
+            if is_doubtful:
+                _hand_out(nodes, sources, scratch, top, gate, changed, clock)
+            if below.stocked | (not below.passes) | (rise == 0):
+                set_supplied(below, below.stocked | (below.fed > 0), clock)
+                return
+            changed, is_doubtful = i, False
+        was_tight = below.tight
+        rise = _offer_anew(below, clock)
+        set_flow(below, below.offered, clock)
+        is_limiting = was_tight | below.tight
+        top = i if is_limiting else top
+        is_doubtful |= is_limiting
+        last = i
+
+
+@compiled
+def offer_stock(nodes: Table, bunker: int, clock: float) -> None:
+    """Note that a bunker is no longer empty or full, which changes offers but no flow."""
+    rise = _offer_anew(nodes[bunker], clock)
+    i = nodes[bunker].onward
+    while rise:
+        nodes[i].fed += rise
+        rise = _offer_anew(nodes[i], clock)
+        i = nodes[i].onward
+
+
+@inlined
+def _check_chain(nodes: Table, lead: Row, clock: float) -> None:
+    clear, i = True, lead.lead
+    while i <= lead.last:
+        clear &= nodes[i].up
+        set_clear(nodes[i], lead, clear, clock)
+        i = uint32(i + 1)
+    lead.passes = clear
+
+
+@inlined
+def _offer_anew(node: Row, clock: float) -> Any:
+    """Returns the rise in what the node offers."""
+    supply = node.fed + node.capacity * node.stocked
+    offered = min(supply, node.capacity) * node.passes
+    rise = offered - node.offered
+    node.tight = (supply > node.capacity) & (not node.has_room)
+    node.offered = offered
+    set_supplied(node, supply > 0, clock)
+    return rise
+
+
+@inlined
+def _hand_out(
+    nodes: Table,
+    sources: Table,
+    scratch: Table,
+    top: int,
+    top_gate: int,
+    changed: int,
+    clock: float,
+) -> None:
+    """Assign the flows from `top` upstream, passing over each branch that cannot have changed."""
+    contested = int64(0)
+    i, first, gate = int64(top), nodes[top].first, top_gate
+    while True:
+        node = nodes[uint32(i)]
+        # Read early, so that finding the next node waits on nothing else.
+        past, before = node.past, node.before
+        following = past if node.has_room else before
+        flow = node.offered * (gate != _SHUT)
+        is_same = ((gate < 0) | (flow == 0)) & (flow == node.flow)
+        if is_same & ((changed < node.first) | (changed > i)):
+            i = past
+        else:
+            contested = _assign(node, i, gate, sources, scratch, contested, clock)
+            i = following
+        if i < first:
+            break
+        gate = nodes[nodes[uint32(i)].onward].gate
+    if contested:
+        _share(nodes, sources, scratch, contested, clock)
+
+
+@inlined
+def _assign(
+    node: Row, i: int, gate: int, sources: Table, scratch: Table, contested: int, clock: float
+) -> int:
+    """Set a flow that is all or nothing, or else list the node. Returns the list's length."""
+    flow = node.offered * (gate != _SHUT)
+    if (flow > 0) & ((gate >= 0) | node.tight):
+        sources[node.face_source].competes = not node.has_room
+        sources[node.stock_source].competes = True
+        node.outer_gate = gate
+        node.gate = i if node.tight else gate
+        node.spare = node.capacity
+        scratch[uint32(contested)] = i
+        return contested + 1
+    set_flow(node, flow, clock)
+    set_taken(node, node.own * ((flow > 0) | node.has_room), clock)
+    node.drawn = flow
+    node.gate = _SHUT + (flow > 0)
+    return contested
+
+
+@compiled
+def _share(nodes: Table, sources: Table, scratch: Table, contested: int, clock: float) -> None:
+    """Serve the sources at the listed nodes in order, and add up what passes each node."""
+    end = contested
+    for k in range(len(sources) - 1):
+        scratch[uint32(end)] = k
+        end += sources[k].competes
+    for k in range(contested, end):
+        source = sources[scratch[uint32(k)]]
+        source.competes = False
+        node, is_stock = nodes[source.node], source.is_stock
+        amount = node.offered if is_stock else node.own
+        gate = node.gate
+        while gate >= 0:
+            amount = min(amount, nodes[uint32(gate)].spare)
+            gate = nodes[uint32(gate)].outer_gate
+        gate = node.gate
+        while gate >= 0:
+            nodes[uint32(gate)].spare -= amount
+            gate = nodes[uint32(gate)].outer_gate
+        node.pending += amount
+        if is_stock:
+            node.drawn = amount
+        else:
+            set_taken(node, amount, clock)
+    for k in range(contested):
+        node = nodes[scratch[uint32(contested - 1 - k)]]
+        set_flow(node, node.pending, clock)
+        nodes[node.onward].pending += node.pending * (node.outer_gate >= 0)
+        node.pending = 0

@@ -1,0 +1,64 @@
+"""Reading the event-by-event record of a run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netmodel.simulation.kernel.state import DELIVERY, DUST, INSTANT, LEVEL, Table
+from netmodel.simulation.replications.threads import read_traces
+from netmodel.simulation.replications.worker import Trial
+from netmodel.support.flow_levels import Floats, Levels
+from netmodel.support.frozen_record import Frozen, Record
+
+_WEEK = 168.0
+# The share of time that rounding can leave between events that coincide.
+_FLEETING = 1e-9
+
+Curve = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class Week(Record):
+    """(hour, t/h) at each step of the flow, and (hour, tonnes) at each turn of a bunker's level."""
+
+    flow: Curve
+    levels: Mapping[str, Curve]
+
+
+def trace_of(single_run: Trial) -> Table:
+    (trace,) = read_traces(single_run, 1, lambda trace: trace)
+    return trace
+
+
+def sample_week(trial: Trial) -> Week:
+    """Any week of the calendar, since a yearly shutdown often fills the first."""
+    model, trace = trial.model, trace_of(replace(trial.plain(), hours=_WEEK, runs=range(1)))
+
+    def curve(kind: int, subject: int) -> Curve:
+        rows = trace[(trace["kind"] == kind) & (trace["subject"] == subject)]
+        # Events that coincide pass through states that last no time.
+        rows = rows[np.diff(rows["time"], append=np.inf) > INSTANT]
+        return tuple(zip(rows["time"].tolist(), (rows["value"] * model.unit).tolist(), strict=True))
+
+    levels = {model.names[node]: curve(LEVEL, node) for node in model.tables.bunkers["node"]}
+    return Week(curve(DELIVERY, 0), Frozen(levels))
+
+
+def flow_levels(trial: Trial) -> Levels:
+    """The distribution of the delivered flow, from playing the same runs again."""
+
+    def time_at_each(flows: Floats, spans: Floats) -> tuple[Floats, Floats]:
+        levels, which = np.unique(flows, return_inverse=True)
+        return levels, np.bincount(which, spans).astype(float)
+
+    def read(trace: Table) -> tuple[Floats, Floats]:
+        is_step = trace["kind"] == DELIVERY
+        return time_at_each(trace["value"][is_step][:-1], np.diff(trace["time"][is_step]))
+
+    by_run = read_traces(trial.plain(), None, read, "Timing the flow levels")
+    levels, hours = time_at_each(*map(np.concatenate, zip(*by_run, strict=True)))
+    distinct = np.flatnonzero(np.diff(levels, prepend=-np.inf) > DUST)
+    chances = np.add.reduceat(hours, distinct) / (trial.hours * len(trial.runs))
+    lasts = chances > _FLEETING
+    return Levels(levels[distinct][lasts] * trial.model.unit, chances[lasts] / chances[lasts].sum())

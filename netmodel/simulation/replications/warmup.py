@@ -1,0 +1,90 @@
+"""How to start runs so that they do not remember it.
+
+Every group of elements starts in its own long-run state, which needs no warm-up. Only what ties
+groups together has to settle: crews, interlocks, planned stops, and above all bunkers.
+"""
+
+import math
+
+import numpy as np
+
+from netmodel.network.features import crews_are_scarce, why_simulate
+from netmodel.network.model import TimeLaw
+from netmodel.simulation.build.model import Model
+from netmodel.simulation.replications.threads import play
+from netmodel.simulation.replications.worker import Start, Trial
+from netmodel.support.flow_levels import Floats
+
+_MOST_EVENTS, _MOST_HOURS = 5e5, 1e9
+_PILOT_RUNS = range(16)
+# A bunker has nearly forgotten its start when pilots begun empty and full are this close.
+_FORGOTTEN = 0.1
+# The warm-up, in multiples of the time that this takes.
+_MARGIN = 4
+# The hours that the two pilots play, with all their doublings, for each hour of the warm-up.
+PILOT_COST = 4 * len(_PILOT_RUNS) / _MARGIN
+
+
+def settle(model: Model, jobs: int | None = None) -> Start:
+    """The start for a model. It does not depend on the seed."""
+    if not why_simulate(model.network):
+        return Start(0.0, ())
+    longest = _MOST_EVENTS / max(model.events_per_hour, _MOST_EVENTS / _MOST_HOURS)
+    start = Start(_for_stops(model), ())
+    if len(model.tables.bunkers):
+        bunkers = _for_bunkers(model, longest / _MARGIN, jobs)
+        # The pilots may miss a rare shutdown, yet a run can begin at the end of one.
+        shutdown = model.tables.plans["duration"].max(initial=0.0)
+        start = bunkers._replace(warm_up=max(bunkers.warm_up, 2 * shutdown, start.warm_up))
+    # A power of two, so that similar designs get the same one.
+    warm_up = 2.0 ** math.ceil(math.log2(min(max(start.warm_up, 1.0), longest)))
+    return Start(warm_up, start.fill, start.is_settled and start.warm_up <= max(warm_up, longest))
+
+
+def _memory(mean: float, law: TimeLaw) -> float:
+    """About how long a time in progress has still to go."""
+    return mean * max(1.0, (1 + law.cv**2) / 2)
+
+
+def _for_stops(model: Model) -> float:
+    network = model.network
+    repairs = [_memory(1 / (mode.rates.mu or 1), mode.repair) for mode in model.modes]
+    hours = 12 * max(repairs, default=0.0)
+    if network.crews and crews_are_scarce(network):
+        hours += 8 * math.fsum(repairs) / network.crews
+    elif not model.is_interlocked and not len(model.tables.plans):
+        # Bunkers alone do not disturb the failures.
+        return hours
+    # Running times that are not exponential carry a disturbance on through several cycles.
+    cycles = [
+        _memory(1 / (mode.rates.lambda_ or 1), mode.uptime)
+        for mode in model.modes
+        if mode.uptime.name != "exponential"
+    ]
+    return hours + 3 * max(cycles, default=0.0)
+
+
+def _for_bunkers(model: Model, longest: float, jobs: int | None) -> Start:
+    """Lengthen two pilots, one begun empty and one full, until they meet."""
+    storage = model.tables.bunkers["storage"]
+
+    def fill_after(hours: float, fill: float) -> Floats:
+        pilot = Trial(model, Start(0.0, (fill,) * len(storage)), hours, _PILOT_RUNS, seed=0)
+        sums = play(pilot, jobs, "Finding the warm-up").tally.sums
+        return np.asarray(sums["end_level_sum"] / len(_PILOT_RUNS) / storage)
+
+    # A bunker that has not stirred by the time that every kind of stop has come, never will.
+    cycles = [1 / (mode.rates.lambda_ or 1) for mode in model.modes]
+    patience = min(max([0.0, *cycles, *model.tables.plans["every"]]), longest)
+    hours = min(max(storage.max() * model.unit / model.peak_flow, 8.0), longest)
+    while True:
+        risen, fallen = fill_after(hours, 0.0), 1 - fill_after(hours, 1.0)
+        moved = risen + fallen
+        is_idle = moved < 1e-12
+        is_settled = bool(np.all((moved > 1 - _FORGOTTEN) | (is_idle & (hours >= patience))))
+        if is_settled or hours >= longest:
+            break
+        hours = min(2 * hours, longest)
+    # Where they met, this is their level. A bunker too large for that starts where it is heading.
+    fill = np.clip(risen / np.where(is_idle, 1, moved), 0, 1)
+    return Start(_MARGIN * hours, tuple(fill.tolist()), is_settled)

@@ -1,0 +1,136 @@
+"""One run's stops, as a dispatcher would have written them down."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from netmodel.errors import LayoutError, quoted
+from netmodel.network.check import check
+from netmodel.network.input.source_location import Layout
+from netmodel.network.input.units import HOURS_A_YEAR
+from netmodel.network.run_options import quantity, whole_number
+from netmodel.simulation.build.model import Model, build_model
+from netmodel.simulation.build.validation import layout_warnings, refusal
+from netmodel.simulation.kernel import state
+from netmodel.simulation.replications.run_length import DEFAULT_SEED
+from netmodel.simulation.replications.traces import trace_of
+from netmodel.simulation.replications.warmup import settle
+from netmodel.simulation.replications.worker import Trial
+from netmodel.support.atomic_write import FilePath
+
+DEFAULT_START = "2025-01-01"
+_MOST_STOPS = 2_000_000
+
+
+class Stop(NamedTuple):
+    """`cause` is "failure", "idlers" or "planned". A repair begins when a crew is free.
+
+    `end` and `repair_start` are `None` if they fall after the log's end.
+    """
+
+    element: str
+    start: datetime
+    end: datetime | None
+    cause: str
+    repair_start: datetime | None
+
+
+@dataclass(frozen=True)
+class StoppageLog:
+    """The stops that began between `start` and `end`, in order, timed to the second."""
+
+    start: datetime
+    end: datetime
+    stops: tuple[Stop, ...]
+    warnings: tuple[str, ...]
+
+    def write(self, path: FilePath) -> None:
+        """Save the stops as a `.csv`, `.tsv` or `.xlsx` table, with ISO dates.
+
+        Four rows that begin with `#` tell `fit` the period, and that the mine never rested.
+        """
+        from netmodel.formats.tables import write_table
+
+        rows = [
+            [cell.isoformat(" ") if isinstance(cell, datetime) else cell for cell in stop]
+            for stop in self.stops
+        ]
+        notes = [
+            ["# Synthetic: written by netmodel simulate"],
+            [f"# since: {self.start}"],
+            [f"# until: {self.end}"],
+            ["# operating_hours: 8760"],
+        ]
+        write_table(path, [*notes, Stop._fields, *rows], sheet="simulated stops")
+
+
+def stoppage_log(
+    layout: Layout,
+    *,
+    hours: float | str = HOURS_A_YEAR,
+    seed: int = DEFAULT_SEED,
+    start: date | str = DEFAULT_START,
+    failures: str | None = None,
+    crews: int | None = None,
+    outlets: str | Iterable[str] | None = None,
+) -> StoppageLog:
+    """Simulate `hours` of round-the-clock work from the date `start`, and list every stop.
+
+    An element that is only blocked or starved has not stopped, and gets no row.
+
+    >>> import networkx as nx
+    >>> mine = nx.DiGraph([("face", "shaft")])
+    >>> mine.nodes["face"].update(inflow=500, maintenance_every=24, maintenance_for=6)
+    >>> [f"{stop.cause} until {stop.end}" for stop in stoppage_log(mine, hours=48).stops]
+    ['planned until 2025-01-01 06:00:00', 'planned until 2025-01-02 06:00:00']
+    """
+    hours, seed, first = quantity("hours", hours), whole_number("seed", seed), _moment(start)
+    network = check(layout, failures=failures, crews=crews, outlets=outlets)
+    model = build_model(network)
+    if (count := model.events_per_hour * hours / 2) > _MOST_STOPS:
+        raise refusal(
+            network,
+            f"a log of {hours:g} h would have about {count:.2g} rows, and the limit is "
+            f"{_MOST_STOPS:.0e}. Ask for fewer hours",
+        )
+    try:
+        last = first + timedelta(seconds=round(hours * 3600))
+    except OverflowError:
+        raise LayoutError(f"a log of {hours:g} h would run past the year 9999") from None
+    trace = trace_of(Trial(model, settle(model), hours, range(1), seed, from_day_one=True))
+    warnings = (*network.warnings, *layout_warnings(network))
+    return StoppageLog(first, last, _stops(model, trace, first), warnings)
+
+
+def _moment(start: date | str) -> datetime:
+    try:
+        return datetime.fromisoformat(str(start).strip())
+    except ValueError:
+        raise LayoutError(
+            f"the log's start must be a date such as 2025-01-31 or '2025-01-31 08:00', "
+            f"not {quoted(start)}"
+        ) from None
+
+
+def _stops(model: Model, trace: state.Table, first: datetime) -> tuple[Stop, ...]:
+    stops: list[Stop] = []
+    # The row of each mode's, and each plan's, latest stop.
+    latest: dict[tuple[bool, int], int] = {}
+    for time, _, kind, subject in trace[trace["kind"] < state.DELIVERY].tolist():
+        moment = first + timedelta(seconds=round(time * 3600))
+        is_planned = kind in (state.PLAN_BEGAN, state.PLAN_ENDED)
+        if kind in (state.FAILED, state.PLAN_BEGAN):
+            if is_planned:
+                name, cause = model.names[subject], "planned"
+            else:
+                mode = model.modes[subject]
+                name, cause = model.network.elements[mode.element].name, mode.cause
+            latest[is_planned, subject] = len(stops)
+            stops.append(Stop(name, moment, None, cause, None))
+        elif (row := latest.get((is_planned, subject))) is not None:
+            if kind == state.REPAIR_BEGAN:
+                stops[row] = stops[row]._replace(repair_start=moment)
+            else:
+                stops[row] = stops[row]._replace(end=moment)
+    return tuple(stops)

@@ -1,0 +1,91 @@
+"""What one scenario gives, and how two of them differ."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netmodel.results import Certainty
+from netmodel.support.frozen_record import Record
+from netmodel.support.result_tables import Tabular
+
+
+class Outcome(NamedTuple):
+    """A scenario's t/h and bounds. With an `error`, there are none."""
+
+    throughput: float
+    low: float
+    high: float
+    inflow: float
+    certainty: Certainty
+    # Each simulated run's mean, for pairing with another scenario's.
+    runs: tuple[float, ...] = ()
+    error: str = ""
+
+    @property
+    def k_n(self) -> float:
+        return self.throughput / self.inflow
+
+
+def failure(cause: str) -> Outcome:
+    return Outcome(np.nan, np.nan, np.nan, np.nan, "estimated", error=cause)
+
+
+def weakest(*certainties: Certainty) -> Certainty:
+    """How far a figure can be trusted that is made of figures with these `certainties`."""
+    return max(certainties, key=("exact", "bounded", "estimated").index)
+
+
+class StudyResult(Tabular):
+    """The base of the studies' results. Each has one table: the one that `-o` writes."""
+
+    _TABLES = ("rows",)
+
+
+@dataclass(frozen=True)
+class Performance(Record):
+    """What a design delivers. `certainty` and `bounds` describe `throughput`, in t/h."""
+
+    k_n: float
+    throughput: float
+    annual_tonnes: float
+    certainty: Certainty
+    bounds: tuple[float, float]
+
+
+PERFORMANCE_COLUMNS = ("k_n", "throughput", "annual_tonnes", "certainty", "low", "high")
+
+
+def performance_cells(own: Performance) -> list[Any]:
+    return [own.k_n, own.throughput, own.annual_tonnes, own.certainty, *own.bounds]
+
+
+def figures(
+    outcome: Outcome, operating_hours: float
+) -> tuple[float, float, float, Certainty, tuple[float, float]]:
+    """The fields of a Performance."""
+    annual = outcome.throughput * operating_hours
+    return outcome.k_n, outcome.throughput, annual, outcome.certainty, (outcome.low, outcome.high)
+
+
+@dataclass(frozen=True)
+class Gain(Record):
+    """One design's t/h less another's. Where they were simulated, `bounds` pair their runs."""
+
+    throughput: float
+    annual_tonnes: float
+    certainty: Certainty
+    bounds: tuple[float, float]
+
+
+def gain(before: Outcome, after: Outcome, hours_before: float, hours_after: float) -> Gain:
+    change = after.throughput - before.throughput
+    low, high = after.low - before.high, after.high - before.low
+    if before.runs and after.runs:
+        # Imported late: it loads numba.
+        from netmodel.simulation.replications.run_length import interval
+
+        _, margin = interval(np.subtract(after.runs, before.runs))
+        low, high = change - margin, change + margin
+    annual = change * hours_after + before.throughput * (hours_after - hours_before)
+    return Gain(change, annual, weakest(before.certainty, after.certainty), (low, high))

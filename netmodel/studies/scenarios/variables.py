@@ -1,0 +1,181 @@
+"""What a study varies, and the values that users type for it."""
+
+import math
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from netmodel.errors import LayoutError, listed, quoted
+from netmodel.network.input.attributes import ATTRIBUTES, Attribute, canonical, recognise
+from netmodel.network.input.overrides import matching, split_target
+from netmodel.network.input.stated_rates import QUANTITY_OF
+from netmodel.network.input.units import Dimension, split_quantity, to_number
+from netmodel.studies.scenarios.variants import WHOLE, Changes, Variants
+
+_FACTOR = re.compile(r"[x×х*]\s*(\S.*)|(.*[\d%])\s*[x×х]", re.IGNORECASE)
+# Attributes that state one thing in two ways.
+_SUBJECT = {**QUANTITY_OF, "idler_lambda": "idler_life", "idler_spacing": "idlers"}
+
+
+def subject_of(attribute: str) -> str:
+    return _SUBJECT.get(attribute, attribute)
+
+
+def factor_in(value: object) -> float | None:
+    """The 1.5 in `x1.5` or `1.5x`; `None` for anything else."""
+    found = _FACTOR.fullmatch(value.strip()) if isinstance(value, str) else None
+    return to_number(found[1] or found[2], Dimension.RATIO) if found else None
+
+
+class Numbers(NamedTuple):
+    """Values in hours and tonnes, or factors of the present ones."""
+
+    values: list[float]
+    are_factors: bool
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One attribute of a group of elements, which a study moves together."""
+
+    name: str
+    attribute: Attribute
+    # The unit given with the attribute's name, as in `mttr (min)`.
+    unit: str
+    # Each element's index and present value.
+    members: tuple[tuple[int, float | None], ...]
+
+    @classmethod
+    def named(cls, target: str, variants: Variants, beside: Iterable[str] = ()) -> "Variable":
+        """From `NAME.ATTRIBUTE`, or `crews`. `beside` are the targets that are set with it."""
+        target = str(target).strip()
+        crews = ATTRIBUTES["crews"]
+        if recognise(target.removeprefix(".")) == (crews, ""):
+            return cls("crews", crews, "", ((WHOLE, variants.network.crews),))
+        if "=" in target and recognise(target.rpartition(".")[2])[0] is None:
+            raise LayoutError("give NAME.ATTRIBUTE alone, with no values")
+        pattern, key = split_target(target)
+        attribute, unit = recognise(key)
+        assert attribute is not None
+        index = variants.network.index
+        found = [index[name] for name in matching(pattern, index)]
+        if attribute.name in QUANTITY_OF:
+            found = _given_a_rate(pattern, found, [target, *beside], variants)
+        elif attribute.name.startswith("idler"):
+            found = [i for i in found if "idler_model" in variants.values[i]] or found
+        members = tuple((i, variants.present(i, attribute.name)) for i in found)
+        return cls(f"{pattern}.{attribute.name}", attribute, unit, members)
+
+    @property
+    def subjects(self) -> set[tuple[int, str]]:
+        return {(i, subject_of(self.attribute.name)) for i, _ in self.members}
+
+    @property
+    def present(self) -> float | None:
+        """The present value, if all the elements have the same one."""
+        values = {value for _, value in self.members}
+        return values.pop() if len(values) == 1 else None
+
+    def numbers(self, typed: Iterable[object]) -> Numbers:
+        """If the first of `typed` is a factor, all are."""
+        dimension = self.attribute.dimension
+        if dimension is None:
+            raise LayoutError(f"{self.attribute.name} is not a number, so it cannot be varied")
+        items = list(typed)
+        if not items:
+            raise LayoutError("there are no values")
+        factors = [factor_in(item) for item in items]
+        if factors[0] is not None:
+            pairs = zip(items, factors, strict=True)
+            return Numbers(
+                [to_number(i, Dimension.RATIO) if f is None else f for i, f in pairs], True
+            )
+        if any(factor is not None for factor in factors):
+            raise LayoutError("factors such as x1.5 cannot be mixed with values")
+        values = [to_number(item, dimension, self.unit) for item in items]
+        if not self.unit:
+            _refuse_mixed_units(items, values)
+        return Numbers(values, False)
+
+    def scalable(self, variants: Variants) -> tuple["Variable", list[str]]:
+        """Without the elements that have no value to multiply, and a warning that names them."""
+        members = tuple(member for member in self.members if member[1] is not None)
+        if not members:
+            raise LayoutError(f"there is no present {self.attribute.name} for a factor to multiply")
+        elements = variants.network.elements
+        left = [elements[i].name for i, value in self.members if value is None]
+        warning = f"{self.name}: these have no value to multiply, and stay as they are: "
+        return Variable(self.name, self.attribute, self.unit, members), [
+            warning + listed(left)
+        ] * bool(left)
+
+    def edits(self, value: object, is_factor: bool = False) -> list[tuple[int, Changes]]:
+        name = self.attribute.name
+        if not is_factor:
+            changes = ((name, value),)
+            return [(i, changes) for i, _ in self.members]
+        assert isinstance(value, float)
+        return [(i, ((name, self._scaled(now or 0.0, value)),)) for i, now in self.members]
+
+    def _scaled(self, now: float, factor: float) -> float:
+        if now == math.inf:
+            return now
+        # Rounded, so that 1.1 times 900 t/h is 990 and keeps the flows on a coarse grid.
+        value = float(f"{now * factor:.14g}")
+        return float(round(value)) if self.attribute.allowed.whole and value < math.inf else value
+
+
+def _given_a_rate(
+    pattern: str, found: list[int], targets: list[str], variants: Variants
+) -> list[int]:
+    """As with --set, a wildcard passes over what it would leave with λ or μ alone.
+
+    `*` alone passes over every element that has no rates.
+    """
+    rated = {i for i in found if not variants.values[i].keys().isdisjoint(QUANTITY_OF)}
+    if len(rated) in (0, len(found)):
+        return found
+    index = variants.network.index
+    given: dict[int, set[str]] = {i: set() for i in found}
+    for target in targets:
+        # A target that makes no sense is refused in its own turn.
+        with suppress(LayoutError):
+            other, key = split_target(str(target).strip())
+            if "*" not in (pattern, other) and (quantity := QUANTITY_OF.get(canonical(key))):
+                for name in matching(other, index):
+                    given.get(index[name], set()).add(quantity)
+    return [i for i in found if i in rated or "gamma" in given[i] or len(given[i]) > 1]
+
+
+def _refuse_mixed_units(items: list[object], values: list[float]) -> None:
+    """In `30:90:15 min`, the 30 would be hours."""
+    bare, converted = [], []
+    for item, value in zip(items, values, strict=True):
+        if isinstance(item, str) and ":" not in item and 0 < value < math.inf:
+            number, unit = split_quantity(item)
+            if not unit:
+                bare.append(item)
+            elif unit == "%" and max(values) <= 1:
+                continue
+            elif number != value:
+                converted.append(item)
+    if bare and converted:
+        raise LayoutError(
+            f"{quoted(converted[0].strip())} has a unit and {quoted(bare[0].strip())} has none: "
+            "give each value its unit"
+        )
+
+
+def named_pairs(given: object, example: str) -> list[tuple[str, object]]:
+    """From `NAME.ATTRIBUTE=VALUES`, a list of those, or a mapping."""
+    if hasattr(given, "items"):
+        return list(given.items())
+    pairs: list[tuple[str, object]] = []
+    for text in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        target, equals, values = str(text).rpartition("=")
+        if not equals:
+            raise LayoutError(f"{quoted(text)} must have a form like {example}")
+        pairs.append((target, values))
+    return pairs

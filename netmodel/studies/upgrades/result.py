@@ -1,0 +1,86 @@
+"""What `upgrade` returns."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from netmodel.network.input.overrides import canonical, with_changes
+from netmodel.network.input.source_location import Layout
+from netmodel.studies.scenarios.outcomes import (
+    PERFORMANCE_COLUMNS,
+    Gain,
+    Performance,
+    StudyResult,
+    performance_cells,
+)
+from netmodel.studies.scenarios.targets import Target
+from netmodel.support.frozen_record import Record
+from netmodel.support.result_tables import Table
+
+
+@dataclass(frozen=True)
+class CurvePoint(Performance):
+    """A set of options that no cheaper set matches."""
+
+    cost: float
+    chosen: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Purchase(Record):
+    """A chosen option, and what it adds to the rest of the set. These gains need not add up."""
+
+    option: str
+    cost: float
+    # `None` if the rest of the set makes no sense without it.
+    gain: Gain | None
+
+
+@dataclass(frozen=True)
+class UpgradeResult(Performance, StudyResult):
+    """The best set found within the budget, and the layout's figures with it."""
+
+    chosen: tuple[str, ...]
+    cost: float
+    budget: float
+    # Whether it is proved that no set within the budget gives more.
+    optimal: bool
+    baseline: Performance
+    gain: Gain
+    purchases: tuple[Purchase, ...]
+    # With a value per tonne: what a year's gain is worth, and the cost over that.
+    annual_value: float | None
+    payback_years: float | None
+    # The best set for every budget, and whether that too is proved.
+    curve: tuple[CurvePoint, ...]
+    curve_optimal: bool
+    # With a target: the first point of the curve that reaches it, if any does.
+    target: Target | None
+    reaches_target: CurvePoint | None
+    # The t/h by which cutting lines alike moved the baseline from the layout as drawn.
+    shift: float
+    method: str
+    warnings: tuple[str, ...]
+    # The chosen options' values, by element name; `None` stands for the layout as a whole.
+    _changes: Mapping[str | None, Mapping[str, Any]] = field(repr=False)
+
+    def apply(self, layout: Layout) -> Layout:
+        """A copy of `layout` with the chosen options carried out."""
+        changes = {name: own for name, own in self._changes.items() if name is not None}
+        upgraded = with_changes(layout, changes)
+        for name, value in self._changes.get(None, {}).items():
+            for key in [key for key in upgraded.graph if canonical(key) == name]:
+                del upgraded.graph[key]
+            upgraded.graph[name] = value
+        return upgraded
+
+    def _table(self, name: str) -> Table:
+        return curve_rows(self.curve, self.chosen)
+
+
+def curve_rows(curve: Iterable[CurvePoint], chosen: tuple[str, ...] | None = None) -> Table:
+    rows: Table = [["cost", *PERFORMANCE_COLUMNS, "options", "note"]]
+    for point in curve:
+        note = "chosen" * (point.chosen == chosen)
+        rows.append([point.cost, *performance_cells(point), "; ".join(point.chosen), note])
+    return rows
