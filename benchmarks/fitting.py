@@ -70,7 +70,7 @@ def _coverage(work: str, hits: dict[str, list[bool]]) -> Row:
 
 def _rate_coverage(file: Path, failures: str) -> Row:
     mine = netmodel.read(EXAMPLES / "colliery.dot")
-    truths = {element.name: element.own for element in check(mine).elements}
+    truths = {element.name: element.own.rates for element in check(mine).elements}
     hits: dict[str, list[bool]] = {"lambda": [], "mu": [], "gamma": []}
     for seed in range(_LOGS):
         stoppage_log(mine, hours=8760, seed=seed, failures=failures).write(file)

@@ -10,7 +10,7 @@ from pathlib import Path
 import netmodel
 from benchmarks.harness import EXAMPLES, ROOT, Row, best_time, seconds
 from netmodel.idlers import Window
-from netmodel.network.input.overrides import canonical
+from netmodel.network.input.headings import canonical
 
 
 def _mttf(idlers: int, window: int, tolerance: int) -> float:

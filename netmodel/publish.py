@@ -1,15 +1,16 @@
 """`draw` and `report`: analyze a layout, and hand the result to the views."""
 
 from collections.abc import Iterable
-from dataclasses import fields
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Literal, Unpack
 
 from netmodel.analysis.effort import Effort
-from netmodel.engines.analyze_layout import analyze_network
+from netmodel.engines.select import choose_engine
 from netmodel.errors import LayoutError, listed
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.network.check import check
 from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Network
+from netmodel.network.run_options import AnalysisOptions, layout_settings
 from netmodel.results import Result
 from netmodel.support.atomic_write import FilePath, check_outputs
 from netmodel.support.frozen_record import Record
@@ -19,21 +20,8 @@ from netmodel.views.diagram.limits import check_size
 __all__ = ["Diagram", "draw", "report"]
 
 
-class AnalysisOptions(TypedDict, total=False):
-    """The keywords of `analyze`."""
-
-    failures: str | None
-    crews: int | None
-    outlets: str | Iterable[str] | None
-    operating_hours: float | None
-    tolerance: float
-    time_limit: float
-    memory_limit: float
-    seed: int
-
-
 def draw(
-    layout: Layout | Result,
+    layout: AnyLayout | Result,
     path: FilePath | None = None,
     *,
     collapsed: bool = False,
@@ -56,11 +44,14 @@ def draw(
     check_direction(direction)
     if path is not None:
         diagram_format(path)
+    layout = layout if isinstance(layout, Result) else as_layout(layout)
     network, effort = _checked(layout, options)
     if path is not None:
         check_outputs([path], [network.file])
-    check_size(network, collapsed)
-    result = layout if isinstance(layout, Result) else analyze_network(network, effort)
+    check_size(len(network.elements), len(network.lines), network.file, collapsed)
+    result = (
+        layout if isinstance(layout, Result) else choose_engine(network).analyze(network, effort)
+    )
     diagram = Diagram(result, collapsed=collapsed, direction=direction)
     if path is not None:
         diagram.save(path)
@@ -68,7 +59,7 @@ def draw(
 
 
 def report(
-    layout: Layout | Result,
+    layout: AnyLayout | Result,
     path: FilePath,
     *,
     studies: Iterable[Record] = (),
@@ -93,13 +84,14 @@ def report(
     from netmodel.views.report.studies import study_sections
 
     report_format(path)
+    layout = layout if isinstance(layout, Result) else as_layout(layout)
     network, effort = _checked(layout, options)
     check_outputs([path], [network.file])
     sections = study_sections(studies)
     if isinstance(layout, Result):
         write_report(path, layout, None, sections, title)
         return layout
-    result = analyze_network(network, effort)
+    result = choose_engine(network).analyze(network, effort)
     write_report(path, result, layout, sections, title)
     return result
 
@@ -112,6 +104,4 @@ def _checked(layout: Layout | Result, options: AnalysisOptions) -> tuple[Network
         if options:
             raise LayoutError(f"{listed(options)} cannot change a finished result: pass the layout")
         return layout._network, Effort()
-    settings: dict[str, Any] = dict(options)
-    effort = Effort(**{f.name: settings.pop(f.name) for f in fields(Effort) if f.name in settings})
-    return check(layout, **settings), effort
+    return check(layout, **layout_settings(options)), Effort.of(options)

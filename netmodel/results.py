@@ -3,13 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, Literal, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
+from netmodel.errors import Notice
+from netmodel.network.export import layout_of
+from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Failures, Kind, Network
 from netmodel.support.flow_levels import Levels, binned, chance_of_at_least
 from netmodel.support.frozen_record import Frozen, Record
 from netmodel.support.gc_pause import collector_paused
-from netmodel.support.result_tables import Table, Tabular, table_of
+from netmodel.support.result_tables import TableRows, Tabular, table_of
+
+if TYPE_CHECKING:
+    from netmodel.idlers import LineResult
+    from netmodel.simulation.result import SimulationResult
 
 Certainty = Literal["exact", "bounded", "estimated"]
 
@@ -33,6 +40,24 @@ class ElementResult(Record):
     gamma: float
     availability: float
     loss: float
+
+
+@dataclass(frozen=True)
+class IdlerStops(Record):
+    """The stops that one element's idlers cause. They are part of that element's rates."""
+
+    model: str
+    lambda_: float | None
+    mu: float | None
+    gamma: float
+    _attributes: tuple[tuple[str, float | str], ...] = field(repr=False)
+
+    @cached_property
+    def line(self) -> "LineResult":
+        """The idler line's own figures and curves, as from `idlers.summarize`."""
+        from netmodel.idlers._from_attributes import summary_of
+
+        return summary_of(dict(self._attributes))
 
 
 @dataclass(frozen=True)
@@ -92,9 +117,9 @@ class Limits(NamedTuple):
 class Details(Protocol):
     """The costly parts of a result, as an engine supplies them. Sequences go by element index."""
 
-    def settings(self) -> Mapping[str, float]:
-        """The keywords of `analyze` that repeat the result: the seed, and any limit set."""
-
+    @property
+    def simulation(self) -> "SimulationResult | None": ...
+    def settings(self) -> Mapping[str, float]: ...
     def limits(self) -> Limits: ...
     def losses(self) -> Figures[list[float]]: ...
     def levels(self) -> Figures[Levels]: ...
@@ -122,7 +147,7 @@ class Result(Tabular):
     bounds: tuple[float, float]
     failures: Failures
     method: str
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _network: Network = field(repr=False)
     _details: Details = field(repr=False)
 
@@ -132,6 +157,46 @@ class Result(Tabular):
     def operating_hours(self) -> float:
         """The hours a year behind `annual_tonnes`."""
         return self._network.operating_hours
+
+    @property
+    def file(self) -> str:
+        """The file that the layout was read from; empty for one made in Python."""
+        return self._network.file
+
+    @property
+    def layout(self) -> Layout:
+        """A new copy of the layout as analysed: in flow order, and in hours and tonnes."""
+        return layout_of(self._network)
+
+    @property
+    def lines(self) -> tuple[tuple[str, ...], ...]:
+        """The chains of elements with no split, merge, inflow or bunker, each in flow order."""
+        elements = self._network.elements
+        return tuple(tuple(elements[i].name for i in line) for line in self._network.lines)
+
+    @property
+    def settings(self) -> Mapping[str, float]:
+        """The keywords of `analyze` that repeat the result: the seed, and any limit set."""
+        return self._details.settings()
+
+    @property
+    def simulation(self) -> "SimulationResult | None":
+        """The simulation behind the figures, if the layout needed one."""
+        return self._details.simulation
+
+    @cached_property
+    def idler_stops(self) -> Mapping[str, IdlerStops]:
+        """For each element with an idler model, the stops that it causes."""
+        return Frozen(
+            {
+                # The arithmetic after the colon is in `steps`.
+                element.name: IdlerStops(
+                    mode.description.partition(": ")[0], *mode.rates, mode.values
+                )
+                for element in self._network.elements
+                if (mode := element.idlers)
+            }
+        )
 
     @cached_property
     @collector_paused()
@@ -222,14 +287,14 @@ class Result(Tabular):
             },
         }
 
-    def _table(self, name: str) -> Table:
+    def _table(self, name: str) -> TableRows:
         if name == "distribution":
             return [["flow", "probability"], *map(list, self.distribution)]
         owner = self.review if name in ("shares", "capacity_gains") else self
         column = {"routes": "chance", "carried": "flow", "capacity_gains": "gain"}.get(name, "")
         return table_of(getattr(owner, name), column)
 
-    def _shown_table(self) -> Table:
+    def _shown_table(self) -> TableRows:
         header, *rows = self.to_rows()
         return [header, *sorted(rows, key=lambda row: -row[header.index("loss")])]
 

@@ -1,7 +1,8 @@
-"""Long-run throughput without simulating time.
+"""Steady-state throughput, without simulating time. Start at `mean_throughput`.
 
-A Network becomes a `circuit` of lines, which `reduction` collapses into a tree of `parts`.
-`solution` passes means and flow distributions up that tree, with a `sweep` for each irreducible
-core, and passes every element's importance back down. `refinement` repeats that until the
-answer is exact or tight enough, and `sampling` takes over where it stays loose.
+- `structure/` reduces the flow graph to a tree of series, parallel and irreducible parts.
+- `solver/` passes means or distributions up that tree, and the loss gradient back down.
+- `distributions/` adds flow distributions and takes their minima, exactly or within bounds.
+- `crossovers/` solves the irreducible blocks, and `monte_carlo/` samples those too wide for it.
+- `measures/` gives the figures beyond the mean.
 """

@@ -1,41 +1,40 @@
-"""How hard to try: what the user allows, and what one attempt may spend."""
+"""How much time and memory the analysis may spend, in all and on one attempt."""
 
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Integral, Real
 from typing import NamedTuple
 
-from netmodel.errors import LayoutError
+from netmodel.network.run_options import (
+    DEFAULT_MEMORY_LIMIT,
+    DEFAULT_SEED,
+    DEFAULT_TIME_LIMIT,
+    DEFAULT_TOLERANCE,
+    checked_options,
+)
 
 
 class OutOfReach(Exception):
-    """Ends an attempt that runs out of time, or meets a core too wide for it."""
+    """Ends an attempt that runs out of time, or meets a block too wide for it."""
 
 
 @dataclass(frozen=True)
 class Effort:
     """The user's limits. Each figure that is computed on first use gets the time limit anew."""
 
-    tolerance: float = 1e-6  # the widest bounds wanted, as a share of the inflow
-    time_limit: float = 30.0  # seconds
-    memory_limit: float = 2.0  # GB
-    seed: int = 1
+    # The widest bounds wanted, as a share of the inflow.
+    tolerance: float = DEFAULT_TOLERANCE
+    # In seconds and in GB.
+    time_limit: float = DEFAULT_TIME_LIMIT
+    memory_limit: float = DEFAULT_MEMORY_LIMIT
+    seed: int = DEFAULT_SEED
 
-    def __post_init__(self) -> None:
-        problems = [
-            f"{name} must be {wording}, not {value!r}"
-            for name, low, high, wording in (
-                ("tolerance", 0, 1, "from 0 to 1"),
-                ("time_limit", 1e-9, 1e9, "a number of seconds above 0"),
-                ("memory_limit", 0.01, 1e6, "at least 0.01 (GB)"),
-            )
-            if not (isinstance(value := getattr(self, name), Real) and low <= float(value) <= high)
-        ]
-        if not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**63):
-            problems.append(f"seed must be a whole number, 0 or more, not {self.seed!r}")
-        if problems:
-            raise LayoutError(*problems)
+    @classmethod
+    def of(cls, options: Mapping[str, object]) -> "Effort":
+        """From a caller's keywords, checked. Keywords that are not limits are passed over."""
+        given = checked_options(options)
+        return cls(**{name: given[name] for name in cls.__annotations__ if name in given})
 
     def unusual(self) -> dict[str, float]:
         """The settings that differ from their defaults."""
@@ -61,14 +60,14 @@ class Clock:
 
 
 class Resolution(NamedTuple):
-    """The sizes past which one attempt gives up exactness for bounds."""
+    """The table sizes past which one attempt gives bounds in place of an exact answer."""
 
-    # Multiplies the levels kept in a distribution and the states kept in a sweep.
+    # Multiplies the levels kept in a distribution and the states kept in the minimum-cut programme.
     zoom: float
     # Bytes that its tables may fill.
     memory: float
     clock: Clock = Clock()
-    # Whether a sweep with too many states drops some, or gives up.
+    # Whether that programme, with too many states, drops the least likely or gives up.
     may_drop: bool = True
-    # Whether the distributions of parts below the root may be forgotten, to save memory.
-    may_forget: bool = True
+    # Whether the distributions of parts below the root may be discarded and recomputed later.
+    may_discard: bool = True

@@ -6,47 +6,48 @@ from typing import TYPE_CHECKING
 from netmodel.analysis.effort import Clock, Effort
 from netmodel.analysis.solver.leaf_states import as_built
 from netmodel.analysis.solver.refinement import LOOSE, refine
-from netmodel.analysis.solver.required_detail import LEVELS
-from netmodel.analysis.structure.flow_graph import build_circuit
+from netmodel.analysis.solver.required_detail import DISTRIBUTION
+from netmodel.analysis.structure.flow_graph import build_flow_graph
 from netmodel.analysis.structure.graph_reduction import decompose
+from netmodel.errors import Notice
 from netmodel.network.model import Network
 from netmodel.results import Certainty
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 if TYPE_CHECKING:
-    from netmodel.analysis.monte_carlo.sampler import Sampler
+    from netmodel.analysis.monte_carlo.sampler import StateSampler
 
-# With cores, this much of the time limit is kept back in case states must be sampled.
+# With irreducible blocks, this much of the time limit is kept back in case states must be sampled.
 _TIME_FOR_SAMPLING = 0.25
 # A share of the inflow that covers the rounding in a long calculation.
 _ROUNDING = 1e-12
 
 
 class Throughput:
-    """The mean and its bounds in t/h, with all that was built on the way to them."""
+    """The mean throughput and its bounds in t/h, with the structures that later figures reuse."""
 
     certainty: Certainty
 
     def __init__(self, network: Network, effort: Effort) -> None:
         clock = Clock(effort.time_limit)
         self.effort = effort
-        self.circuit = circuit = build_circuit(network)
-        self.tree = decompose(circuit)
-        self.leaves = as_built(circuit)
-        has_cores = bool(self.tree.cores)
-        seconds = effort.time_limit * (1 - _TIME_FOR_SAMPLING * has_cores)
-        self.bracket = bracket = refine(self.tree, self.leaves, circuit.total, effort, seconds)
+        self.flow_graph = flow_graph = build_flow_graph(network)
+        self.tree = decompose(flow_graph)
+        self.leaves = as_built(flow_graph)
+        has_blocks = bool(self.tree.blocks)
+        seconds = effort.time_limit * (1 - _TIME_FOR_SAMPLING * has_blocks)
+        self.bracket = bracket = refine(self.tree, self.leaves, flow_graph.total, effort, seconds)
         self.samples: Floats | None = None
 
-        low, high = (bracket.low.mean, bracket.high) if bracket else (0.0, float(circuit.total))
+        low, high = (bracket.low.mean, bracket.high) if bracket else (0.0, float(flow_graph.total))
         if bracket and bracket.is_exact:
             self.certainty = "exact"
         else:
             self.certainty = "bounded"
-            low, high = low - _ROUNDING * circuit.total, high + _ROUNDING * circuit.total
-            low, high = max(low, 0.0), min(high, circuit.total)
+            low, high = low - _ROUNDING * flow_graph.total, high + _ROUNDING * flow_graph.total
+            low, high = max(low, 0.0), min(high, flow_graph.total)
         mean = (low + high) / 2
-        if has_cores and high - low > max(LOOSE * low, effort.tolerance * circuit.total):
+        if has_blocks and high - low > max(LOOSE * low, effort.tolerance * flow_graph.total):
             self.samples, half_width = self.sampler.flows(
                 max(clock.left, _TIME_FOR_SAMPLING * effort.time_limit)
             )
@@ -54,15 +55,15 @@ class Throughput:
                 self.certainty, self.bracket = "estimated", None
                 mean = min(max(float(self.samples.mean()), low), high)
                 low, high = max(mean - half_width, low), min(mean + half_width, high)
-        self.mean = circuit.ticks.rate(mean)
-        self.bounds = circuit.ticks.rate(low), circuit.ticks.rate(high)
+        self.mean = flow_graph.ticks.rate(mean)
+        self.bounds = flow_graph.ticks.rate(low), flow_graph.ticks.rate(high)
 
     @cached_property
-    def sampler(self) -> "Sampler":
+    def sampler(self) -> "StateSampler":
         # Imported late: it loads numba.
-        from netmodel.analysis.monte_carlo.sampler import Sampler
+        from netmodel.analysis.monte_carlo.sampler import StateSampler
 
-        return Sampler(self.circuit, self.effort)
+        return StateSampler(self.flow_graph, self.effort)
 
     @property
     def method(self) -> str:
@@ -73,9 +74,9 @@ class Throughput:
                 "as the mesh is too wide to solve within the limits"
             )
         solution = self.bracket.low
-        if solution.cores:
+        if solution.blocks:
             method = "series-parallel decomposition and a minimum-cut sweep of the crossovers"
-        elif LEVELS in solution.need:
+        elif DISTRIBUTION in solution.detail:
             method = "series-parallel decomposition with flow distributions"
         else:
             method = "series-parallel decomposition and the fractal recursion"
@@ -84,12 +85,13 @@ class Throughput:
         return f"{method}, {'rare states dropped' if solution.dropped else 'close levels merged'}"
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         low, high = self.bounds
-        gap = (high - low) / self.circuit.network.inflow
+        gap = (high - low) / self.flow_graph.network.inflow
         if self.certainty != "bounded" or gap <= self.effort.tolerance + 3 * _ROUNDING:
             return ()
-        return (
+        text = (
             f"the bounds are {gap:.2g} of the inflow apart, more than the tolerance of "
-            f"{self.effort.tolerance:g}: a higher time or memory limit would tighten them",
+            f"{self.effort.tolerance:g}: a higher time or memory limit would tighten them"
         )
+        return (Notice(text, "loose-bounds"),)

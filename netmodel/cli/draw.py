@@ -54,10 +54,10 @@ def command(
     diagram_format(output)
     options.check_outputs([output], file)
     keywords: dict[str, Any] = {"collapsed": collapsed, "direction": direction, **given(effort)}
-    with warnings.catch_warnings(record=True) as doubts:
+    with warnings.catch_warnings(record=True) as issued:
         warnings.simplefilter("always", LayoutWarning)
         result = draw(options.load(file), output, **keywords).result
-    say_warnings([*result.warnings, *(str(doubt.message) for doubt in doubts)])
+    say_warnings([*result.warnings, *(str(warning.message) for warning in issued)])
     say_note(f"Wrote {output}: K_n {result.k_n:.4f} ({result.certainty})")
     if as_json:
         say_json(result.to_dict())

@@ -9,7 +9,7 @@ import typer
 
 from netmodel.cli.console import say, say_json, say_note, say_warnings
 from netmodel.cli.options import AsJson, LayoutOptions, flag, given, with_option_groups
-from netmodel.errors import LayoutError, listed, quoted
+from netmodel.errors import LayoutError, listed, notices, quoted
 from netmodel.support.atomic_write import check_outputs
 
 if TYPE_CHECKING:
@@ -131,9 +131,9 @@ def command(
         raise LayoutError("--tolerances is for the chart: add --plot FILE")
     values, asked, rates = _parsed(flags, questions, stage_rates or [])
     name, place = "", ""
-    doubts: list[str] = []
+    layout_warnings: list[str] = []
     if file:
-        name, place, values, doubts = _from_layout(file, element, reading, values)
+        name, place, values, layout_warnings = _from_layout(file, element, reading, values)
     elif reading != Reading():
         raise LayoutError("--set, --data, --encoding and --sheet need a layout FILE")
     if flags.length is not None and "idler_spacing" not in values:
@@ -145,7 +145,9 @@ def command(
         result = summarize(line, stop=stop, renewal=renewal, **asked)
     except LayoutError as error:
         raise LayoutError(*(place + problem for problem in error.problems)) from None
-    result = dataclasses.replace(result, warnings=(*doubts, *result.warnings))
+    result = dataclasses.replace(
+        result, warnings=(*notices(layout_warnings, "idlers"), *result.warnings)
+    )
     if plot:
         save_chart(plot_idlers(result), plot)
         say_note(f"Wrote {plot}")
@@ -192,9 +194,11 @@ def _from_layout(
     file: Path, name: str | None, reading: object, changes: _Values
 ) -> tuple[str, str, _Values, list[str]]:
     """The element's name, its place for messages, its idler attributes, and the warnings."""
-    from netmodel.network.input.attribute_values import Findings, read_values
+    from netmodel.network.input.attribute_values import read_values
     from netmodel.network.input.belts_on_arrows import belts_as_nodes
-    from netmodel.network.input.overrides import canonical, overridden
+    from netmodel.network.input.findings import Findings
+    from netmodel.network.input.headings import canonical
+    from netmodel.network.input.overrides import overridden
     from netmodel.network.input.source_location import origin_of
     from netmodel.network.input.spelling import did_you_mean
 

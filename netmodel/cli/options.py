@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from netmodel.errors import LayoutError
+from netmodel.network.run_options import RUN_OPTIONS
 from netmodel.support.atomic_write import check_outputs
 
 if TYPE_CHECKING:
@@ -24,8 +25,14 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 
 
 def flag(names: str, metavar: str, meaning: str) -> Any:
-    """An option that takes a value. Spaces part its `names`."""
+    """An option that takes a value. Spaces separate its `names`."""
     return typer.Option(*names.split(), metavar=metavar, help=meaning, show_default=False)
+
+
+def run_flag(name: str) -> Any:
+    """The flag for one of the options in `RUN_OPTIONS`."""
+    option = RUN_OPTIONS[name]
+    return flag(f"--{name.replace('_', '-')}", option.metavar, option.help)
 
 
 def given(group: object) -> dict[str, Any]:
@@ -72,14 +79,15 @@ class LayoutOptions:
     def load(self, file: Path) -> "Layout":
         """The layout with every option applied. The reader's warnings travel with it."""
         from netmodel.formats import join_table, load
-        from netmodel.network.input.overrides import canonical, with_settings
+        from netmodel.network.input.headings import canonical
+        from netmodel.network.input.overrides import with_settings
 
         if self.data_sheet and not self.data:
             raise LayoutError("--data-sheet has no effect without --data")
-        own_sheet, data_sheet = self.sheet, self.data_sheet
+        layout_sheet, data_sheet = self.sheet, self.data_sheet
         if self.data and not data_sheet and file.suffix.lower() not in _HAVE_SHEETS:
-            own_sheet, data_sheet = None, self.sheet
-        layout = load(file, encoding=self.encoding, sheet=own_sheet)
+            layout_sheet, data_sheet = None, self.sheet
+        layout = load(file, encoding=self.encoding, sheet=layout_sheet)
         for table in self.data or ():
             layout = join_table(layout, table, encoding=self.encoding, sheet=data_sheet)
         if self.settings:
@@ -105,17 +113,11 @@ class EffortOptions:
 
     tolerance: Annotated[
         float | None,
-        flag("--tolerance", "SHARE", "Widest bounds wanted, over the inflow (default 1e-6)."),
+        run_flag("tolerance"),
     ] = None
-    time_limit: Annotated[
-        float | None, flag("--time-limit", "SECONDS", "For tightening bounds (default 30).")
-    ] = None
-    memory_limit: Annotated[
-        float | None, flag("--memory-limit", "GB", "For tightening bounds (default 2).")
-    ] = None
-    seed: Annotated[
-        int | None, flag("--seed", "N", "For what is sampled or simulated (default 1).")
-    ] = None
+    time_limit: Annotated[float | None, run_flag("time_limit")] = None
+    memory_limit: Annotated[float | None, run_flag("memory_limit")] = None
+    seed: Annotated[int | None, run_flag("seed")] = None
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -5,7 +5,15 @@ from pathlib import Path
 from typing import Annotated
 
 from netmodel.cli.console import say, say_json, say_note, say_warnings
-from netmodel.cli.options import AsJson, LayoutFile, LayoutOptions, flag, given, with_option_groups
+from netmodel.cli.options import (
+    AsJson,
+    LayoutFile,
+    LayoutOptions,
+    flag,
+    given,
+    run_flag,
+    with_option_groups,
+)
 from netmodel.errors import LayoutError
 
 
@@ -13,20 +21,12 @@ from netmodel.errors import LayoutError
 class Runs:
     """The keywords of `simulate` that say what to run."""
 
-    hours: Annotated[
-        str | None, flag("--hours", "H", "Each run's length after warm-up, usually a year.")
-    ] = None
-    runs: Annotated[
-        int | None, flag("--runs", "R", "The number of runs (default: about a second's work).")
-    ] = None
-    precision: Annotated[
-        str | None, flag("--precision", "P", "Add runs until K_n is known to this, e.g. 0.05%.")
-    ] = None
-    seed: Annotated[int | None, flag("--seed", "S", "Picks the failures (default 1).")] = None
-    jobs: Annotated[
-        int | None, flag("--jobs", "J", "Cores to use (default all). The result is the same.")
-    ] = None
-    shift: Annotated[str | None, flag("--shift", "H", "A shift's length (default 8 h).")] = None
+    hours: Annotated[str | None, run_flag("hours")] = None
+    runs: Annotated[int | None, run_flag("runs")] = None
+    precision: Annotated[str | None, run_flag("precision")] = None
+    seed: Annotated[int | None, run_flag("seed")] = None
+    jobs: Annotated[int | None, run_flag("jobs")] = None
+    shift: Annotated[str | None, run_flag("shift")] = None
 
 
 @with_option_groups

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from netmodel.cli.console import say, say_json, say_note, say_warnings
-from netmodel.cli.options import AsJson, EffortOptions, LayoutOptions, flag, given
+from netmodel.cli.options import AsJson, EffortOptions, LayoutOptions, flag, given, run_flag
 
 TARGET_HELP = "A K_n (0.85), a flow ('1700 t/h') or a year's tonnes ('10 Mt')."
 
@@ -21,14 +21,12 @@ class StudyFlags:
     ] = None
     plot: Annotated[Path | None, flag("--plot", "FILE", "Chart as .png, .svg or .pdf.")] = None
     as_json: AsJson = False
-    jobs: Annotated[
-        int | None, flag("--jobs", "J", "Cores to use (default all). The result is the same.")
-    ] = None
+    jobs: Annotated[int | None, run_flag("jobs")] = None
     scheduler: Annotated[
         str | None, flag("--scheduler", "ADDRESS", "Run on the Dask cluster with this scheduler.")
     ] = None
-    runs: Annotated[int | None, flag("--runs", "R", "Runs of each simulated scenario.")] = None
-    hours: Annotated[str | None, flag("--hours", "H", "The length of each such run.")] = None
+    runs: Annotated[int | None, run_flag("runs")] = None
+    hours: Annotated[str | None, run_flag("hours")] = None
 
     def keywords(
         self,

@@ -1,0 +1,6 @@
+"""The ways to solve a network, behind one protocol.
+
+Start at `select`, which picks an engine by the features that it models. `protocol` is what each
+offers, and `analyze_layout` is the public `analyze`. The engines are `analytic` and `simulated`;
+their `*_measures` supply a result's costly figures.
+"""

@@ -1,7 +1,7 @@
 """95% intervals for a failure rate, a mean repair time and their product.
 
-With exponential times these are the usual chi-square and F intervals. Times that scatter more, or
-less, are worth as many exponential ones as would give their sum the same relative variance.
+With exponential times these are the usual chi-square and F intervals. Other times get an effective
+sample size n/cv²: the number of exponential times whose sum has the same relative variance.
 """
 
 import math
@@ -9,24 +9,22 @@ from typing import NamedTuple
 
 from scipy import special
 
-from netmodel.support.flow_levels import Floats
-
-CONFIDENCE = 0.95
-TAIL = (1 - CONFIDENCE) / 2
+from netmodel.reliability.confidence_intervals import TAIL
+from netmodel.support.arrays import Floats
 
 _FEWEST_GAPS = 20
 
 
-class Evidence(NamedTuple):
-    """What a count or a sum is worth, as a number of exponential times."""
+class EffectiveCount(NamedTuple):
+    """An effective sample size, as a number of exponential times."""
 
-    worth: float
-    # The chance left in each tail. Less than usual where the worth is itself an estimate.
+    effective: float
+    # The chance left in each tail. Less than usual where the size is itself an estimate.
     tail: float = TAIL
 
 
-def bunching(gaps: Floats) -> float:
-    """The variance of a count of failures over its mean: 1, unless the gaps plainly show more."""
+def dispersion(gaps: Floats) -> float:
+    """The index of dispersion of the failure count: 1, unless the gaps plainly show more."""
     if len(gaps) < _FEWEST_GAPS or not gaps.any():
         return 1.0
     ratio = float(gaps.var(ddof=1) / gaps.mean() ** 2)
@@ -34,36 +32,38 @@ def bunching(gaps: Floats) -> float:
     return ratio if ratio > 1 + 3 * 2 / math.sqrt(len(gaps)) else 1.0
 
 
-def count_bounds(count: int, bunching: float) -> tuple[float, float]:
-    """On the number of failures to be expected (Garwood's interval)."""
-    worth = count / bunching
-    low = special.gammaincinv(worth, TAIL) if count else 0.0
-    return bunching * float(low), bunching * float(special.gammaincinv(worth + 1, 1 - TAIL))
+def count_bounds(count: int, dispersion: float) -> tuple[float, float]:
+    """Garwood's exact Poisson interval for the expected count, widened for overdispersion."""
+    effective = count / dispersion
+    low = special.gammaincinv(effective, TAIL) if count else 0.0
+    return dispersion * float(low), dispersion * float(special.gammaincinv(effective + 1, 1 - TAIL))
 
 
-def repair_evidence(count: int, cv: float | None) -> Evidence:
+def effective_repairs(count: int, cv: float | None) -> EffectiveCount:
     """`cv` is `None` for times taken to be exponential."""
     if cv is None:
-        return Evidence(count)
+        return EffectiveCount(count)
     student = special.stdtrit(count - 1, TAIL)
-    return Evidence(count / max(cv**2, 1e-9), float(special.ndtr(student)))
+    return EffectiveCount(count / max(cv**2, 1e-9), float(special.ndtr(student)))
 
 
-def mu_factors(repairs: Evidence) -> tuple[float, float]:
+def mu_factors(repairs: EffectiveCount) -> tuple[float, float]:
     """The bounds on μ, over its estimate."""
-    low, high = special.gammaincinv(repairs.worth, [repairs.tail, 1 - repairs.tail]) / repairs.worth
+    low, high = (
+        special.gammaincinv(repairs.effective, [repairs.tail, 1 - repairs.tail]) / repairs.effective
+    )
     return float(low), float(high)
 
 
-def gamma_factors(failures: float, repairs: Evidence) -> tuple[float, float]:
-    """The bounds on γ, over its estimate. `failures` is their worth."""
-    low = special.fdtri(2 * failures, 2 * repairs.worth, TAIL)
-    high = special.fdtri(2 * failures + 2, 2 * repairs.worth, 1 - TAIL) * (1 + 1 / failures)
+def gamma_factors(failures: float, repairs: EffectiveCount) -> tuple[float, float]:
+    """The F bounds on γ, over its estimate. `failures` is their effective number."""
+    low = special.fdtri(2 * failures, 2 * repairs.effective, TAIL)
+    high = special.fdtri(2 * failures + 2, 2 * repairs.effective, 1 - TAIL) * (1 + 1 / failures)
     return float(low), float(high)
 
 
 def chance_if_alike(counts: Floats, hours: Floats) -> float:
-    """How often elements with one rate would differ in their counts as much as these do."""
+    """The p-value of the chi-square test that these elements share one failure rate."""
     counts, hours = counts[hours > 0], hours[hours > 0]
     if len(counts) < 2 or not counts.any():
         return 1.0

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
+from netmodel.errors import Notice
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.formats.tables import write_table
 from netmodel.network.input.overrides import with_changes
 from netmodel.network.input.source_location import Layout
@@ -51,8 +53,25 @@ class Curve:
     shares: tuple[float, ...]
 
 
+class _Fitted(Record):
+    """What a chart needs to show how well a distribution fits."""
+
+    _curves: tuple[Curve, ...]
+    _records: int
+
+    @property
+    def curves(self) -> tuple[Curve, ...]:
+        """The observed survival curve, then each fitted one. Empty if the records are too few."""
+        return self._curves
+
+    @property
+    def records(self) -> int:
+        """The number of repairs, or of idler lives, behind `curves`."""
+        return self._records
+
+
 @dataclass(frozen=True)
-class ElementFit(Record):
+class ElementFit(_Fitted):
     """One element's rates per hour, with 95% intervals. `None` is what the log cannot tell.
 
     `stops` and the hours are the element's own. In a `pool`, the rates are the whole pool's.
@@ -75,7 +94,7 @@ class ElementFit(Record):
     pool: str | None
     laws: tuple[LawFit, ...]
     _curves: tuple[Curve, ...] = field(repr=False)
-    _bunching: float = field(repr=False)
+    _dispersion: float = field(repr=False)
     _records: int = field(repr=False)
 
     @property
@@ -88,7 +107,7 @@ class ElementFit(Record):
 
 
 @dataclass(frozen=True)
-class IdlerLife(Record):
+class IdlerLife(_Fitted):
     """The Weibull law of one belt's idlers, in running hours, with 95% intervals.
 
     `idler_life` is the mean. The counts are the belt's own, also in a `pool`.
@@ -126,16 +145,16 @@ class _Fit(Tabular):
     causes: tuple[Cause, ...]
     only_in_log: tuple[str, ...]
     only_in_layout: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     # What to set on each element.
     _changes: Mapping[str, Mapping[str, float | str]] = field(repr=False)
 
     _TABLES = ("elements", "left_out", "causes")
     _COLUMNS: ClassVar[tuple[str, ...]]
 
-    def apply(self, layout: Layout) -> Layout:
+    def apply(self, layout: AnyLayout) -> Layout:
         """A copy of `layout` with the fitted attributes. Elements with no estimate keep theirs."""
-        return with_changes(layout, self._changes)
+        return with_changes(as_layout(layout), self._changes)
 
     def write(self, path: FilePath) -> None:
         """Save the fitted attributes as a `.csv`, `.tsv` or `.xlsx` table that `--data` reads."""

@@ -1,4 +1,4 @@
-"""Sets of moments, as sorted spans that neither overlap nor touch."""
+"""Sets of instants, as sorted time intervals that neither overlap nor touch."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
@@ -20,13 +20,13 @@ class Spans(NamedTuple):
     def hours(self) -> float:
         return float((self.ends - self.starts).sum())
 
-    def hours_before(self, moments: Floats) -> Floats:
+    def hours_before(self, timestamps: Floats) -> Floats:
         """How much of the set lies before each moment."""
         if not len(self.starts):
-            return np.zeros_like(moments)
+            return np.zeros_like(timestamps)
         totals = np.cumsum(self.ends - self.starts)
-        last = np.searchsorted(self.starts, moments, side="right") - 1
-        return np.where(last < 0, 0.0, totals[last] - np.maximum(self.ends[last] - moments, 0))
+        last = np.searchsorted(self.starts, timestamps, side="right") - 1
+        return np.where(last < 0, 0.0, totals[last] - np.maximum(self.ends[last] - timestamps, 0))
 
 
 NEVER = Spans(np.empty(0), np.empty(0))
@@ -51,8 +51,8 @@ def intersection(sets: list[Spans]) -> Spans:
 
 def hours_beyond(sets: list[Spans], allowed: int) -> float:
     """The sum over time of how many more than `allowed` of the sets hold the moment."""
-    moments, depths = _depths(*_together(sets))
-    return float((np.diff(moments) * np.maximum(depths[:-1] - allowed, 0)).sum())
+    timestamps, depths = _depths(*_together(sets))
+    return float((np.diff(timestamps) * np.maximum(depths[:-1] - allowed, 0)).sum())
 
 
 def _together(sets: list[Spans]) -> tuple[Floats, Floats]:
@@ -61,14 +61,14 @@ def _together(sets: list[Spans]) -> tuple[Floats, Floats]:
 
 def _depths(starts: Floats, ends: Floats) -> tuple[Floats, Integers]:
     """Every start and end in order, and how many spans are open after it. Starts come first."""
-    moments = np.concatenate([starts, ends])
-    order = np.argsort(moments, kind="stable")
-    return moments[order], np.cumsum(np.where(order < len(starts), 1, -1))
+    timestamps = np.concatenate([starts, ends])
+    order = np.argsort(timestamps, kind="stable")
+    return timestamps[order], np.cumsum(np.where(order < len(starts), 1, -1))
 
 
 def _covered(starts: Floats, ends: Floats, times: int) -> Spans:
-    moments, depths = _depths(starts, ends)
-    edges = moments[np.diff(depths >= times, prepend=False)]
+    timestamps, depths = _depths(starts, ends)
+    edges = timestamps[np.diff(depths >= times, prepend=False)]
     has_length = edges[1::2] > edges[::2]
     return Spans(edges[::2][has_length], edges[1::2][has_length])
 

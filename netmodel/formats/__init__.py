@@ -1,9 +1,14 @@
-"""Layout files: bytes to a DiGraph and back."""
+"""Layout files: bytes to a DiGraph and back.
+
+Start at `registry`, which picks a reader or writer from `dot/`, `drawings/`, `exchange/` or
+`tables/`. Every reader fills in the `builder`, and every writer starts from `normalise`.
+"""
 
 import warnings
 
 from netmodel.errors import LayoutWarning
 from netmodel.formats.normalise import ready_to_save
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.formats.registry import read_source, writer_for
 from netmodel.formats.source import naming, opened
 from netmodel.network.input.source_location import Layout, origin_of
@@ -17,8 +22,8 @@ def read(path: FilePath, *, encoding: str | None = None, sheet: str | None = Non
 
     The file may be DOT, GraphML, GEXF, GML, JSON, draw.io, CSV, TSV or XLSX. Belts drawn as
     arrows come back as nodes, and known attributes in hours, tonnes and metres. `encoding` and
-    `sheet` (a workbook's sheet or a drawing's page) settle what cannot be detected. Doubts are
-    raised as `LayoutWarning`, and an unreadable file as `LayoutError`.
+    `sheet` (a workbook's sheet or a drawing's page) settle what cannot be detected. Warnings are
+    issued as `LayoutWarning`, and an unreadable file as `LayoutError`.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -40,8 +45,8 @@ def load(path: FilePath, *, encoding: str | None = None, sheet: str | None = Non
         return read_source(source)
 
 
-def write(layout: Layout, path: FilePath) -> None:
-    """Save a DiGraph or MultiDiGraph in the format that the extension of `path` names.
+def write(layout: AnyLayout, path: FilePath) -> None:
+    """Save a DiGraph, MultiDiGraph or pydot graph in the format that the extension of `path` names.
 
     The formats are `.dot`, `.graphml`, `.gexf`, `.gml`, `.json`, `.csv`, `.tsv` and `.xlsx`.
     The layout is saved as `read` would return it, and is itself left unchanged.
@@ -54,7 +59,7 @@ def write(layout: Layout, path: FilePath) -> None:
     {'failures': 'independent'}
     """
     with naming(str(path)):
-        content = writer_for(path)(ready_to_save(layout))
+        content = writer_for(path)(ready_to_save(as_layout(layout)))
     write_atomically(path, content)
 
 

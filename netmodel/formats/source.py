@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from netmodel.errors import LayoutError, listed, quoted
+from netmodel.errors import LayoutError, Notice, listed, quoted, reworded
 from netmodel.formats import limits
 from netmodel.formats.code_pages import guess_code_page
 from netmodel.network.input.spelling import did_you_mean
@@ -40,8 +40,9 @@ class Source:
     sheet: str | None = None
     warnings: list[str] = field(default_factory=list)
 
-    def warn(self, doubt: str, place: str = "") -> None:
-        self.warnings.append(f"{self.file}, {place}: {doubt}" if place else f"{self.file}: {doubt}")
+    def warn(self, warning: str, place: str = "") -> None:
+        where = ", ".join(filter(None, (self.file, place)))
+        self.warnings.append(Notice(f"{where}: {warning}" if where else warning, "file-reading"))
 
     def warn_if_sheet_given(self) -> None:
         if self.sheet is not None:
@@ -80,9 +81,9 @@ class Source:
                 return declared[1].decode()
             # UTF-8 with a damaged spot is refused, not turned into nonsense.
             if not _is_mostly_utf8(self.content):
-                encoding, doubt = guess_code_page(self.content)
-                if doubt:
-                    self.warn(doubt)
+                encoding, warning = guess_code_page(self.content)
+                if warning:
+                    self.warn(warning)
                 return encoding
         return "utf-8"
 
@@ -109,7 +110,9 @@ def naming(file: str) -> Iterator[None]:
     try:
         yield
     except LayoutError as error:
-        raise LayoutError(*(_named(file, problem) for problem in error.problems)) from None
+        raise LayoutError(
+            *(reworded(problem, _named(file, problem)) for problem in error.problems)
+        ) from None
 
 
 def _named(file: str, problem: str) -> str:

@@ -8,7 +8,8 @@ from typing import Any
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats import limits
-from netmodel.network.input.attributes import ATTRIBUTES, Attribute, is_blank, recognise
+from netmodel.network.input.attributes import ATTRIBUTES, Attribute, is_blank
+from netmodel.network.input.headings import recognise
 
 Data = dict[str, Any]
 Pairs = Iterable[tuple[str, Any]]

@@ -1,5 +1,8 @@
 """The reliability of one conveyor's idler line. Times are in hours, and rates are an hour.
 
+Each scheme has a file; start at `_k_out_of_n`. They build on `_non_repairable` or `_repairable`.
+`_equivalent_element` turns a line into the λ and μ of a conveyor.
+
 >>> line = Window(idlers=1000, life=30_000, window=3, tolerance=2)
 >>> round(line.mttf), round(line.quantile(0.01))
 (2938, 660)

@@ -1,4 +1,7 @@
-"""The survivability model of Smirnov and Manashkin, and its design side."""
+"""A birth-death queue of failed idlers: P_j = θʲ(1 − θ)/(1 − θⁿ⁺¹), with θ = λ/μ.
+
+This is the survivability model of Smirnov and Manashkin, with its design formulas.
+"""
 
 import math
 from collections.abc import Mapping
@@ -9,13 +12,14 @@ import numpy as np
 
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._checks import chance, line_problems, positive, refuse
-from netmodel.idlers._numerics import Floats, root
-from netmodel.idlers._repairable import RepairedLine
+from netmodel.idlers._numerics import root
+from netmodel.idlers._repairable import RepairableLine
+from netmodel.support.arrays import Floats
 from netmodel.support.frozen_record import Record
 
 
 @dataclass(frozen=True, kw_only=True)
-class BirthDeath(RepairedLine):
+class BirthDeath(RepairableLine):
     """Idlers fail at the steady pace n/`life` and are replaced at n·`mu`, both an hour.
 
     The belt stands while more than `tolerance` are waiting.

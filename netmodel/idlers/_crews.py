@@ -1,4 +1,7 @@
-"""The general Kolmogorov chain of Dmitrieva, Dzyuin, Tsoj and Nazarov."""
+"""The machine-repair model: with j failed, failures at (n − j)λ and repairs at min(j, crews)·μ.
+
+This is the general Kolmogorov chain of Dmitrieva, Dzyuin, Tsoj and Nazarov.
+"""
 
 from bisect import bisect_left
 from collections.abc import Mapping
@@ -10,12 +13,12 @@ import numpy as np
 from netmodel.errors import LayoutError
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._checks import chance, refuse, store_as_int, whole
-from netmodel.idlers._numerics import Floats
-from netmodel.idlers._repairable import RepairedLine
+from netmodel.idlers._repairable import RepairableLine
+from netmodel.support.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
-class Crews(RepairedLine):
+class Crews(RepairableLine):
     """Each sound idler fails at 1/`life`, and each busy crew replaces `mu` idlers an hour.
 
     One crew repairs one idler at a time. As many `crews` as `idlers` repair all at the same time.

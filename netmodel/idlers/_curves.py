@@ -9,14 +9,14 @@ import numpy as np
 
 from netmodel.errors import LayoutError
 from netmodel.idlers._equivalent_element import Line
-from netmodel.idlers._non_repairable import WearingLine
-from netmodel.idlers._numerics import Floats
-from netmodel.idlers._repairable import RepairedLine
+from netmodel.idlers._non_repairable import NonRepairableLine
+from netmodel.idlers._repairable import RepairableLine
 from netmodel.idlers._standby import Stages
 from netmodel.idlers._window import Window
+from netmodel.support.arrays import Floats
 
 _POINTS = 80
-# A tolerance that nobody asked for is not worth a long wait.
+# Curves that were not asked for are left out if they would be slow.
 _QUICK_STATES = 3000
 
 
@@ -31,15 +31,15 @@ class Curve(NamedTuple):
 
 def reliability_curves(line: Line, tolerances: Sequence[int]) -> tuple[Curve, ...]:
     """The line's own curve, with those for `tolerances` or else for some near its own."""
-    if isinstance(line, RepairedLine):
+    if isinstance(line, RepairableLine):
         return ()
     variants = {k: _with_tolerance(line, k) for k in tolerances} or _neighbours(line)
     variants[line.tolerance] = line
     return tuple(_curve(variants[k], k, k == line.tolerance) for k in sorted(variants))
 
 
-def _with_tolerance(line: Line, tolerance: int) -> WearingLine:
-    assert isinstance(line, WearingLine)
+def _with_tolerance(line: Line, tolerance: int) -> NonRepairableLine:
+    assert isinstance(line, NonRepairableLine)
     if not isinstance(line, Stages):
         return replace(line, tolerance=tolerance)
     if not 0 <= tolerance <= line.tolerance:
@@ -47,7 +47,7 @@ def _with_tolerance(line: Line, tolerance: int) -> WearingLine:
     return Stages(rates=line.rates[: tolerance + 1])
 
 
-def _neighbours(line: Line) -> dict[int, WearingLine]:
+def _neighbours(line: Line) -> dict[int, NonRepairableLine]:
     step = max(1, line.tolerance // 4)
     found = {}
     for tolerance in range(line.tolerance - 2 * step, line.tolerance + 3 * step, step):
@@ -60,6 +60,6 @@ def _neighbours(line: Line) -> dict[int, WearingLine]:
     return found
 
 
-def _curve(line: WearingLine, tolerance: int, is_own: bool) -> Curve:
+def _curve(line: NonRepairableLine, tolerance: int, is_own: bool) -> Curve:
     times = np.append(0.0, np.linspace(line.quantile(0.001), line.quantile(0.998), _POINTS))
     return Curve(tolerance, is_own, times, line.reliability(times))

@@ -7,8 +7,8 @@ from netmodel.idlers._birth_death import BirthDeath
 from netmodel.idlers._checks import positive, refuse
 from netmodel.idlers._crews import Crews
 from netmodel.idlers._k_out_of_n import KOutOfN
-from netmodel.idlers._non_repairable import WearingLine
-from netmodel.idlers._repairable import RepairedLine
+from netmodel.idlers._non_repairable import NonRepairableLine
+from netmodel.idlers._repairable import RepairableLine
 from netmodel.idlers._standby import Stages, Standby
 from netmodel.idlers._window import Window
 
@@ -51,7 +51,7 @@ def described(line: Line) -> str:
 
 
 def as_element(line: Line, stop: float | None, renewal: float | None) -> EquivalentElement:
-    if isinstance(line, RepairedLine):
+    if isinstance(line, RepairableLine):
         lambda_, mu, working, warnings = _repaired(line)
     else:
         lambda_, working, warnings = _wearing(line, renewal)
@@ -63,7 +63,7 @@ def as_element(line: Line, stop: float | None, renewal: float | None) -> Equival
     return EquivalentElement(lambda_, mu, f"{described(line)}: {working}", warnings)
 
 
-def _wearing(line: WearingLine, renewal: float | None) -> tuple[float, str, tuple[str, ...]]:
+def _wearing(line: NonRepairableLine, renewal: float | None) -> tuple[float, str, tuple[str, ...]]:
     if renewal is None:
         lambda_ = line.stop_rate()
         return lambda_, f"λ = 1/MTTF = 1/{line.mttf:.6g} = {lambda_:.6g} /h", ()
@@ -77,7 +77,7 @@ def _wearing(line: WearingLine, renewal: float | None) -> tuple[float, str, tupl
     return lambda_, working, (harm,) if lambda_ * line.mttf > 1 + 1e-6 else ()
 
 
-def _repaired(line: RepairedLine) -> tuple[float, float, str, tuple[str, ...]]:
+def _repaired(line: RepairableLine) -> tuple[float, float, str, tuple[str, ...]]:
     lambda_, k = line.stop_rate(), line.tolerance
     mu = max(line.restart_rate(), _LEAST_MU * max(lambda_, 1))
     running, stopped = line.at_most(k), line.stop_chance()

@@ -1,4 +1,7 @@
-"""Loaded redundancy: Dmitrieva and Sizin (4)-(18)."""
+"""A k-out-of-n system with loaded redundancy: R = P(Binomial(n, q) ≤ k).
+
+Source: Dmitrieva and Sizin, equations (4) to (18).
+"""
 
 import math
 from collections.abc import Mapping
@@ -9,13 +12,14 @@ import numpy as np
 
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._checks import line_problems, refuse, store_as_int, weibull_shape
-from netmodel.idlers._non_repairable import WearingLine, Weibull
-from netmodel.idlers._numerics import Chances, Floats, at_most, from_log_running
+from netmodel.idlers._non_repairable import NonRepairableLine, Weibull
+from netmodel.idlers._numerics import Chances, at_most, from_log_running
+from netmodel.support.arrays import Floats
 from netmodel.support.frozen_record import Frozen
 
 
 @dataclass(frozen=True, kw_only=True)
-class KOutOfN(WearingLine):
+class KOutOfN(NonRepairableLine):
     """A belt that stops when more than `tolerance` of its `idlers` have failed, anywhere.
 
     `life` is one idler's mean life in hours, and `shape` its Weibull shape.

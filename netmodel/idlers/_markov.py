@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from netmodel.errors import LayoutError
-from netmodel.idlers._numerics import Floats
+from netmodel.support.arrays import Floats
 from netmodel.support.progress import report_progress
 
 # Transient probabilities below this are dropped.
@@ -62,7 +62,7 @@ def _poisson_weights(mean: float, counts: range) -> Floats:
 
 
 class _Uniformized:
-    """The chain as jumps at one steady `pace`, some of which go nowhere."""
+    """Uniformization: the chain as jumps at one steady `pace`, some of which go nowhere."""
 
     def __init__(self, up: Floats, down: Floats) -> None:
         leaving = np.append(up, 0) + np.append(0, down)

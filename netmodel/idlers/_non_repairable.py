@@ -1,4 +1,4 @@
-"""What the lines that start new and wear until they stop have in common."""
+"""The base of non-repairable idler lines, which start new and run until too many have failed."""
 
 import math
 from abc import ABC, abstractmethod
@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from netmodel.errors import LayoutError
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._checks import chance, positive, refuse
-from netmodel.idlers._numerics import LOG_ZERO, Chances, Floats, root
+from netmodel.idlers._numerics import LOG_ZERO, Chances, root
 from netmodel.idlers._quadrature import FIRST_LOG_HAZARD, LAST_LOG_HAZARD, RunningTime
+from netmodel.support.arrays import Floats
 
 _LEAST_LOG_HAZARD = -700.0
 
@@ -54,7 +55,7 @@ def one_time(hours: float) -> float:
     return times.item()
 
 
-class WearingLine(ABC):
+class NonRepairableLine(ABC):
     """A line that starts new and runs until too many idlers have failed. Times are in hours."""
 
     model: ClassVar[str]

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from netmodel.support.arrays import Floats
 
 # Stands for log 0: its exponential is 0, but it can be multiplied by 0.
 LOG_ZERO = -1e4

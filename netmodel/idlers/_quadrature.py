@@ -10,7 +10,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from netmodel.idlers._numerics import Chances, Floats
+from netmodel.idlers._numerics import Chances
+from netmodel.support.arrays import Floats
 
 Curve = Callable[[Floats], Chances]
 

@@ -1,4 +1,4 @@
-"""What the lines whose idlers are replaced while the belt runs have in common."""
+"""The base of repairable idler lines, whose idlers are replaced while the belt runs."""
 
 import math
 from abc import ABC, abstractmethod
@@ -13,12 +13,12 @@ from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._checks import line_problems, positive, refuse, store_as_int, whole
 from netmodel.idlers._markov import log_weights, stationary, transient
 from netmodel.idlers._non_repairable import one_time
-from netmodel.idlers._numerics import Floats
+from netmodel.support.arrays import Floats
 from netmodel.support.frozen_record import Frozen
 
 
 @dataclass(frozen=True, kw_only=True)
-class RepairedLine(ABC):
+class RepairableLine(ABC):
     """A belt that stands while more than `tolerance` failed idlers wait to be replaced.
 
     Figures are for the long run, or for `time` hours after new where that is given.
@@ -99,7 +99,7 @@ class RepairedLine(ABC):
 
 
 @lru_cache(maxsize=1)
-def _transient(line: RepairedLine, time: float) -> Floats:
+def _transient(line: RepairableLine, time: float) -> Floats:
     # Several figures are usually asked for at one time.
     return transient(*line._rates(), time, line._stationary)
 

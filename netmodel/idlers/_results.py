@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from netmodel.errors import Notice
 from netmodel.idlers._approximation import Approximation
 from netmodel.idlers._birth_death import RepairDesign
 from netmodel.idlers._curves import Curve, reliability_curves
@@ -84,7 +85,7 @@ class LineResult(Tabular):
     transient: Backlog | None = None
     repair_design: RepairDesign | None = None
     crew_plan: CrewPlan | None = None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _line: Line = field(repr=False)
     _tolerances: tuple[int, ...] = field(repr=False)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from netmodel.idlers._checks import chance, positive, refuse, weibull_shape, whole
 from netmodel.idlers._non_repairable import Weibull
-from netmodel.idlers._numerics import Floats
+from netmodel.support.arrays import Floats
 from netmodel.support.frozen_record import Record
 
 _MOST_LIVES = 50

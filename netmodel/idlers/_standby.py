@@ -1,4 +1,7 @@
-"""Unloaded standby: Dmitrieva and Sizin (19)-(27)."""
+"""Cold standby with k spares: R = P(Poisson(nλt) ≤ k), or a sum of exponential stages.
+
+Source: Dmitrieva and Sizin, equations (19) to (27).
+"""
 
 import math
 from abc import abstractmethod
@@ -11,13 +14,14 @@ import numpy as np
 from netmodel.idlers._approximation import Approximation, of_chances
 from netmodel.idlers._checks import positive, refuse, store_as_int, whole
 from netmodel.idlers._markov import transient
-from netmodel.idlers._non_repairable import WearingLine, Weibull, one_time
-from netmodel.idlers._numerics import Chances, Floats, from_log_running
+from netmodel.idlers._non_repairable import NonRepairableLine, Weibull, one_time
+from netmodel.idlers._numerics import Chances, from_log_running
+from netmodel.support.arrays import Floats
 
 _MOST_STAGES = 200
 
 
-class _StagedLine(WearingLine):
+class _StagedLine(NonRepairableLine):
     """A line whose life is a sum of exponential stages."""
 
     model: ClassVar[str] = "standby"

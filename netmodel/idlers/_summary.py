@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from netmodel.errors import LayoutError
+from netmodel.errors import LayoutError, notices
 from netmodel.idlers._birth_death import BirthDeath, repair_design
 from netmodel.idlers._checks import refuse
 from netmodel.idlers._crews import Crews, crews_needed
 from netmodel.idlers._equivalent_element import Line, as_element, described, parameters
-from netmodel.idlers._non_repairable import WearingLine
-from netmodel.idlers._repairable import RepairedLine
+from netmodel.idlers._non_repairable import NonRepairableLine
+from netmodel.idlers._repairable import RepairableLine
 from netmodel.idlers._results import Backlog, CrewPlan, LineResult, RenewalPlan, Survival
 from netmodel.idlers._spares import Spares, spares_needed
 from netmodel.idlers._standby import Stages
@@ -44,7 +44,7 @@ def summarize(
     >>> round(result.survival.mttf), round(result.availability, 4), result.spares.count
     (120, 0.9677, 10)
     """
-    wears, is_birth_death = isinstance(line, WearingLine), isinstance(line, BirthDeath)
+    wears, is_birth_death = isinstance(line, NonRepairableLine), isinstance(line, BirthDeath)
     wearing_only = "it is for the k-out-of-n, window and standby models"
     refuse(
         _unused("idler_stop", stop, wears, wearing_only),
@@ -72,11 +72,11 @@ def summarize(
         renewal=renewal,
         approximations=Frozen({}),
         spares=spares,
-        warnings=element.warnings,
+        warnings=notices(element.warnings, "idlers"),
         _line=line,
         _tolerances=tuple(tolerances),
     )
-    if isinstance(line, RepairedLine):
+    if isinstance(line, RepairableLine):
         return _with_plan(_with_backlog(result, line, time), line, risk, shift)
     result = _with_survival(result, line, renewal if time is None else time, failed_sections)
     return replace(result, renewal_plan=_renewal_plan(line, risk, target_mtbf))
@@ -100,7 +100,7 @@ def _spares(line: Line, period: float, confidence: float | None, renewal: float 
 
 
 def _with_survival(
-    result: LineResult, line: WearingLine, time: float | None, failed_sections: int | None
+    result: LineResult, line: NonRepairableLine, time: float | None, failed_sections: int | None
 ) -> LineResult:
     quantiles = {risk: line.quantile(risk) for risk in _RISKS}
     if time is None:
@@ -115,7 +115,9 @@ def _with_survival(
     return replace(result, survival=survival, approximations=Frozen(dict(approximations)))
 
 
-def _renewal_plan(line: WearingLine, risk: float | None, mtbf: float | None) -> RenewalPlan | None:
+def _renewal_plan(
+    line: NonRepairableLine, risk: float | None, mtbf: float | None
+) -> RenewalPlan | None:
     intervals = []
     if risk is not None:
         intervals.append(line.quantile(risk))
@@ -132,7 +134,7 @@ def _renewal_plan(line: WearingLine, risk: float | None, mtbf: float | None) -> 
     return RenewalPlan(risk, mtbf, interval)
 
 
-def _with_backlog(result: LineResult, line: RepairedLine, time: float | None) -> LineResult:
+def _with_backlog(result: LineResult, line: RepairableLine, time: float | None) -> LineResult:
     return replace(
         result,
         long_run=_backlog(line, None),
@@ -141,7 +143,7 @@ def _with_backlog(result: LineResult, line: RepairedLine, time: float | None) ->
     )
 
 
-def _backlog(line: RepairedLine, time: float | None) -> Backlog:
+def _backlog(line: RepairableLine, time: float | None) -> Backlog:
     chances = line.probabilities(time)
     listed = np.flatnonzero(chances >= _LEAST_LISTED)
     columns = (listed, chances[listed], np.minimum(np.cumsum(chances), 1)[listed])
@@ -152,7 +154,7 @@ def _backlog(line: RepairedLine, time: float | None) -> Backlog:
 
 
 def _with_plan(
-    result: LineResult, line: RepairedLine, risk: float | None, shift: float | None
+    result: LineResult, line: RepairableLine, risk: float | None, shift: float | None
 ) -> LineResult:
     if risk is None:
         return result

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netmodel.idlers._numerics import Chances, Floats, from_log_running, log_chance
+from netmodel.idlers._numerics import Chances, from_log_running, log_chance
+from netmodel.support.arrays import Floats
 from netmodel.support.progress import report_progress
 
 # The work for one time is about the number of states times the window.

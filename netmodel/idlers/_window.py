@@ -1,4 +1,7 @@
-"""Overlapping windows and "w in a row": Dmitrieva and Sizin (1)-(3) and (28)-(31)."""
+"""A k-within-consecutive-w-out-of-n system: too many failed idlers close together stop the belt.
+
+Source: Dmitrieva and Sizin, equations (1) to (3) and (28) to (31).
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,13 +11,14 @@ import numpy as np
 
 from netmodel.idlers._approximation import Approximation, of_chances
 from netmodel.idlers._checks import line_problems, refuse, store_as_int, weibull_shape, whole
-from netmodel.idlers._non_repairable import WearingLine, Weibull, one_time
-from netmodel.idlers._numerics import Chances, Floats, at_most, from_log_running
+from netmodel.idlers._non_repairable import NonRepairableLine, Weibull, one_time
+from netmodel.idlers._numerics import Chances, at_most, from_log_running
 from netmodel.idlers._transfer_matrix import MOST_WORK, is_solvable, section_chances, window_chances
+from netmodel.support.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
-class Window(WearingLine):
+class Window(NonRepairableLine):
     """A belt that stops when more than `tolerance` of any `window` neighbouring idlers have failed.
 
     `life` is one idler's mean life in hours, and `shape` its Weibull shape. A tolerance of one

@@ -5,25 +5,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from netmodel.errors import LayoutError
-from netmodel.network.input.attribute_values import Findings, Values, read_values, unknown_hint
+from netmodel.network.input.attribute_values import Values, read_values, unknown_hint
 from netmodel.network.input.attributes import is_blank
+from netmodel.network.input.findings import Findings
 from netmodel.network.input.stated_rates import QUANTITY_OF, complete_rates, stated_rates
-from netmodel.network.model import (
-    NEVER_FAILS,
-    Element,
-    IdlerMode,
-    Kind,
-    Maintenance,
-    Rates,
-    TimeLaw,
-    in_series,
-)
+from netmodel.network.model import IDLERS, OWN, Element, FailureMode, Kind, Maintenance
+from netmodel.reliability.rates import NEVER_FAILS, Rates
+from netmodel.reliability.time_distributions import TimeLaw
 
 NO_RELIABILITY_DATA = "no reliability data, so taken never to fail"
 
 _BASIC = frozenset({"kind", "inflow", "capacity", *QUANTITY_OF})
 _PLAIN = frozenset({float, int, str})
-# After this many elements in a row that are like none before, looking for likeness is a waste.
+# After this many distinct elements in a row, stop looking for repeats.
 _PATIENCE = 200
 _FIXED_CV = {"exponential": 1.0, "constant": 0.0}
 
@@ -35,7 +29,7 @@ def check_elements(
     successors: list[list[int]],
     findings: Findings,
 ) -> list[Element]:
-    """Each element in turn. Mines have many belts alike, so a plain sound one is checked once."""
+    """Each element in turn. Mines have many belts alike, so repeats of a valid one are reused."""
     elements = []
     alike: dict[tuple[object, ...], tuple[Any, ...]] = {}
     misses = 0
@@ -75,53 +69,65 @@ def check_element(
         else "outlet" if is_last
         else "conveyor"
     )  # fmt: skip
-    own = NEVER_FAILS
+    rates = NEVER_FAILS
     # A value already refused would only be reported again, as missing.
     is_readable = len(findings.problems) == problems_before
     if is_readable:
         try:
-            own = complete_rates(*stated_rates(values))
+            rates = complete_rates(*stated_rates(values))
         except LayoutError as error:
             hint = unknown_hint(key for key, value in raw.items() if not is_blank(value))
-            findings.refuse(f"{error}{hint}", name)
+            findings.refuse("bad-rates", f"{error}{hint}", name)
             is_readable = False
-    element = Element(name, kind, inflow, values.get("capacity", math.inf), own, own)
+    element = Element(
+        name, kind, inflow, values.get("capacity", math.inf), (FailureMode(OWN, rates),), rates
+    )
     if not is_readable:
         return element
     if not _BASIC.issuperset(values):
         element = _with_details(element, values, findings)
     if kind == "bunker" and "storage" not in values:
-        findings.refuse("a bunker needs a storage, in tonnes", name)
+        findings.refuse("no-storage", "a bunker needs a storage, in tonnes", name)
     elif kind == "face" and "inflow" not in values:
-        findings.refuse("a face needs an inflow, in t/h", name)
+        findings.refuse("no-inflow", "a face needs an inflow, in t/h", name)
     if not element.capacity:
-        return element._replace(rates=NEVER_FAILS, own=NEVER_FAILS, idlers=None, maintenance=None)
-    if own.gamma > 1:
-        findings.warn("gamma is above 1, so down more than up; are lambda and mu swapped?", name)
+        return element.with_gamma(0)._replace(maintenance=None)
+    if rates.gamma > 1:
+        findings.warn(
+            "gamma-above-1",
+            "gamma is above 1, so down more than up; are lambda and mu swapped?",
+            name,
+        )
     elif kind == "conveyor" and not element.rates.gamma and values.keys().isdisjoint(QUANTITY_OF):
-        findings.warn(NO_RELIABILITY_DATA, name)
+        findings.warn("no-rates", NO_RELIABILITY_DATA, name)
     return element
 
 
 def _with_details(element: Element, values: Values, findings: Findings) -> Element:
     name = element.name
     if "storage" in values and element.kind != "bunker":
-        findings.refuse(f"only a bunker has a storage, but its kind is {element.kind}", name)
-    if values.get("storage") == 0 and (element.own.gamma or 0 < element.capacity < math.inf):
-        findings.warn("a bunker with storage 0 still has its failures and its capacity", name)
+        findings.refuse(
+            "misplaced-attribute",
+            f"only a bunker has a storage, but its kind is {element.kind}",
+            name,
+        )
+    if values.get("storage") == 0 and (element.rates.gamma or 0 < element.capacity < math.inf):
+        findings.warn(
+            "empty-bunker", "a bunker with storage 0 still has its failures and its capacity", name
+        )
     idlers = _idler_mode(name, values, findings)
-    return element._replace(
-        rates=in_series([element.own, idlers.rates]) if idlers else element.own,
-        idlers=idlers,
-        storage=values.get("storage", 0.0),
-        priority=values.get("priority", 0.0),
+    own_mode = element.own._replace(
         uptime=_time_law("uptime", name, values, findings),
         repair=_time_law("repair", name, values, findings),
+    )
+    return element.with_modes(own_mode, *[idlers] if idlers else [])._replace(
+        storage=values.get("storage", 0.0),
+        priority=values.get("priority", 0.0),
         maintenance=_maintenance(name, values, findings),
     )
 
 
-def _idler_mode(name: str, values: Values, findings: Findings) -> IdlerMode | None:
+def _idler_mode(name: str, values: Values, findings: Findings) -> FailureMode | None:
     given = {key: value for key, value in values.items() if key.startswith("idler")}
     if not given:
         return None
@@ -134,22 +140,27 @@ def _idler_mode(name: str, values: Values, findings: Findings) -> IdlerMode | No
         line = equivalent_element(given)
     except LayoutError as error:
         for problem in error.problems:
-            findings.refuse(problem, name)
+            findings.refuse("bad-idlers", problem, name)
         return None
     for warning in line.warnings:
-        findings.warn(warning, name)
+        findings.warn("idlers", warning, name)
     rates = Rates(line.lambda_, line.mu, line.lambda_ / line.mu)
-    return IdlerMode(rates, line.description, tuple(sorted(given.items())))
+    return FailureMode(
+        IDLERS, rates, description=line.description, values=tuple(sorted(given.items()))
+    )
 
 
 def _time_law(phase: str, name: str, values: Values, findings: Findings) -> TimeLaw:
     law_key, cv_key = f"{phase}_law", f"{phase}_cv"
     law, cv = values.get(law_key, "exponential"), values.get(cv_key)
     if (law != "exponential" or cv is not None) and values.keys().isdisjoint(QUANTITY_OF):
-        findings.warn(f"{law_key} has no effect on an element with no rates of its own", name)
+        findings.warn(
+            "no-effect", f"{law_key} has no effect on an element with no rates of its own", name
+        )
     if law in _FIXED_CV:
         if cv not in (None, _FIXED_CV[law]):
             findings.refuse(
+                "bad-distribution",
                 f"the {law} law always has a cv of {_FIXED_CV[law]:g}: "
                 f"set {law_key} to normal, lognormal, weibull or gamma",
                 name,
@@ -157,7 +168,12 @@ def _time_law(phase: str, name: str, values: Values, findings: Findings) -> Time
             )
         return TimeLaw(law, _FIXED_CV[law])
     if cv is None:
-        findings.refuse(f"the {law} law needs {cv_key}, its deviation over its mean", name, law_key)
+        findings.refuse(
+            "bad-distribution",
+            f"the {law} law needs {cv_key}, its deviation over its mean",
+            name,
+            law_key,
+        )
     return TimeLaw(law, cv) if cv else TimeLaw("constant", 0.0)
 
 
@@ -165,8 +181,14 @@ def _maintenance(name: str, values: Values, findings: Findings) -> Maintenance |
     every, duration, start = (values.get(f"maintenance_{key}") for key in ("every", "for", "start"))
     if every is None or duration is None:
         if (every, duration, start) != (None, None, None):
-            findings.refuse("a planned stop needs maintenance_every and maintenance_for", name)
+            findings.refuse(
+                "bad-planned-stop",
+                "a planned stop needs maintenance_every and maintenance_for",
+                name,
+            )
         return None
     if duration >= every:
-        findings.refuse("maintenance_for must be shorter than maintenance_every", name)
+        findings.refuse(
+            "bad-planned-stop", "maintenance_for must be shorter than maintenance_every", name
+        )
     return Maintenance(every, duration, start or 0.0) if duration else None

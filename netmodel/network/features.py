@@ -1,36 +1,64 @@
-"""Whether a layout is beyond the exact methods. Light to import."""
+"""The features that a layout can have. Each engine declares those that it models.
+
+Every attribute names its feature in the table of attributes, and `features_of` finds them in a
+checked network. So a layout with a feature that no engine models is refused, not solved without it.
+"""
+
+from collections.abc import Iterable
+from enum import Enum
 
 from netmodel.network.model import Element, Network
 
 
-def stores(element: Element) -> bool:
-    """Whether this is a bunker that is built and holds something."""
-    return element.storage > 0 and element.capacity > 0
+class Feature(Enum):
+    """The value is how a message names the feature."""
+
+    FLOWS = "inflows and capacities"
+    FAILURES = "failures"
+    BUNKERS = "bunkers"
+    INTERLOCKS = "interlocked failures"
+    PLANNED_STOPS = "planned stops"
+    SCARCE_CREWS = "a limited number of repair crews"
 
 
-def stop_groups(network: Network) -> tuple[tuple[int, ...], ...]:
-    """Sets of elements of which no more than one can be failed at a time."""
-    if network.failures == "independent":
-        return tuple((i,) for i in range(len(network.elements)))
-    return network.lines
+# Every layout has these: routes with priorities, and failure modes with any time distributions.
+BASIC = frozenset({Feature.FLOWS, Feature.FAILURES})
+
+# An element whose fields from `storage` on are the defaults has only the basic features.
+_FIRST_SPECIAL = Element._fields.index("storage")
+_NOTHING_SPECIAL = Element("", "conveyor", 0, 0)[_FIRST_SPECIAL:]
+
+
+def features_of(network: Network) -> frozenset[Feature]:
+    found = set(element_features(network.elements))
+    if network.failures == "interlocked":
+        found.add(Feature.INTERLOCKS)
+    if crews_are_scarce(network):
+        found.add(Feature.SCARCE_CREWS)
+    return frozenset(found)
+
+
+def element_features(elements: Iterable[Element]) -> frozenset[Feature]:
+    """The features that these elements have, whatever the rest of the layout."""
+    special = [element for element in elements if element[_FIRST_SPECIAL:] != _NOTHING_SPECIAL]
+    if not special:
+        return BASIC
+    present = {
+        Feature.BUNKERS: any(element.stores for element in special),
+        Feature.PLANNED_STOPS: any(element.maintenance for element in special),
+    }
+    return BASIC.union(feature for feature, is_present in present.items() if is_present)
 
 
 def crews_are_scarce(network: Network) -> bool:
+    """Whether more elements can be failed at once than there are crews."""
     if network.crews is None:
         return False
     gammas = [element.rates.gamma for element in network.elements]
-    return network.crews < sum(any(gammas[i] for i in group) for group in stop_groups(network))
+    return network.crews < sum(any(gammas[i] for i in group) for group in network.stop_groups)
 
 
-def why_simulate(network: Network) -> str | None:
-    """What the layout has that only simulation handles, as in "bunkers and planned stops"."""
-    features = {
-        "bunkers": any(map(stores, network.elements)),
-        "interlocked failures": network.failures == "interlocked",
-        "planned stops": any(element.maintenance for element in network.elements),
-        "a limited number of repair crews": crews_are_scarce(network),
-    }
-    found = [feature for feature, is_present in features.items() if is_present]
-    if len(found) > 1:
-        return f"{', '.join(found[:-1])} and {found[-1]}"
-    return found[0] if found else None
+def in_words(features: frozenset[Feature]) -> str:
+    """As in "bunkers and planned stops"."""
+    *others, last = [feature.value for feature in Feature if feature in features] or [""]
+    return f"{', '.join(others)} and {last}" if others else last

@@ -5,48 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from netmodel.network.input.units import HOURS_A_YEAR
+from netmodel.errors import LayoutError, Notice
+from netmodel.reliability.rates import NEVER_FAILS, Rates
+from netmodel.reliability.series_rule import in_series
+from netmodel.reliability.time_distributions import TimeLaw
+
+HOURS_A_YEAR = 8760.0
 
 Kind = Literal["face", "conveyor", "bunker", "junction", "outlet"]
 Failures = Literal["line", "independent", "interlocked"]
-
-
-class Rates(NamedTuple):
-    """λ, μ and γ. With γ alone there is no time scale, and λ and μ are `None`."""
-
-    lambda_: float | None
-    mu: float | None
-    gamma: float
-
-    @property
-    def availability(self) -> float:
-        return 1 / (1 + self.gamma)
-
-
-NEVER_FAILS = Rates(0.0, None, 0.0)
-
-
-def in_series(parts: list[Rates], independent: bool = False) -> Rates:
-    """The equivalent of parts that must all work. Unless `independent`, they pause each other."""
-    if len(parts) == 1:
-        return parts[0]
-    if independent:
-        # Past e^700 a float overflows, and the chance of working is 0 either way.
-        gamma = math.expm1(min(math.fsum(math.log1p(part.gamma) for part in parts), 700))
-    else:
-        gamma = math.fsum(part.gamma for part in parts)
-    known = [part.lambda_ for part in parts if part.lambda_ is not None]
-    if len(known) < len(parts):
-        return Rates(None, None, gamma)
-    lambda_ = math.fsum(known)
-    return Rates(lambda_, lambda_ / gamma, gamma) if gamma else NEVER_FAILS
-
-
-class TimeLaw(NamedTuple):
-    """The shape of a random time; its mean comes from λ or μ."""
-
-    name: str = "exponential"
-    cv: float = 1.0
 
 
 class Maintenance(NamedTuple):
@@ -57,13 +24,21 @@ class Maintenance(NamedTuple):
     start: float
 
 
-class IdlerMode(NamedTuple):
-    """The stops that an element's idlers cause."""
+class FailureMode(NamedTuple):
+    """One way in which an element fails. An element's modes pause each other."""
 
+    # `OWN` or `IDLERS`. It names the mode in a stoppage log, and picks its random numbers.
+    cause: str
     rates: Rates
-    description: str
-    # The idler attributes that it came from.
-    values: tuple[tuple[str, float | str], ...]
+    uptime: TimeLaw = TimeLaw()
+    repair: TimeLaw = TimeLaw()
+    # For rates that a model works out: its arithmetic in words, and the attributes that it used.
+    description: str = ""
+    values: tuple[tuple[str, float | str], ...] = ()
+
+
+OWN, IDLERS = "failure", "idlers"
+NO_FAILURES = (FailureMode(OWN, NEVER_FAILS),)
 
 
 class Element(NamedTuple):
@@ -73,14 +48,33 @@ class Element(NamedTuple):
     kind: Kind
     inflow: float
     capacity: float
-    rates: Rates  # `own` and `idlers` in series
-    own: Rates
-    idlers: IdlerMode | None = None
-    storage: float = 0.0
+    # The first is always the mode that the element's own λ and μ describe.
+    modes: tuple[FailureMode, ...] = NO_FAILURES
+    # All the modes in series. `with_modes` keeps the two in step.
+    rates: Rates = NEVER_FAILS
     priority: float = 0.0
-    uptime: TimeLaw = TimeLaw()
-    repair: TimeLaw = TimeLaw()
+    storage: float = 0.0
     maintenance: Maintenance | None = None
+
+    @property
+    def own(self) -> FailureMode:
+        return self.modes[0]
+
+    @property
+    def idlers(self) -> FailureMode | None:
+        return next((mode for mode in self.modes if mode.cause == IDLERS), None)
+
+    @property
+    def stores(self) -> bool:
+        """Whether this is a bunker that is built and can hold something."""
+        return self.storage > 0 and self.capacity > 0
+
+    def with_modes(self, *modes: FailureMode) -> "Element":
+        return self._replace(modes=modes, rates=in_series([mode.rates for mode in modes]))
+
+    def with_gamma(self, gamma: float) -> "Element":
+        """With one mode that has no time scale. For a `gamma` of 0, it never fails."""
+        return self.with_modes(FailureMode(OWN, Rates(None, None, gamma) if gamma else NEVER_FAILS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +91,7 @@ class Network:
     crews: int | None = None
     operating_hours: float = HOURS_A_YEAR
     file: str = ""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @cached_property
     def inflow(self) -> float:
@@ -106,6 +100,17 @@ class Network:
     @cached_property
     def index(self) -> dict[str, int]:
         return {element.name: i for i, element in enumerate(self.elements)}
+
+    @property
+    def stop_groups(self) -> tuple[tuple[int, ...], ...]:
+        """Sets of elements of which no more than one can be failed at a time."""
+        if self.failures == "independent":
+            return tuple((i,) for i in range(len(self.elements)))
+        return self.lines
+
+    def refusal(self, *problems: str) -> LayoutError:
+        """An error whose problems name the layout's file."""
+        return LayoutError(*problems).within(self.file)
 
     @cached_property
     def by_priority(self) -> tuple[int, ...]:

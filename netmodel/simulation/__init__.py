@@ -1,6 +1,8 @@
-"""Event-driven simulation, for bunkers, interlocks, repair crews and planned stops.
+"""Discrete-event simulation of the flow. Importing this is cheap: numba loads on first use.
 
-Importing this package is cheap; numba is loaded only when something runs.
+Start at `api`. `build/` turns a network into arrays, `kernel/` is the compiled event loop, and
+`replications/` chooses and runs the runs. `summary` makes the `result`, and `paired_gains` finds
+each element's loss.
 """
 
 from importlib import import_module

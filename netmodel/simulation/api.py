@@ -1,37 +1,38 @@
-"""`simulate`: choose the runs, play them, and sum them up."""
+"""`simulate`: choose the runs, run them, and sum them up."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.network.check import check
-from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Network
-from netmodel.network.run_options import MOST_RUNS, quantity, whole_number
+from netmodel.network.run_options import DEFAULT_SEED, DEFAULT_SHIFT, MOST_RUNS, checked_options
+from netmodel.reliability.confidence_intervals import mean_interval
 from netmodel.simulation.build.model import build_model
-from netmodel.simulation.build.validation import refusal
+from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.run_length import (
-    DEFAULT_SEED,
     FEWEST_RUNS,
     PARTS,
     USUAL_WORK,
-    effort_for,
-    interval,
+    run_length_for,
     year_of,
 )
-from netmodel.simulation.replications.threads import Played, play, refuse_endless
-from netmodel.simulation.replications.warmup import settle
-from netmodel.simulation.replications.worker import Trial
+from netmodel.simulation.replications.threads import (
+    ExperimentOutput,
+    check_run_time,
+    run_experiment,
+)
+from netmodel.simulation.replications.warmup import find_warm_up
 from netmodel.simulation.result import SimulationResult
 from netmodel.simulation.summary import summarise
 
-DEFAULT_SHIFT = 8.0
 # A spread judged from few runs is rough, so their number grows in steps no greater than this.
 _MOST_GROWTH = 10
 
 
 def simulate(
-    layout: Layout,
+    layout: AnyLayout,
     *,
     hours: float | str | None = None,
     runs: int | None = None,
@@ -62,16 +63,15 @@ def simulate(
     (0.81, 'estimated')
     """
     network = check(
-        layout, failures=failures, crews=crews, outlets=outlets, operating_hours=operating_hours
+        as_layout(layout),
+        failures=failures,
+        crews=crews,
+        outlets=outlets,
+        operating_hours=operating_hours,
     )
+    options = {"hours": hours, "runs": runs, "seed": seed, "jobs": jobs}
     return simulate_network(
-        network,
-        hours=None if hours is None else quantity("hours", hours),
-        runs=None if runs is None else whole_number("runs", runs),
-        seed=whole_number("seed", seed),
-        jobs=None if jobs is None else whole_number("jobs", jobs),
-        precision=None if precision is None else quantity("precision", precision),
-        shift=quantity("shift", shift),
+        network, **checked_options(options | {"precision": precision, "shift": shift})
     )
 
 
@@ -87,34 +87,35 @@ def simulate_network(
     work: float = USUAL_WORK,
 ) -> SimulationResult:
     model = build_model(network)
-    start = settle(model, jobs)
+    start = find_warm_up(model, jobs)
     if runs and not hours:
         hours = year_of(network)
-    effort = effort_for(model, start.warm_up, work, hours)
-    runs = max(runs or 0, 2 * FEWEST_RUNS) if precision else runs or effort.runs
+    length = run_length_for(model, start.warm_up, work, hours)
+    runs = max(runs or 0, 2 * FEWEST_RUNS) if precision else runs or length.runs
     year = network.operating_hours
-    periods = (shift, 24.0, year / 12, year, *[effort.hours / PARTS] * (runs == 1))
-    trial = Trial(model, start, effort.hours, range(runs), seed, detailed=True, periods=periods)
-    played = play(trial, jobs)
-    while precision and (needed := _runs_needed(network, played, precision)) > runs:
-        more = replace(trial, runs=range(runs, min(needed, _MOST_GROWTH * runs)))
-        refuse_endless([replace(trial, runs=range(needed))])
-        played = played.joined(
-            play(more, jobs, f"Simulating {more.runs.stop} of about {needed} runs")
+    periods = (shift, 24.0, year / 12, year, *[length.hours / PARTS] * (runs == 1))
+    experiment = Experiment(
+        model, start, length.hours, range(runs), seed, detailed=True, periods=periods
+    )
+    output = run_experiment(experiment, jobs)
+    while precision and (needed := _runs_needed(network, output, precision)) > runs:
+        more = replace(experiment, runs=range(runs, min(needed, _MOST_GROWTH * runs)))
+        check_run_time([replace(experiment, runs=range(needed))])
+        output = output.joined(
+            run_experiment(more, jobs, f"Simulating {more.runs.stop} of about {needed} runs")
         )
         runs = more.runs.stop
-    return summarise(replace(trial, runs=range(runs)), played)
+    return summarise(replace(experiment, runs=range(runs)), output)
 
 
-def _runs_needed(network: Network, played: Played, precision: float) -> int:
-    runs = len(played.tally.means)
-    mean, margin = interval(played.tally.means)
+def _runs_needed(network: Network, output: ExperimentOutput, precision: float) -> int:
+    runs = len(output.totals.means)
+    mean, margin = mean_interval(output.totals.means)
     if margin <= precision * mean:
         return runs
     needed = math.ceil(1.05 * runs * (margin / (precision * mean)) ** 2)
     if needed > MOST_RUNS:
-        raise refusal(
-            network,
+        raise network.refusal(
             f"that precision would take about {needed:.2g} runs, and the limit is {MOST_RUNS:.0e}. "
             "Ask for less precision, or for longer runs",
         )

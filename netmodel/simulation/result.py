@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from netmodel.errors import Notice
 from netmodel.network.model import Failures
 from netmodel.results import Certainty
+from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.traces import Week, sample_week
-from netmodel.simulation.replications.worker import Trial
 from netmodel.support.frozen_record import Record
 from netmodel.support.result_tables import Tabular
 
@@ -25,8 +26,12 @@ class Tonnage(Record):
     p10: float | None
     p50: float | None
     p90: float | None
-    # The tonnes at every half percentile from 0 to 100.
     _curve: tuple[float, ...] = field(repr=False)
+
+    @property
+    def curve(self) -> tuple[float, ...]:
+        """The tonnes at every half percentile from 0 to 100."""
+        return self._curve
 
 
 @dataclass(frozen=True)
@@ -104,11 +109,11 @@ class SimulationResult(Tabular):
     elements: Mapping[str, ElementTimes] = field(repr=False)
     bunkers: Mapping[str, BunkerUse] = field(repr=False)
     crews: CrewUse
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _arrow_flows: Mapping[tuple[int, int], float] = field(repr=False)
-    _trial: Trial = field(repr=False, compare=False)
+    _experiment: Experiment = field(repr=False, compare=False)
 
     @cached_property
     def week(self) -> Week:
         """A sample week of the delivered flow and the bunkers' levels."""
-        return sample_week(self._trial)
+        return sample_week(self._experiment)

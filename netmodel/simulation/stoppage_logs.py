@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from netmodel.errors import LayoutError, quoted
+from netmodel.errors import LayoutError, Notice, quoted
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.network.check import check
-from netmodel.network.input.source_location import Layout
-from netmodel.network.input.units import HOURS_A_YEAR
-from netmodel.network.run_options import quantity, whole_number
+from netmodel.network.model import HOURS_A_YEAR
+from netmodel.network.run_options import DEFAULT_SEED, checked_options
 from netmodel.simulation.build.model import Model, build_model
-from netmodel.simulation.build.validation import layout_warnings, refusal
+from netmodel.simulation.build.validation import layout_warnings
 from netmodel.simulation.kernel import state
-from netmodel.simulation.replications.run_length import DEFAULT_SEED
+from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.traces import trace_of
-from netmodel.simulation.replications.warmup import settle
-from netmodel.simulation.replications.worker import Trial
+from netmodel.simulation.replications.warmup import find_warm_up
+from netmodel.support.arrays import RecordArray
 from netmodel.support.atomic_write import FilePath
 
 DEFAULT_START = "2025-01-01"
@@ -43,7 +43,7 @@ class StoppageLog:
     start: datetime
     end: datetime
     stops: tuple[Stop, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def write(self, path: FilePath) -> None:
         """Save the stops as a `.csv`, `.tsv` or `.xlsx` table, with ISO dates.
@@ -66,7 +66,7 @@ class StoppageLog:
 
 
 def stoppage_log(
-    layout: Layout,
+    layout: AnyLayout,
     *,
     hours: float | str = HOURS_A_YEAR,
     seed: int = DEFAULT_SEED,
@@ -85,12 +85,14 @@ def stoppage_log(
     >>> [f"{stop.cause} until {stop.end}" for stop in stoppage_log(mine, hours=48).stops]
     ['planned until 2025-01-01 06:00:00', 'planned until 2025-01-02 06:00:00']
     """
-    hours, seed, first = quantity("hours", hours), whole_number("seed", seed), _moment(start)
-    network = check(layout, failures=failures, crews=crews, outlets=outlets)
+    options = checked_options({"hours": hours, "seed": seed})
+    hours, seed = options.get("hours", HOURS_A_YEAR), options.get("seed", DEFAULT_SEED)
+    assert not isinstance(hours, str)
+    first = _moment(start)
+    network = check(as_layout(layout), failures=failures, crews=crews, outlets=outlets)
     model = build_model(network)
     if (count := model.events_per_hour * hours / 2) > _MOST_STOPS:
-        raise refusal(
-            network,
+        raise network.refusal(
             f"a log of {hours:g} h would have about {count:.2g} rows, and the limit is "
             f"{_MOST_STOPS:.0e}. Ask for fewer hours",
         )
@@ -98,7 +100,9 @@ def stoppage_log(
         last = first + timedelta(seconds=round(hours * 3600))
     except OverflowError:
         raise LayoutError(f"a log of {hours:g} h would run past the year 9999") from None
-    trace = trace_of(Trial(model, settle(model), hours, range(1), seed, from_day_one=True))
+    trace = trace_of(
+        Experiment(model, find_warm_up(model), hours, range(1), seed, from_day_one=True)
+    )
     warnings = (*network.warnings, *layout_warnings(network))
     return StoppageLog(first, last, _stops(model, trace, first), warnings)
 
@@ -113,7 +117,7 @@ def _moment(start: date | str) -> datetime:
         ) from None
 
 
-def _stops(model: Model, trace: state.Table, first: datetime) -> tuple[Stop, ...]:
+def _stops(model: Model, trace: RecordArray, first: datetime) -> tuple[Stop, ...]:
     stops: list[Stop] = []
     # The row of each mode's, and each plan's, latest stop.
     latest: dict[tuple[bool, int], int] = {}

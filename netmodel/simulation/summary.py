@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from netmodel.reliability.confidence_intervals import mean_interval, t_half_width
 from netmodel.simulation.build.model import Model
 from netmodel.simulation.build.validation import layout_warnings
 from netmodel.simulation.interval_warnings import run_warnings
-from netmodel.simulation.kernel.state import Table
-from netmodel.simulation.replications.run_length import PARTS, half_width, interval
-from netmodel.simulation.replications.threads import Played
-from netmodel.simulation.replications.worker import Tally, Trial
+from netmodel.simulation.replications.experiment import Experiment, Totals
+from netmodel.simulation.replications.run_length import PARTS
+from netmodel.simulation.replications.threads import ExperimentOutput
 from netmodel.simulation.result import (
     BunkerUse,
     CrewUse,
@@ -20,7 +20,7 @@ from netmodel.simulation.result import (
     SimulationResult,
     Tonnage,
 )
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats, RecordArray
 from netmodel.support.frozen_record import Frozen
 
 PERIOD_NAMES = ("shift", "day", "month", "year")
@@ -29,17 +29,20 @@ _CURVE_POINTS = 201
 _Means = Mapping[str, Floats]
 
 
-def summarise(trial: Trial, played: Played) -> SimulationResult:
-    model, network, tally = trial.model, trial.model.network, played.tally
-    means = {name: total / (trial.hours * len(trial.runs)) for name, total in tally.sums.items()}
-    throughput, margin = _interval(trial, tally)
+def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationResult:
+    model, network, totals = experiment.model, experiment.model.network, output.totals
+    means = {
+        name: total / (experiment.hours * len(experiment.runs))
+        for name, total in totals.sums.items()
+    }
+    throughput, margin = _interval(experiment, totals)
     elements = _element_times(model, means)
     busy = _share(means["busy_area"][0], most=math.inf)
     tonnes = {
         name: _tonnage(hours, throughput, bins, model.unit)
-        for name, hours, bins in zip(PERIOD_NAMES, trial.periods, played.tonnage, strict=False)
+        for name, hours, bins in zip(PERIOD_NAMES, experiment.periods, output.tonnage, strict=False)
     }
-    runs = f"{len(trial.runs)} run{'s' * (len(trial.runs) > 1)}"
+    runs = f"{len(experiment.runs)} run{'s' * (len(experiment.runs) > 1)}"
     return SimulationResult(
         k_n=throughput / network.inflow,
         throughput=throughput,
@@ -48,30 +51,32 @@ def summarise(trial: Trial, played: Played) -> SimulationResult:
         certainty="estimated",
         bounds=(max(throughput - margin, 0.0), throughput + margin),
         failures=network.failures,
-        method=f"simulation, {runs} of {trial.hours:.10g} h",
-        hours=trial.hours,
-        runs=len(trial.runs),
-        warm_up=trial.start.warm_up,
-        seed=trial.seed,
-        events=int(tally.sums["events"][0]),
+        method=f"simulation, {runs} of {experiment.hours:.10g} h",
+        hours=experiment.hours,
+        runs=len(experiment.runs),
+        warm_up=experiment.start.warm_up,
+        seed=experiment.seed,
+        events=int(totals.sums["events"][0]),
         operating_hours=network.operating_hours,
         tonnes=Frozen(tonnes),
         faces=_faces(model, means),
         elements=elements,
         bunkers=_bunkers(model, means),
         crews=CrewUse(network.crews, busy, busy / network.crews if network.crews else None),
-        warnings=(*network.warnings, *layout_warnings(network), *run_warnings(trial, margin)),
+        warnings=(*network.warnings, *layout_warnings(network), *run_warnings(experiment, margin)),
         _arrow_flows=_arrow_flows(model, means, [times.carried for times in elements.values()]),
-        _trial=trial,
+        _experiment=experiment,
     )
 
 
-def _interval(trial: Trial, tally: Tally) -> tuple[float, float]:
-    if len(trial.runs) > 1:
-        return interval(tally.means)
-    mean = float(tally.means[0])
-    mean_square = tally.sums["squares"][-1] / PARTS * (trial.model.unit / trial.periods[-1]) ** 2
-    return mean, half_width((mean_square - mean**2) * PARTS / (PARTS - 1), PARTS)
+def _interval(experiment: Experiment, totals: Totals) -> tuple[float, float]:
+    if len(experiment.runs) > 1:
+        return mean_interval(totals.means)
+    mean = float(totals.means[0])
+    mean_square = (
+        totals.sums["squares"][-1] / PARTS * (experiment.model.unit / experiment.periods[-1]) ** 2
+    )
+    return mean, t_half_width((mean_square - mean**2) * PARTS / (PARTS - 1), PARTS)
 
 
 def _share(value: float, most: float = 1.0) -> float:
@@ -130,7 +135,7 @@ def _arrow_flows(
     return Frozen(flows)
 
 
-def _tonnage(hours: float, throughput: float, bins: Table, unit: float) -> Tonnage:
+def _tonnage(hours: float, throughput: float, bins: RecordArray, unit: float) -> Tonnage:
     used = bins[bins["count"] > 0]
     if not len(used):
         return Tonnage(hours, 0, throughput * hours, None, None, None, ())

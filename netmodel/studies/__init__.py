@@ -1,4 +1,8 @@
-"""Design studies: each solves many variants of a layout, by whichever engine suits them."""
+"""Design studies. Each solves many variants of a layout, and has a folder with a `study` file.
+
+Start at `parameter_sweep/study`, the simplest. `scenarios/` builds the variants, and `execution/`
+runs them on any executor.
+"""
 
 from netmodel.studies.comparison.study import Comparison, compare
 from netmodel.studies.parameter_sweep.result import SweepResult

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from netmodel.support.arrays import Floats
 
 MOST_LEVELS_SHOWN = 2000
 # Flows this close, relative to the largest, are one level that rounding has split.

@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from netmodel.errors import Notice
+
 _K = TypeVar("_K")
 _V = TypeVar("_V")
 
@@ -51,6 +53,8 @@ def plain(value: Any) -> Any:
     """`value` as dicts, lists, strings and numbers. JSON has no infinity, so that is `None`."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
+    if isinstance(value, Notice):
+        return str(value)
     if isinstance(value, Record):
         return value.to_dict()
     if isinstance(value, Mapping):

@@ -9,7 +9,7 @@ _MANY = 50_000
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work that makes many small objects and no cycles. Searching them can double its time."""
+    """For work that makes many small objects and no cycles. Collecting can double its time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -17,7 +17,7 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             if gc.get_count()[0] > _MANY and not gc.get_freeze_count():
-                # This makes the new objects old at once. Otherwise each age would search them all.
+                # Move the new objects to the oldest generation, or each one would scan them all.
                 gc.freeze()
                 gc.unfreeze()
             gc.enable()

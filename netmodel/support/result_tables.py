@@ -14,7 +14,7 @@ RESULT_FORMAT = 1
 
 _MOST_ROWS_SHOWN = 40
 
-Table = list[list[Any]]
+TableRows = list[list[Any]]
 
 
 class Tabular(Record):
@@ -32,7 +32,7 @@ class Tabular(Record):
         """The result as `--json` prints it."""
         return {"format": self.format, **self._plain_fields()}
 
-    def to_rows(self, table: str | None = None) -> Table:
+    def to_rows(self, table: str | None = None) -> TableRows:
         """The main table, or the one named, as lists of plain values with the header first."""
         if table is not None and table not in self._TABLES:
             raise LayoutError(f"there is no table {table!r}: choose from {', '.join(self._TABLES)}")
@@ -48,10 +48,10 @@ class Tabular(Record):
         frame = pandas.DataFrame(rows, columns=header)
         return frame.set_index("name") if header[0] == "name" else frame
 
-    def _table(self, name: str) -> Table:
+    def _table(self, name: str) -> TableRows:
         return table_of(getattr(self, name))
 
-    def _shown_table(self) -> Table:
+    def _shown_table(self) -> TableRows:
         return self.to_rows()
 
     def _repr_html_(self) -> str:
@@ -73,7 +73,7 @@ class Tabular(Record):
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def table_of(records: Any, value_name: str = "value") -> Table:
+def table_of(records: Any, value_name: str = "value") -> TableRows:
     """Records, or a mapping of names to records or numbers, as a table."""
     rows = plain(records)
     if isinstance(rows, Mapping):
@@ -89,7 +89,7 @@ def _is_single(value: object) -> bool:
     return isinstance(value, str | int | float)
 
 
-def _html_table(header: list[str] | None, rows: Table) -> str:
+def _html_table(header: list[str] | None, rows: TableRows) -> str:
     head = "".join(f"<th>{escape(cell)}</th>" for cell in header or ())
     body = "".join(
         f"<tr><th>{_cell(first)}</th>{''.join(f'<td>{_cell(cell)}</td>' for cell in rest)}</tr>"

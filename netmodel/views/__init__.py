@@ -1,1 +1,5 @@
-"""Terminal tables, diagrams, charts and reports. They read results and compute nothing."""
+"""Terminal text, charts, diagrams and reports. They read public results and compute nothing.
+
+Each has a folder; start at `text/analysis`. `numbers` and the two `wording` files keep their
+figures and sentences alike.
+"""

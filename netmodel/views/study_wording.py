@@ -72,7 +72,7 @@ def payback_text(years: float | None) -> str:
     return f"{12 * years:.1f} months" if years < 2 else f"{years:.1f} years"
 
 
-def range_text(own: UncertainInput) -> str:
-    if own.are_factors:
-        return f"×{own.low:.3g} to ×{own.high:.3g}"
-    return f"{rate(own.low, 3)} to {rate(own.high, 3)} {own.unit}".strip()
+def range_text(item: UncertainInput) -> str:
+    if item.are_factors:
+        return f"×{item.low:.3g} to ×{item.high:.3g}"
+    return f"{rate(item.low, 3)} to {rate(item.high, 3)} {item.unit}".strip()

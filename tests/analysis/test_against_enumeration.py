@@ -99,18 +99,18 @@ def test_shares_are_shapley_values_and_add_up(seed):
     )
     assert all(share.shortfall > 0 for share in shares)
     groups = oracle.failure_groups(mine, "line")
-    worth = {}
+    adjoint = {}
     for size in range(len(groups) + 1):
         for failing in itertools.combinations(range(len(groups)), size):
             partial = mine
             for other in set(range(len(groups))) - set(failing):
                 for name in groups[other][0]:
                     partial = oracle.never_failing(partial, name)
-            worth[frozenset(failing)] = oracle.throughput(partial)
+            adjoint[frozenset(failing)] = oracle.throughput(partial)
     for number, (group, _) in enumerate(groups):
         orders = list(itertools.permutations(range(len(groups))))
         before = [frozenset(order[: order.index(number)]) for order in orders]
-        expected = sum(worth[rest] - worth[rest | {number}] for rest in before) / len(orders)
+        expected = sum(adjoint[rest] - adjoint[rest | {number}] for rest in before) / len(orders)
         found = sum(s.shortfall for s in shares if s.cause == "failures" and s.element in group)
         assert found == close(expected)
 

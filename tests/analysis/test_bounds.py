@@ -11,23 +11,25 @@ import netmodel
 from benchmarks import mines
 from netmodel.analysis.effort import Resolution
 from netmodel.analysis.solver.leaf_states import as_built
-from netmodel.analysis.solver.required_detail import LEVELS, MEAN, plan_needs
+from netmodel.analysis.solver.required_detail import DISTRIBUTION, MEAN, required_detail
 from netmodel.analysis.solver.tree_solution import Solution
-from netmodel.analysis.structure.flow_graph import build_circuit
+from netmodel.analysis.structure.flow_graph import build_flow_graph
 from netmodel.analysis.structure.graph_reduction import decompose
 from netmodel.network.check import check
 from tests.analysis import oracle
 from tests.analysis.test_against_enumeration import MORE
 
 
-def solved(mine, zoom, sides=("low", "high"), need=MEAN):
+def solved(mine, zoom, sides=("low", "high"), detail=MEAN):
     """Each side's mean in t/h at one fixed resolution, and whether it was exact."""
-    circuit = build_circuit(check(mine))
-    tree, leaves = decompose(circuit), as_built(circuit)
-    needs = plan_needs(tree, leaves, circuit.total, need, trim=True)
-    first = Solution(tree, leaves, needs, Resolution(zoom, 1e9), sides[0])
-    others = [Solution(tree, leaves, needs, Resolution(zoom, 1e9), s, first) for s in sides[1:]]
-    return *(circuit.ticks.rate(solution.mean) for solution in (first, *others)), not first.inexact
+    flow_graph = build_flow_graph(check(mine))
+    tree, leaves = decompose(flow_graph), as_built(flow_graph)
+    required = required_detail(tree, leaves, flow_graph.total, detail, trim=True)
+    first = Solution(tree, leaves, required, Resolution(zoom, 1e9), sides[0])
+    others = [Solution(tree, leaves, required, Resolution(zoom, 1e9), s, first) for s in sides[1:]]
+    return *(
+        flow_graph.ticks.rate(solution.mean) for solution in (first, *others)
+    ), not first.inexact
 
 
 def test_bounds_at_low_effort_contain_the_enumerated_value():
@@ -139,7 +141,7 @@ def test_a_distribution_with_merged_levels_keeps_its_mean():
     for data in mine.nodes.values():
         data.pop("capacity", None)
     result = netmodel.analyze(mine)
-    mean, is_exact = solved(mine, 0.002, sides=("middle",), need=LEVELS)
+    mean, is_exact = solved(mine, 0.002, sides=("middle",), detail=DISTRIBUTION)
     assert result.certainty == "exact" and not is_exact
     assert mean == approx(result.throughput, rel=1e-12)
     assert result.throughput == approx(

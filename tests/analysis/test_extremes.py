@@ -13,9 +13,9 @@ import netmodel
 from benchmarks import mines
 from netmodel.analysis.effort import Clock, Resolution
 from netmodel.analysis.solver.leaf_states import as_built
-from netmodel.analysis.solver.required_detail import LEVELS, MEAN, plan_needs
+from netmodel.analysis.solver.required_detail import DISTRIBUTION, MEAN, required_detail
 from netmodel.analysis.solver.tree_solution import Solution
-from netmodel.analysis.structure.flow_graph import build_circuit
+from netmodel.analysis.structure.flow_graph import build_flow_graph
 from netmodel.analysis.structure.graph_reduction import decompose
 from netmodel.network.check import check
 from tests.analysis import oracle
@@ -137,12 +137,15 @@ def test_figures_asked_for_after_the_time_limit_are_still_exact(monkeypatch):
 
 
 def test_merging_a_cores_levels_keeps_full_flow_and_standstill():
-    circuit = build_circuit(check(trunks_with_faces(8, 4, seed=1)))
-    tree, leaves = decompose(circuit), as_built(circuit)
-    for_mean, needs = (plan_needs(tree, leaves, circuit.total, n, True) for n in (MEAN, LEVELS))
+    flow_graph = build_flow_graph(check(trunks_with_faces(8, 4, seed=1)))
+    tree, leaves = decompose(flow_graph), as_built(flow_graph)
+    for_mean, required = (
+        required_detail(tree, leaves, flow_graph.total, n, True) for n in (MEAN, DISTRIBUTION)
+    )
     swept = Solution(tree, leaves, for_mean, Resolution(1, 1e9))
     exact, merged = (
-        Solution(tree, leaves, needs, Resolution(zoom, 1e9), "middle", swept) for zoom in (1, 2e-5)
+        Solution(tree, leaves, required, Resolution(zoom, 1e9), "middle", swept)
+        for zoom in (1, 2e-5)
     )
     assert merged.inexact and not exact.inexact
     for column in (0, 1):

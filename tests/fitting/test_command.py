@@ -44,9 +44,12 @@ def test_what_is_written_reads_back(cli, tmp_path, name):
     assert not network.warnings
     elements = {element.name: element for element in network.elements}
     found = fit(LOG, read(MINE)).elements["longwall"]
-    assert elements["longwall"].own[:2] == pytest.approx((found.lambda_, found.mu), rel=1e-5)
-    assert elements["longwall"].repair == ("lognormal", pytest.approx(found.repair_cv, rel=1e-5))
-    assert elements["drift"].own.lambda_ == 1 / 20000
+    assert elements["longwall"].own.rates[:2] == pytest.approx((found.lambda_, found.mu), rel=1e-5)
+    assert elements["longwall"].own.repair == (
+        "lognormal",
+        pytest.approx(found.repair_cv, rel=1e-5),
+    )
+    assert elements["drift"].own.rates.lambda_ == 1 / 20000
 
 
 def test_an_input_is_never_overwritten(cli, tmp_path):
@@ -98,8 +101,8 @@ def test_a_result_can_be_pickled():
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
-def serial(moment):
-    return (moment - datetime(1899, 12, 30)) / timedelta(days=1)
+def serial(timestamp):
+    return (timestamp - datetime(1899, 12, 30)) / timedelta(days=1)
 
 
 SAVED = {
@@ -107,7 +110,7 @@ SAVED = {
     "ukrainian": ("Конвеєр\tДата і час\tКінець\tПричина", "utf-16", "{:%d.%m.%y %H:%M}".format),
     "american": ("Belt,Start Time,End Time,Reason", "utf-8-sig", "{:%m/%d/%Y %I:%M %p}".format),
     "serials": ("element;start;end;cause", "ascii", lambda t: f"{serial(t):.6f}".replace(".", ",")),
-    "workbook": ("element,start,end,cause", None, lambda moment: moment),
+    "workbook": ("element,start,end,cause", None, lambda timestamp: timestamp),
     "workbook of serials": ("element,start,end,cause", None, serial),
 }
 

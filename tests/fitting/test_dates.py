@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from netmodel import LayoutError, fit
-from netmodel.fitting.reading.dates import read_clock, readings, split_moment
+from netmodel.fitting.reading.dates import read_clock, readings, split_timestamp
 from netmodel.formats.tables import write_table
 
 WHEN = ("2025-03-14 21:30", 1.5)
@@ -59,10 +59,10 @@ def test_moments_as_people_write_them(table, start, end):
         ]
     ),
 )
-def test_any_moment_comes_back(moment, form):
-    day, clock = split_moment(moment.strftime(form[0]))
+def test_any_moment_comes_back(timestamp, form):
+    day, clock = split_timestamp(timestamp.strftime(form[0]))
     read = datetime.fromordinal(readings(day)[form[1]]) + timedelta(hours=read_clock(clock).hours)
-    assert read == moment.replace(microsecond=0)
+    assert read == timestamp.replace(microsecond=0)
 
 
 @pytest.mark.parametrize("mark", "./-")

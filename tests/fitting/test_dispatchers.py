@@ -48,8 +48,8 @@ def test_shift_changes_are_found_at_any_time_of_day(table, first_shift, lost):
 
 
 def test_shift_changes_are_found_in_rounded_serial_numbers(table):
-    def serial(moment):
-        return f"{(moment - datetime(1899, 12, 30)) / timedelta(days=1):.4f}"
+    def serial(timestamp):
+        return f"{(timestamp - datetime(1899, 12, 30)) / timedelta(days=1):.4f}"
 
     rows = [f"belt,{serial(start)},{serial(end)}" for start, end in split_at_shifts(8, 1)]
     check(table("element,start,end", *rows))
@@ -88,16 +88,16 @@ def test_a_few_forgotten_dates_are_not_guessed(table):
 
 @pytest.mark.parametrize("form", ["%H.%M", "%H,%M", "%H%M", "%Hh%M", "%H ч %M мин"])
 def test_times_need_no_colon(table, form):
-    def clock(moment):
-        return form.replace("%H", f"{moment:%H}").replace("%M", f"{moment:%M}")
+    def clock(timestamp):
+        return form.replace("%H", f"{timestamp:%H}").replace("%M", f"{timestamp:%M}")
 
     rows = [f"{a.date()};belt;{clock(a)};{clock(b)}" for a, b in STOPS]
     check(table("date;element;start;end", *rows))
 
 
 def test_decimal_hours_are_not_taken_for_hours_and_minutes(table):
-    def hours(moment):
-        return f"{moment.hour + moment.minute / 60:.2f}"
+    def hours(timestamp):
+        return f"{timestamp.hour + timestamp.minute / 60:.2f}"
 
     rows = [f"{a.date()},belt,{hours(a)},{hours(b)}" for a, b in STOPS]
     with pytest.raises(LayoutError, match="not a date or a time"):

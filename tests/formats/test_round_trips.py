@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from netmodel import LayoutError, LayoutWarning
 from netmodel.formats import load, read, write
-from netmodel.network.input.attributes import likely_meant, recognise
+from netmodel.network.input.headings import likely_meant, recognise
 from tests.formats.support import WRITABLE, contents
 
 AWKWARD = [

@@ -5,7 +5,8 @@ import math
 import pytest
 
 from netmodel import LayoutError
-from netmodel.network.input.attributes import ATTRIBUTES, DESCRIPTIVE, likely_meant, recognise
+from netmodel.network.input.attributes import ATTRIBUTES
+from netmodel.network.input.headings import DESCRIPTIVE, likely_meant, recognise
 from netmodel.network.input.languages import language_of
 from netmodel.network.input.spelling import did_you_mean, edit_distance, look_alikes
 from netmodel.network.input.units import Dimension, to_number

@@ -23,9 +23,11 @@ def flow_rule(mine):
         [("flow", name) for name in bunkers],
     ]
     # Flow moves round cycles, so each aim and rank prevails if it outweighs the later ones' sum.
-    worth = Counter({column: 2**place for place, column in enumerate(reversed(ranked))})
+    rank_key = Counter({column: 2**place for place, column in enumerate(reversed(ranked))})
     for aim in reversed(aims):
-        worth.update(dict.fromkeys(aim, worth.total() + 1 if aim is aims[2] else 2 * worth.total()))
+        rank_key.update(
+            dict.fromkeys(aim, rank_key.total() + 1 if aim is aims[2] else 2 * rank_key.total())
+        )
     balances = []
     for name in mine:
         entering = {**dict.fromkeys(mine.in_edges(name), 1), ("taken", name): 1}
@@ -42,7 +44,7 @@ def flow_rule(mine):
             bounds["taken", name] = (0, 0 if name in down else data[name].get("inflow"))
             bounds["kept", name] = (0 if name in empty else None, 0 if name in full else None)
         answer = linprog(
-            [-worth[column] for column in columns],
+            [-rank_key[column] for column in columns],
             A_eq=matrix,
             b_eq=np.zeros(len(matrix)),
             bounds=[bounds[column] for column in columns],

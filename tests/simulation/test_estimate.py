@@ -4,16 +4,26 @@ import numpy as np
 import pytest
 
 import netmodel
-from netmodel.engines.simulated import estimate
+from netmodel.analysis.effort import Effort
+from netmodel.engines.simulated import SimulationEngine
 from netmodel.network.check import check
-from netmodel.network.features import why_simulate
+from netmodel.network.features import BASIC, features_of, in_words
 from netmodel.simulation import paired_gains
+from netmodel.simulation.replications.run_length import USUAL_WORK
 from tests.simulation.layouts import case
 from tests.support import EXAMPLES, EXPECTED, layout
 
 
 def losses(result):
     return {name: element.loss for name, element in result.elements.items()}
+
+
+def why_simulate(network):
+    return in_words(features_of(network) - BASIC) or None
+
+
+def estimate(network, work):
+    return SimulationEngine().analyze(network, Effort(), work / USUAL_WORK)
 
 
 @pytest.mark.parametrize("name", ["bottleneck_tree", "twin_trunk", "bridge"])

@@ -11,8 +11,8 @@ from netmodel.network.check import check
 from netmodel.simulation import simulate
 from netmodel.simulation.build import model as models
 from netmodel.simulation.kernel.state import DELIVERY, LEVEL
-from netmodel.simulation.replications.threads import play, read_traces
-from netmodel.simulation.replications.worker import Start, Trial
+from netmodel.simulation.replications.experiment import Experiment, Start
+from netmodel.simulation.replications.threads import read_traces, run_experiment
 from netmodel.simulation.summary import summarise
 from tests.simulation.layouts import failures, planned_stops, random_mine
 from tests.simulation.reference import mean_flows
@@ -31,14 +31,14 @@ def is_tree(request, monkeypatch):
 def from_half_full(mine, hours, **settings):
     model = models.build_model(check(mine, **settings))
     start = Start(0.0, (0.5,) * len(model.tables.bunkers))
-    return Trial(model, start, hours, range(2), seed=1, detailed=True, from_day_one=True)
+    return Experiment(model, start, hours, range(2), seed=1, detailed=True, from_day_one=True)
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_flows_are_those_of_a_linear_programme(seed, is_tree):
     mine = random_mine(seed, 5 + seed % 5, is_tree=is_tree, stops=planned_stops)
-    trial = from_half_full(mine, 24.0)
-    result, expected = summarise(trial, play(trial, 1)), mean_flows(mine, 24.0)
+    experiment = from_half_full(mine, 24.0)
+    result, expected = summarise(experiment, run_experiment(experiment, 1)), mean_flows(mine, 24.0)
     found = {("flow", name): times.carried for name, times in result.elements.items()}
     found |= {("taken", name): face.taken for name, face in result.faces.items()}
     found |= {("level", name): use.mean_level for name, use in result.bunkers.items()}
@@ -50,9 +50,9 @@ def test_flows_are_those_of_a_linear_programme(seed, is_tree):
 @pytest.mark.parametrize("seed", range(25))
 def test_mass_balances_levels_stay_in_range_and_events_do_not_pile_up(seed, is_tree):
     mine = random_mine(seed, 6 + seed, is_tree=is_tree, stops=failures)
-    trial = from_half_full(mine, 400.0, failures=ASSUMPTIONS[seed % 3], crews=1 + seed % 5)
-    model, result = trial.model, summarise(trial, play(trial, 1))
-    traces = read_traces(trial, 1, lambda trace: trace)
+    experiment = from_half_full(mine, 400.0, failures=ASSUMPTIONS[seed % 3], crews=1 + seed % 5)
+    model, result = experiment.model, summarise(experiment, run_experiment(experiment, 1))
+    traces = read_traces(experiment, 1, lambda trace: trace)
 
     kept = dict.fromkeys(mine, 0.0)
     for trace in traces:
@@ -60,7 +60,7 @@ def test_mass_balances_levels_stay_in_range_and_events_do_not_pile_up(seed, is_t
             rows = trace[(trace["kind"] == LEVEL) & (trace["subject"] == bunker["node"])]
             assert 0 <= rows["value"].min() <= rows["value"].max() <= bunker["storage"]
             rise = (rows["value"][-1] - bunker["storage"] / 2) * model.unit
-            kept[model.names[bunker["node"]]] += rise / trial.hours / len(traces)
+            kept[model.names[bunker["node"]]] += rise / experiment.hours / len(traces)
         # Besides the event itself, each bunker can at most fill or empty at the same instant.
         instants = trace["time"][(trace["kind"] == DELIVERY) & (trace["time"] > 0)].round(9)
         assert np.unique(instants, return_counts=True)[1].max() <= 1 + len(result.bunkers)
@@ -95,10 +95,12 @@ def clockwork(draw):
 @pytest.mark.parametrize("seed", range(12))
 def test_clocks_crews_and_bunkers_keep_the_rules_when_events_coincide(seed, is_tree):
     mine = random_mine(seed, 5 + seed % 4, is_tree=is_tree, stops=clockwork)
-    trial = from_half_full(mine, 72.0, failures=ASSUMPTIONS[seed % 3], crews=1 + seed % 2)
-    trial = replace(trial, runs=range(1), periods=(24.0,))
-    result = summarise(trial, play(trial, 1))
-    (expected,) = read_traces(trial, 1, lambda trace: replay(mine, trial.model, trace, 72.0))
+    experiment = from_half_full(mine, 72.0, failures=ASSUMPTIONS[seed % 3], crews=1 + seed % 2)
+    experiment = replace(experiment, runs=range(1), periods=(24.0,))
+    result = summarise(experiment, run_experiment(experiment, 1))
+    (expected,) = read_traces(
+        experiment, 1, lambda trace: replay(mine, experiment.model, trace, 72.0)
+    )
     found = {"delivered": result.throughput}
     for name, use in result.bunkers.items():
         found |= {("full", name): use.full, ("empty", name): use.empty}
@@ -114,8 +116,8 @@ def test_the_three_solvers_agree_on_large_trees(seed, monkeypatch):
     figures = []
     for graph, bits in ((mine, -1), (mine, 99), (forked, 99)):
         monkeypatch.setattr(models, "MOST_STATE_BITS", bits)
-        trial = from_half_full(graph, 300.0)
-        result = summarise(trial, play(trial, 1))
+        experiment = from_half_full(graph, 300.0)
+        result = summarise(experiment, run_experiment(experiment, 1))
         figures.append([astuple(result.elements[name]) for name in mine])
     assert np.array(figures[1]) == pytest.approx(np.array(figures[0]), abs=1e-6)
     assert np.array(figures[2]) == pytest.approx(np.array(figures[0]), abs=1e-6)

@@ -7,8 +7,9 @@ import pytest
 from scipy import stats
 
 from netmodel.network.check import check
+from netmodel.reliability.confidence_intervals import mean_interval
 from netmodel.simulation import simulate
-from netmodel.simulation.replications.run_length import interval, run_means
+from netmodel.simulation.replications.run_length import run_means
 from tests.simulation.layouts import case, standard_error
 from tests.support import EXPECTED, layout
 
@@ -182,7 +183,7 @@ def test_two_designs_meet_the_same_failures():
     effort = {"hours": 8760, "runs": 100, "warm_up": 64}
     before, after = (run_means(network, **effort) for network in networks)
     assert (after > before).all()
-    assert interval(after - before)[1] < interval(before)[1] / 20
+    assert mean_interval(after - before)[1] < mean_interval(before)[1] / 20
 
 
 def test_a_bunker_that_nothing_disturbs_stays_empty_and_needs_no_long_warm_up():

@@ -73,8 +73,11 @@ def test_a_changed_element_is_the_one_that_set_would_make(stated):
     for changes in [*zip(singles), *doubles]:
         ours = variants.element(1, changes)
         theirs = check(with_changes(mine, {"b": dict(changes)})).elements[1]
-        assert [*ours.rates, *ours.own] == pytest.approx([*theirs.rates, *theirs.own]), changes
-        assert ours._replace(rates=None, own=None) == theirs._replace(rates=None, own=None)
+        assert [*ours.rates, *ours.own.rates] == pytest.approx(
+            [*theirs.rates, *theirs.own.rates]
+        ), changes
+        assert ours.with_gamma(0) == theirs.with_gamma(0)
+        assert ours.modes[1:] == theirs.modes[1:]
 
 
 def test_a_sweep_of_the_colliery_agrees_with_a_loop():

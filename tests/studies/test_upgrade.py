@@ -6,7 +6,7 @@ import pytest
 
 import netmodel
 from netmodel.analysis.effort import Effort
-from netmodel.engines.analyze_layout import analyze_network
+from netmodel.engines.analytic import AnalyticEngine
 from netmodel.network.input.overrides import with_changes
 from netmodel.studies.scenarios.variants import Variants
 from netmodel.studies.upgrades.option_sets import Choices, members
@@ -82,7 +82,7 @@ def test_the_bounds_hold(seed):
         assert all(flow <= flows[mask ^ 1 << n] + gains[n] + 1e-9 for n in members(mask))
         chosen = mask & rng.randrange(32)
         best = variants.build(choices.optimistic(chosen, (mask | rng.randrange(32)) & ~chosen))
-        assert flow <= analyze_network(best, Effort()).throughput + 1e-9
+        assert flow <= AnalyticEngine().analyze(best, Effort()).throughput + 1e-9
 
 
 def test_twenty_options_that_pay_only_in_pairs():

@@ -144,7 +144,7 @@ def test_collapsing_round_an_element_left_out_of_the_steps_makes_no_loop(seed):
 
 
 def test_file_order_changes_nothing():
-    mine = netmodel.read(CASES / "three_trunks_24.dot").copy()
+    mine = nx.DiGraph(netmodel.read(CASES / "three_trunks_24.dot"))
     backwards = nx.DiGraph(**mine.graph)
     backwards.add_nodes_from(reversed(list(mine.nodes(data=True))))
     backwards.add_edges_from(reversed(list(mine.edges)))
@@ -179,8 +179,8 @@ def _points_along(strokes):
 @pytest.mark.parametrize("seed", range(30))
 def test_nothing_is_lost_and_nothing_overlaps(seed):
     result = netmodel.analyze(random_mine(seed))
-    members = [i for part in clusters(result._network, result.steps) for i in part.members]
-    assert sorted(members) == list(range(len(result.elements)))
+    members = [i for part in clusters(result.layout, result) for i in part.members]
+    assert sorted(members) == sorted(result.elements)
     diagram = netmodel.draw(result, collapsed=seed % 3 == 0)
     blocks = placed(diagram._rows, "right" if seed % 4 == 0 else "down")
     links = sum(card.look == "link" for block in blocks for card, _ in block.cards)

@@ -30,7 +30,7 @@ from tests.views.pictures import (
 
 @pytest.fixture
 def no_analysis(monkeypatch):
-    monkeypatch.setattr(publish, "analyze_network", lambda *_: pytest.fail("analysis was started"))
+    monkeypatch.setattr(publish, "choose_engine", lambda *_: pytest.fail("analysis was started"))
 
 
 def needs(program):

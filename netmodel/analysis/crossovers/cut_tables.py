@@ -1,6 +1,6 @@
-"""The states of a sweep, and what one edge does to them.
+"""The states of the minimum-cut programme, and what one edge does to them.
 
-Maximum flow equals minimum cut. A state is a table of the cheapest cut through the edges swept so
+Maximum flow equals minimum cut. A state is a table of the cheapest cut through the edges taken so
 far, with an entry for each way to put the open vertices on the faces' side (bit set) or the
 outlets'. Tables are the columns of one array.
 """
@@ -40,9 +40,9 @@ def advance(
     limit: int,
     relative: bool,
 ) -> Transition:
-    """Sweep one edge at each of its `capacities`. No flow matters past `limit`.
+    """Take one edge at each of its `capacities`. No flow matters past `limit`.
 
-    `still_to_come` bounds the flow through the unswept edges out of the entry and into the exit.
+    `still_to_come` bounds the flow through the remaining edges out of the entry and into the exit.
     """
     levels = np.array(capacities, tables.dtype)[:, None]
     options = (
@@ -57,7 +57,7 @@ def advance(
         cheapest -= least
         taken = least
     np.minimum(cheapest, limit, out=cheapest)
-    # Cutting all that is left at either end finishes a cut, so no dearer entry can ever win.
+    # Cutting all that is left at either end finishes a cut, so no costlier entry can be minimal.
     for entry, rest in zip((0, -1), still_to_come, strict=True):
         if rest < limit:
             np.minimum(cheapest, cheapest[entry] + rest, out=cheapest)

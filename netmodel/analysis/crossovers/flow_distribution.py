@@ -1,14 +1,14 @@
-"""The distribution of a core's flow, recovered from a sweep whose tables gave up their minima."""
+"""The distribution of a block's flow, from a programme that subtracted its tables' minima."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netmodel.analysis.crossovers.cut_tables import Indices
-from netmodel.analysis.crossovers.min_cut_dp import Sweep
+from netmodel.analysis.crossovers.min_cut_dp import MinCutDP
 from netmodel.analysis.distributions.convolution import run_starts
 from netmodel.analysis.effort import Resolution
 from netmodel.analysis.structure.flow_graph import MOST_TICKS
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 _PAIRS_IN_ALL, _FEWEST_PAIRS = 2e7, 4000
 # The most pairs at one time while the result can still be exact, and once it cannot.
@@ -16,22 +16,22 @@ _MOST_EXACT_PAIRS, _MOST_MERGED_PAIRS = 1.5e6, 100_000
 _BYTES_PER_PAIR = 300
 
 
-def whole_flows(sweep: Sweep, resolution: Resolution) -> tuple[Floats, Floats, bool]:
+def whole_flows(dp: MinCutDP, resolution: Resolution) -> tuple[Floats, Floats, bool]:
     """Flows, their chances, and whether none had to be merged into a mean with its neighbours.
 
-    It replays the sweep on pairs of a state and the flow taken off it so far.
+    It replays the programme on pairs of a state and the flow subtracted from it so far.
     """
-    if all(record.taken is None for record in sweep.records):
-        return sweep.flows, sweep.chances, True
-    effort, steps = min(resolution.zoom, 1), len(sweep.records)
+    if all(record.taken is None for record in dp.records):
+        return dp.flows, dp.chances, True
+    effort, steps = min(resolution.zoom, 1), len(dp.records)
     unspent = effort * max(_PAIRS_IN_ALL, _FEWEST_PAIRS * steps)
     most_merged = min(unspent / steps, effort * _MOST_MERGED_PAIRS)
-    most = effort * (_MOST_EXACT_PAIRS if sweep.is_exact else _MOST_MERGED_PAIRS)
+    most = effort * (_MOST_EXACT_PAIRS if dp.is_exact else _MOST_MERGED_PAIRS)
     # The levels that will split each pair next.
-    coming = [max(len(record.chances), 2) for record in sweep.records[1:]] + [2]
+    coming = [max(len(record.chances), 2) for record in dp.records[1:]] + [2]
     states, flows, chances = np.zeros(1, np.intp), np.zeros(1), np.ones(1)
     are_all_kept = True
-    for done, record in enumerate(sweep.records):
+    for done, record in enumerate(dp.records):
         resolution.clock.check()
         levels = len(record.chances)
         cells = (np.arange(levels)[:, None] * len(record.weights) + states).ravel()
@@ -54,7 +54,7 @@ def whole_flows(sweep: Sweep, resolution: Resolution) -> tuple[Floats, Floats, b
             is_new = _bin_starts(states, flows, chances, min(room, most))
             states, flows, chances = _joined(states, flows, chances, is_new)
         unspent -= min(len(states), room)
-    return flows + sweep.flows[states], chances, are_all_kept
+    return flows + dp.flows[states], chances, are_all_kept
 
 
 def _by_state_and_flow(states: Indices, flows: Floats) -> Indices:

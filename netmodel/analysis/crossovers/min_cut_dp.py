@@ -1,7 +1,9 @@
-"""Solving one core by sweeping its edges, merging the states that have the same future.
+"""A frontier dynamic programme over the minimum cuts of one irreducible block.
 
-Past a set number of states the least likely are dropped. Their flow lies between 0 and the limit,
-which gives proved bounds.
+Maximum flow equals minimum cut. The edges are taken in order, and each splits every state by its
+capacities. States with equal tables of cuts have the same future, and merge. Past a set number of
+states the least likely are dropped. Their flow lies between 0 and the limit, which gives proved
+bounds.
 """
 
 from collections.abc import Mapping
@@ -20,13 +22,13 @@ from netmodel.analysis.distributions.convolution import REMOTE
 from netmodel.analysis.effort import OutOfReach, Resolution
 from netmodel.analysis.structure.edge_order import Move
 from netmodel.analysis.structure.flow_graph import WIRE
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 from netmodel.support.progress import report_progress
 
-# In table entries touched: what a first attempt may spend on a short core, or on each edge of a
+# In table entries touched: what a first attempt may spend on a short block, or on each edge of a
 # long one. Sorting and merging a state costs about as much as `_STATE_COST` entries.
 _WORK, _WORK_PER_EDGE, _STATE_COST = 6e8, 1e6, 80
-# The way back needs about this much of each state of each move.
+# The backward pass keeps about this much for each state of each edge.
 _BYTES_PER_STATE = 40
 # A layout that repeats itself meets the same small sets of states again and again.
 _SMALL_TABLES, _MOST_REMEMBERED = 2048, 2000
@@ -50,7 +52,7 @@ class Record(NamedTuple):
 
 
 def states_allowed(moves: list[Move], resolution: Resolution) -> int:
-    """For the average move."""
+    """The states that the average edge can afford, in time and in memory."""
     entries = sum([1 << move.shape.width + move.shape.opened for move in moves])
     cost = 2 * (entries + _STATE_COST * len(moves))
     by_work = resolution.zoom * max(_WORK, _WORK_PER_EDGE * len(moves)) / cost
@@ -58,8 +60,12 @@ def states_allowed(moves: list[Move], resolution: Resolution) -> int:
     return max(int(min(by_work, by_memory)), 1)
 
 
-class Sweep:
-    """One core's flow. With `relative`, each table gives up its least entry, so more merge."""
+class MinCutDP:
+    """One block's flow.
+
+    With `relative`, each table's least entry is subtracted from it and added to the mean, so that
+    more states merge.
+    """
 
     def __init__(
         self,
@@ -72,7 +78,7 @@ class Sweep:
         self.dropped = 0.0
         self.is_exact = True
         self.most_states = 1
-        # What relative tables gave up on the way: with `relative`, the whole mean.
+        # The mean of all that was subtracted from the tables. With `relative`, the mean flow.
         self.mean_taken = 0.0
         self._limit, self._relative, self._resolution = limit, relative, resolution
         self.records: list[Record] = []
@@ -141,18 +147,18 @@ class Sweep:
         self.is_exact = False
         return np.sort(order[-room:])
 
-    def worth_of_edges(self, worth: Floats, per_tick: float = 0.0) -> dict[int, Floats]:
-        """The worth of each capacity of each part.
+    def edge_adjoints(self, adjoint: Floats, per_tick: float = 0.0) -> dict[int, Floats]:
+        """The adjoint of each capacity of each part.
 
-        `worth` is that of each of `flows`, counted from no flow; `per_tick` is that of the mean.
+        `adjoint` is that of each of `flows`, less that of no flow; `per_tick` is that of the mean.
         """
-        worths = {}
+        adjoints = {}
         for part, chances, weights, target, taken, count, kept in reversed(self.records):
             if kept is not None:
-                worth, survivors = np.zeros(count), worth
-                worth[kept] = survivors
-            table = worth[target] if taken is None else worth[target] + per_tick * taken
+                adjoint, survivors = np.zeros(count), adjoint
+                adjoint[kept] = survivors
+            table = adjoint[target] if taken is None else adjoint[target] + per_tick * taken
             table = table.reshape(len(chances), -1)
-            worths[part] = table @ weights
-            worth = chances @ table
-        return worths
+            adjoints[part] = table @ weights
+            adjoint = chances @ table
+        return adjoints

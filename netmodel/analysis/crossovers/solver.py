@@ -1,25 +1,25 @@
-"""A core as one part of the tree: distributions in, a bound or an exact flow out."""
+"""An irreducible block as one part of the tree: its parts' distributions in, its flow out."""
 
 import numpy as np
 
 from netmodel.analysis.crossovers.flow_distribution import whole_flows
-from netmodel.analysis.crossovers.min_cut_dp import Edge, Sweep, states_allowed
+from netmodel.analysis.crossovers.min_cut_dp import Edge, MinCutDP, states_allowed
 from netmodel.analysis.distributions.bounds import Side, coarsened
 from netmodel.analysis.distributions.convolution import Distribution, merged
 from netmodel.analysis.effort import OutOfReach, Resolution
-from netmodel.analysis.structure.decomposition_tree import Core
+from netmodel.analysis.structure.decomposition_tree import Block
 from netmodel.analysis.structure.edge_order import Plan
 from netmodel.analysis.structure.flow_graph import MOST_TICKS, SINK, SOURCE, WIRE
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 _FEW = 8
 
 
-def core_ceiling(core: Core, ceilings: list[int], unlimited: int) -> int:
-    """No flow through the core exceeds this: its cheapest cut straight across the flow."""
-    change = [0] * core.vertex_count
+def block_ceiling(block: Block, ceilings: list[int], unlimited: int) -> int:
+    """An upper bound on a block's flow: its cheapest cut straight across the flow order."""
+    change = [0] * block.vertex_count
     across = 0
-    for tail, head, part in core.edges:
+    for tail, head, part in block.edges:
         capacity = unlimited if part == WIRE else ceilings[part]
         if tail == SOURCE:
             across += capacity
@@ -33,79 +33,85 @@ def core_ceiling(core: Core, ceilings: list[int], unlimited: int) -> int:
     return cheapest
 
 
-class SolvedCore:
-    """A core swept with its parts' distributions, coarsened towards `side` if they are long."""
+class SolvedBlock:
+    """A block solved with its parts' distributions, coarsened towards `side` if they are long."""
 
     def __init__(
         self,
-        core: Core,
+        block: Block,
         parts: dict[int, Distribution],
         limit: int,
         relative: bool,
         side: Side,
         resolution: Resolution,
     ) -> None:
-        if core.plan is None:
+        if block.plan is None:
             raise OutOfReach
         self._parts, self._limit = parts, limit
-        self._entered = _short_enough(parts, states_allowed(core.plan.moves, resolution), side)
-        self.has_exact_parts = all(self._entered[part] is own for part, own in parts.items())
-        self._is_whole = all(own.is_whole for own in self._entered.values())
+        self._entered = _short_enough(parts, states_allowed(block.plan.moves, resolution), side)
+        self.has_exact_parts = all(self._entered[part] is levels for part, levels in parts.items())
+        self._is_whole = all(levels.is_whole for levels in self._entered.values())
         # Levels between ticks get finer ticks, so that rounding them costs nothing.
         self._scale = 1 if self._is_whole else 1 << (MOST_TICKS // limit).bit_length()
-        edges = {part: self._edge(own, side) for part, own in self._entered.items()}
-        self.sweep = _better_sweep(core.plan, edges, limit * self._scale, relative, resolution)
+        edges = {part: self._edge(levels, side) for part, levels in self._entered.items()}
+        self.dp = _better_direction(block.plan, edges, limit * self._scale, relative, resolution)
 
-    def _edge(self, own: Distribution, side: Side) -> Edge:
-        flows = own.flows if own.flows[-1] <= self._limit else np.minimum(own.flows, self._limit)
+    def _edge(self, levels: Distribution, side: Side) -> Edge:
+        flows = (
+            levels.flows
+            if levels.flows[-1] <= self._limit
+            else np.minimum(levels.flows, self._limit)
+        )
         if self._scale > 1:
             flows = (np.floor if side == "low" else np.ceil)(flows * self._scale)
-        return Edge(tuple(map(int, flows.tolist())), own.chances)
+        return Edge(tuple(map(int, flows.tolist())), levels.chances)
 
     def mean(self, side: Side) -> float:
-        """For a relative sweep."""
-        unknown = self.sweep.dropped * self._limit if side == "high" else 0.0
-        return min(self.sweep.mean_taken / self._scale + unknown, self._limit)
+        """The mean flow. The programme must have been `relative`."""
+        unknown = self.dp.dropped * self._limit if side == "high" else 0.0
+        return min(self.dp.mean_taken / self._scale + unknown, self._limit)
 
     def distribution(self, side: Side, resolution: Resolution) -> tuple[Distribution, bool]:
         """The flow, and whether no levels of it had to be merged."""
-        flows, chances, are_all_kept = whole_flows(self.sweep, resolution)
+        flows, chances, are_all_kept = whole_flows(self.dp, resolution)
         flows = np.minimum(flows / self._scale, self._limit)
         if side == "middle":
             chances = chances / chances.sum()
-        elif self.sweep.dropped:
+        elif self.dp.dropped:
             flows = np.append(flows, 0.0 if side == "low" else self._limit)
-            chances = np.append(chances, self.sweep.dropped)
+            chances = np.append(chances, self.dp.dropped)
         return merged(flows, chances, self._is_whole and are_all_kept), are_all_kept
 
-    def worth_for_mean(self, per_tick: float) -> dict[int, Floats]:
-        return self._worth_of_parts(np.zeros(len(self.sweep.flows)), per_tick / self._scale)
+    def adjoints_for_mean(self, per_tick: float) -> dict[int, Floats]:
+        return self._part_adjoints(np.zeros(len(self.dp.flows)), per_tick / self._scale)
 
-    def worth_for_chance(self, of_any_flow: float) -> dict[int, Floats]:
-        return self._worth_of_parts(np.where(self.sweep.flows > 0, of_any_flow, 0.0))
+    def adjoints_for_availability(self, of_any_flow: float) -> dict[int, Floats]:
+        return self._part_adjoints(np.where(self.dp.flows > 0, of_any_flow, 0.0))
 
-    def worth_for_stop(self) -> dict[int, Floats]:
-        return self._worth_of_parts((self.sweep.flows == 0).astype(float))
+    def adjoints_for_stop(self) -> dict[int, Floats]:
+        return self._part_adjoints((self.dp.flows == 0).astype(float))
 
-    def worth_for_levels(self, result: Distribution, worth: Floats) -> dict[int, Floats]:
-        at_flows = np.interp(self.sweep.flows / self._scale, result.flows, worth)
-        return self._worth_of_parts(at_flows - worth[0])
+    def adjoints_for_distribution(self, result: Distribution, adjoint: Floats) -> dict[int, Floats]:
+        at_flows = np.interp(self.dp.flows / self._scale, result.flows, adjoint)
+        return self._part_adjoints(at_flows - adjoint[0])
 
-    def _worth_of_parts(self, worth: Floats, per_tick: float = 0.0) -> dict[int, Floats]:
-        worths = self.sweep.worth_of_edges(worth, per_tick)
+    def _part_adjoints(self, adjoint: Floats, per_tick: float = 0.0) -> dict[int, Floats]:
+        adjoints = self.dp.edge_adjoints(adjoint, per_tick)
         return {
-            part: worths[part]
-            if (entered := self._entered[part]) is own
-            else np.interp(own.flows, entered.flows, worths[part])
-            for part, own in self._parts.items()
+            part: adjoints[part]
+            if (entered := self._entered[part]) is levels
+            else np.interp(levels.flows, entered.flows, adjoints[part])
+            for part, levels in self._parts.items()
         }
 
 
 def _short_enough(
     parts: dict[int, Distribution], states: int, side: Side
 ) -> dict[int, Distribution]:
-    """States multiply by the levels of each long part, of which about three are open at once."""
-    long = sorted((len(own.flows), part) for part, own in parts.items() if len(own.flows) > _FEW)
+    """Coarsen long distributions: their levels multiply the states, about three at a time."""
+    long = sorted(
+        (len(levels.flows), part) for part, levels in parts.items() if len(levels.flows) > _FEW
+    )
     entered = dict(parts)
     room = float(states)
     for done, (length, part) in enumerate(long):
@@ -118,22 +124,22 @@ def _short_enough(
     return entered
 
 
-def _better_sweep(
+def _better_direction(
     plan: Plan, edges: dict[int, Edge], limit: int, relative: bool, resolution: Resolution
-) -> Sweep:
+) -> MinCutDP:
     """Which direction merges more states depends on where the faces lie, so try both, once."""
     try:
-        sweep = Sweep(plan.moves, edges, limit, relative, resolution)
+        dp = MinCutDP(plan.moves, edges, limit, relative, resolution)
     except OutOfReach:
         if resolution.may_drop:
             raise
-        return Sweep(plan.reversed_moves(), edges, limit, relative, resolution)
-    if sweep.is_exact or plan.is_settled:
-        return sweep
+        return MinCutDP(plan.reversed_moves(), edges, limit, relative, resolution)
+    if dp.is_exact or plan.is_settled:
+        return dp
     backward = plan.reversed_moves()
-    other = Sweep(backward, edges, limit, relative, resolution)
+    other = MinCutDP(backward, edges, limit, relative, resolution)
     plan.is_settled = True
-    if other.dropped < sweep.dropped:
+    if other.dropped < dp.dropped:
         plan.moves, plan.sequence = backward, plan.sequence[::-1]
         return other
-    return sweep
+    return dp

@@ -1,8 +1,9 @@
-"""Proved bounds for distributions with too many levels.
+"""Proved bounds for distributions with too many levels, by Jensen's inequality.
 
-Throughput is concave in each part's flow. So spreading a level onto its neighbours, with the mean
-kept, can only lower the mean throughput, and merging levels into their mean can only raise it.
-The likeliest levels stay as they are, because one that sat on a capacity would cost the most.
+Throughput is concave in each part's flow. So spreading a level onto its neighbours with the mean
+kept (a mean-preserving spread) can only lower the mean throughput, and merging levels into their
+mean can only raise it. The likeliest levels stay as they are, since moving one that sits on a
+capacity would widen the bounds most.
 """
 
 import math
@@ -19,7 +20,7 @@ from netmodel.analysis.distributions.convolution import (
     merged,
     sum_of_pairs,
 )
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 # "middle" is no bound, but keeps the mean: it serves for showing a distribution.
 Side = Literal["low", "high", "middle"]
@@ -85,13 +86,13 @@ def sum_on_grid(
     return merged(np.minimum(np.concatenate(flows), limit), np.concatenate(chances), False)
 
 
-def worth_on_grid(
-    a: Distribution, b: Distribution, result: Distribution, worth: Floats, cells: int
+def grid_adjoints(
+    a: Distribution, b: Distribution, result: Distribution, adjoint: Floats, cells: int
 ) -> tuple[Floats, Floats]:
     step = (a.flows[-1] + b.flows[-1]) / cells
     a_cells, b_cells = _spread(a, step), _spread(b, step)
     grid = np.arange(len(a_cells) + len(b_cells) - 1) * step
-    values = np.interp(grid, result.flows, worth)
+    values = np.interp(grid, result.flows, adjoint)
     return (
         np.interp(a.flows, grid[: len(a_cells)], correlated(values, b_cells)),
         np.interp(b.flows, grid[: len(b_cells)], correlated(values, a_cells)),

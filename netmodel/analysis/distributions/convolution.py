@@ -1,8 +1,8 @@
-"""Exact arithmetic on flow distributions, and its reverse.
+"""Exact arithmetic on flow distributions: the universal generating function method.
 
-Flows in series take the minimum, and side by side they add. Each operation has a reverse, which
-turns the worth of each level of the result into the worth of each level of its operands. A
-level's worth is the mean throughput, given that level, up to a constant.
+With u(z) = Σ p·z^flow, parts in parallel combine by adding exponents (a convolution), and parts in
+series by taking their minimum. Each operation has an adjoint for the backward pass. A level's
+adjoint is the mean throughput given that level, up to a constant.
 """
 
 from functools import lru_cache
@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
-# A chance that changes no sum but keeps its level alive, so that the level gets a worth. The
-# product of two is 0, which drops the states that would need two such events at once.
+# A probability too small to change any sum. It keeps its level in the distribution, so that the
+# level gets an adjoint. The product of two underflows to 0, which drops such joint states.
 REMOTE = 1e-200
 
 # Shifted copies beat a convolution for this few levels, unless they span very few ticks.
@@ -84,6 +84,7 @@ def _all_or_nothing(flow: float, up: float, down: float, is_whole: bool) -> Dist
 
 
 def minimum(a: Distribution, b: Distribution) -> Distribution:
+    """The distribution of min(A, B), for independent A and B."""
     # On a tie the level counts for `a`.
     from_a = a.chances * _tail(b.chances)[b.flows.searchsorted(a.flows, "left")]
     from_b = b.chances * _tail(a.chances)[a.flows.searchsorted(b.flows, "right")]
@@ -91,13 +92,13 @@ def minimum(a: Distribution, b: Distribution) -> Distribution:
     return merged(flows, chances, a.is_whole and b.is_whole)
 
 
-def worth_in_minimum(
-    a: Distribution, b: Distribution, result: Distribution, worth: Floats
+def minimum_adjoint(
+    a: Distribution, b: Distribution, result: Distribution, adjoint: Floats
 ) -> Floats:
-    """The worth of each level of `a`, where `result` is its minimum with `b`."""
+    """The adjoint of each level of `a`, where `result` is its minimum with `b`."""
     below = b.flows.searchsorted(a.flows, "left")
-    when_b_limits = np.append(0.0, (b.chances * np.interp(b.flows, result.flows, worth)).cumsum())
-    when_a_limits: Floats = _tail(b.chances)[below] * np.interp(a.flows, result.flows, worth)
+    when_b_limits = np.append(0.0, (b.chances * np.interp(b.flows, result.flows, adjoint)).cumsum())
+    when_a_limits: Floats = _tail(b.chances)[below] * np.interp(a.flows, result.flows, adjoint)
     when_a_limits += when_b_limits[below]
     return when_a_limits
 
@@ -115,10 +116,10 @@ def sum_of_pairs(a: Distribution, b: Distribution, limit: float) -> Distribution
     return merged(flows, (b.chances[:, None] * a.chances).ravel(), a.is_whole and b.is_whole)
 
 
-def worth_in_pairs(
-    a: Distribution, b: Distribution, result: Distribution, worth: Floats
+def pairs_adjoints(
+    a: Distribution, b: Distribution, result: Distribution, adjoint: Floats
 ) -> tuple[Floats, Floats]:
-    table = np.interp(b.flows[:, None] + a.flows, result.flows, worth)
+    table = np.interp(b.flows[:, None] + a.flows, result.flows, adjoint)
     return b.chances @ table, table @ a.chances
 
 
@@ -140,16 +141,16 @@ def sum_on_lattice(a: Distribution, b: Distribution, limit: float) -> Distributi
     return _possible(np.arange(float(len(total))), total, True)
 
 
-def worth_on_lattice(
-    a: Distribution, b: Distribution, result: Distribution, worth: Floats
+def lattice_adjoints(
+    a: Distribution, b: Distribution, result: Distribution, adjoint: Floats
 ) -> tuple[Floats, Floats]:
     cells = _cells(a)
     span = len(cells) + int(b.flows[-1])
-    if len(worth) == result.flows[-1] + 1:
-        spread = np.full(max(span, len(worth)), worth[-1])
-        spread[: len(worth)] = worth
+    if len(adjoint) == result.flows[-1] + 1:
+        spread = np.full(max(span, len(adjoint)), adjoint[-1])
+        spread[: len(adjoint)] = adjoint
     else:
-        spread = np.interp(np.arange(float(span)), result.flows, worth)
+        spread = np.interp(np.arange(float(span)), result.flows, adjoint)
     if len(b.flows) <= _FEW:
         shifted = np.array([spread[int(s) : int(s) + len(cells)] for s in b.flows.tolist()])
         for_a, for_b = b.chances @ shifted, shifted @ cells
@@ -169,7 +170,7 @@ def _cells(a: Distribution) -> Floats:
 
 
 def convolved(one: Floats, other: Floats) -> Floats:
-    """The convolution of two arrays with no negative entry; positive just where it should be."""
+    """The convolution of two arrays with no negative entry. Rounding adds or drops no level."""
     if len(one) * len(other) <= 2e7:
         return np.convolve(one, other)
     is_possible = _by_fft((one > 0).astype(float), (other > 0).astype(float)) > 0.5

@@ -1,0 +1,4 @@
+"""The figures beyond the mean throughput, one to a file.
+
+Start at `losses`. `explain` words the decomposition, from `equivalent_rates` and `offered_flow`.
+"""

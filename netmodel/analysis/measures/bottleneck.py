@@ -4,28 +4,28 @@ from collections import defaultdict
 
 import networkx as nx
 
-from netmodel.analysis.structure.decomposition_tree import Core, Pair, Tree
-from netmodel.analysis.structure.flow_graph import SINK, SOURCE, WIRE, Circuit, build_circuit
+from netmodel.analysis.structure.decomposition_tree import Block, Pair, Tree
+from netmodel.analysis.structure.flow_graph import SINK, SOURCE, WIRE, FlowGraph, build_flow_graph
 from netmodel.analysis.structure.graph_reduction import decompose
-from netmodel.analysis.structure.max_flow import Residual
+from netmodel.analysis.structure.max_flow import ResidualGraph
 from netmodel.network.model import Network
 from netmodel.results import Limits
 
 
 def limits_of(network: Network) -> Limits:
-    circuit = build_circuit(network)
-    return limits_in(circuit, decompose(circuit))
+    flow_graph = build_flow_graph(network)
+    return limits_in(flow_graph, decompose(flow_graph))
 
 
-def limits_in(circuit: Circuit, tree: Tree) -> Limits:
-    most, tightest = _most_flow(circuit, tree)
-    fed = fed_parts(circuit, tree)
+def limits_in(flow_graph: FlowGraph, tree: Tree) -> Limits:
+    most, tightest = _most_flow(flow_graph, tree)
+    fed = fed_parts(flow_graph, tree)
     excess = _excess(tree, most, tightest, fed)
-    is_bottleneck = _in_binding_cut(tree, tightest, fed, _held_back(circuit, tree, most, fed))
-    turned_away = _stranded(circuit)
+    is_bottleneck = _in_binding_cut(tree, tightest, fed, _held_back(flow_graph, tree, most, fed))
+    turned_away = _stranded(flow_graph)
     bottleneck = list(turned_away)
-    network, ticks = circuit.network, circuit.ticks
-    for number, leaf in enumerate(circuit.leaves):
+    network, ticks = flow_graph.network, flow_graph.ticks
+    for number, leaf in enumerate(flow_graph.leaves):
         if leaf.is_feed or not (excess[number] or is_bottleneck[number]):
             continue
         arriving = most[number] + excess[number]
@@ -42,21 +42,21 @@ def limits_in(circuit: Circuit, tree: Tree) -> Limits:
 
 
 def _excess(tree: Tree, most: list[int], tightest: list[list[int]], fed: list[bool]) -> list[float]:
-    """What each part turns away: in series the first that must, and side by side in proportion."""
+    """What each part turns away: in series the first that must, and in parallel in proportion."""
     excess = [0.0] * len(tree.parts)
     for number, part in reversed(list(enumerate(tree.parts))):
         if part is None:
             continue
-        own = excess[number]
+        turned_away = excess[number]
         if fed[number]:
-            own = sum(most[child] for child in part.children if fed[child]) - most[number]
+            turned_away = sum(most[child] for child in part.children if fed[child]) - most[number]
         if isinstance(part, Pair) and part.in_series and not fed[number]:
             # In this order, no rounding is left over for a second part that turns nothing away.
-            excess[part.first] = max(own - (most[part.first] - most[number]), 0)
-            excess[part.second] = own - excess[part.first]
-        elif own:
+            excess[part.first] = max(turned_away - (most[part.first] - most[number]), 0)
+            excess[part.second] = turned_away - excess[part.first]
+        elif turned_away:
             belts = [child for child in tightest[number] if not fed[child]]
-            share = own / sum(most[child] for child in belts)
+            share = turned_away / sum(most[child] for child in belts)
             for child in belts:
                 excess[child] = most[child] * share
     return excess
@@ -75,27 +75,27 @@ def _in_binding_cut(
     return binds
 
 
-def fed_parts(circuit: Circuit, tree: Tree) -> list[bool]:
+def fed_parts(flow_graph: FlowGraph, tree: Tree) -> list[bool]:
     """For each part, whether it starts at the faces, as against lying somewhere on the way."""
-    fed = [leaf.is_feed for leaf in circuit.leaves]
+    fed = [leaf.is_feed for leaf in flow_graph.leaves]
     for part in tree.parts[len(fed) :]:
         assert part is not None
         fed.append(any(fed[child] for child in part.children))
     return fed
 
 
-def _held_back(circuit: Circuit, tree: Tree, most: list[int], fed: list[bool]) -> list[int]:
+def _held_back(flow_graph: FlowGraph, tree: Tree, most: list[int], fed: list[bool]) -> list[int]:
     """For each part that starts at the faces, their inflow less its greatest flow."""
-    inflow = [leaf.capacity * leaf.is_feed for leaf in circuit.leaves]
+    inflow = [leaf.capacity * leaf.is_feed for leaf in flow_graph.leaves]
     for part in tree.parts[len(inflow) :]:
         assert part is not None
         inflow.append(sum(inflow[child] for child in part.children))
     return [(sent - flow) * is_fed for sent, flow, is_fed in zip(inflow, most, fed, strict=True)]
 
 
-def _most_flow(circuit: Circuit, tree: Tree) -> tuple[list[int], list[list[int]]]:
+def _most_flow(flow_graph: FlowGraph, tree: Tree) -> tuple[list[int], list[list[int]]]:
     """Each part's greatest flow, and those of its children that lie in a minimum cut."""
-    most = [leaf.capacity for leaf in circuit.leaves]
+    most = [leaf.capacity for leaf in flow_graph.leaves]
     tightest: list[list[int]] = [[] for _ in most]
     for part in tree.parts[len(most) :]:
         if isinstance(part, Pair):
@@ -104,20 +104,20 @@ def _most_flow(circuit: Circuit, tree: Tree) -> tuple[list[int], list[list[int]]
             tight = [child for child in part.children if not part.in_series or most[child] == flow]
         else:
             assert part is not None
-            flow, tight = _core_flow(part, most, circuit.total)
+            flow, tight = _block_flow(part, most, flow_graph.total)
         most.append(flow)
         tightest.append(tight)
     return most, tightest
 
 
-def _core_flow(core: Core, most: list[int], total: int) -> tuple[int, list[int]]:
-    graph = Residual(core.vertex_count, core.edges)
-    graph.reset([total + 1 if part == WIRE else most[part] for _, _, part in core.edges])
-    flow = graph.push(SOURCE, SINK, total + 1)
+def _block_flow(block: Block, most: list[int], total: int) -> tuple[int, list[int]]:
+    graph = ResidualGraph(block.vertex_count, block.edges)
+    graph.reset([total + 1 if part == WIRE else most[part] for _, _, part in block.edges])
+    flow = graph.augment(SOURCE, SINK, total + 1)
     # An edge is in some minimum cut when it is full and no cycle could take flow off it.
     spare: nx.DiGraph[int] = nx.DiGraph()
     spare.add_edge(SINK, SOURCE)
-    spare.add_nodes_from(range(core.vertex_count))
+    spare.add_nodes_from(range(block.vertex_count))
     spare.add_edges_from(
         (graph.heads[arc ^ 1], graph.heads[arc]) for arc, room in enumerate(graph.room) if room
     )
@@ -125,16 +125,16 @@ def _core_flow(core: Core, most: list[int], total: int) -> tuple[int, list[int]]
     zone = {vertex: number for number, vertices in enumerate(zones) for vertex in vertices}
     return flow, [
         part
-        for edge, (tail, head, part) in enumerate(core.edges)
+        for edge, (tail, head, part) in enumerate(block.edges)
         if part != WIRE and graph.flow(edge) == most[part] and zone[tail] != zone[head]
     ]
 
 
-def _stranded(circuit: Circuit) -> dict[str, float]:
+def _stranded(flow_graph: FlowGraph) -> dict[str, float]:
     """The inflow with no route at all, by the first elements in its way that are not built."""
-    network = circuit.network
+    network = flow_graph.network
     arriving: dict[int, float] = defaultdict(float)
-    for line, ways in zip(network.lines, circuit.onward, strict=True):
+    for line, ways in zip(network.lines, flow_graph.onward, strict=True):
         if ways is None:
             arriving[line[0]] = network.elements[line[0]].inflow
     stranded = {}

@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
-from netmodel.analysis.structure.flow_graph import SINK, SOURCE, Circuit, line_rates
-from netmodel.analysis.structure.max_flow import Residual
+from netmodel.analysis.structure.flow_graph import SINK, SOURCE, FlowGraph, line_rates
+from netmodel.analysis.structure.max_flow import ResidualGraph
 from netmodel.errors import LayoutError
 from netmodel.results import Figures
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 from netmodel.support.progress import report_progress
 
 # States times edges that may be worked through, and the states allowed however that falls out.
@@ -21,15 +21,17 @@ _ByLine = tuple[dict[int, float], dict[tuple[int, int], float]]
 _States = NDArray[np.bool_]
 
 
-def carried_flows(circuit: Circuit, is_limited: bool, mean: float, seed: int) -> Figures[Flows]:
+def carried_flows(
+    flow_graph: FlowGraph, is_limited: bool, mean: float, seed: int
+) -> Figures[Flows]:
     """`is_limited` says that a capacity binds while everything works; `mean` is the throughput."""
-    network = circuit.network
+    network = flow_graph.network
     is_exact = True
-    is_tree = all(len(ways) <= 1 for ways in circuit.onward if ways)
-    if not circuit.edges or (is_tree and not is_limited):
-        by_line, between = _in_free_tree(circuit)
+    is_tree = all(len(ways) <= 1 for ways in flow_graph.onward if ways)
+    if not flow_graph.edges or (is_tree and not is_limited):
+        by_line, between = _in_free_tree(flow_graph)
     else:
-        (by_line, between), is_exact = _over_states(circuit, mean, seed)
+        (by_line, between), is_exact = _over_states(flow_graph, mean, seed)
     through = [0.0] * len(network.elements)
     along = {(tail, head): 0.0 for tail, heads in enumerate(network.successors) for head in heads}
     for line, flow in by_line.items():
@@ -41,10 +43,10 @@ def carried_flows(circuit: Circuit, is_limited: bool, mean: float, seed: int) ->
     return Figures((through, along), "exact" if is_exact else "estimated")
 
 
-def _in_free_tree(circuit: Circuit) -> _ByLine:
+def _in_free_tree(flow_graph: FlowGraph) -> _ByLine:
     """What a line is offered, times the chance that the one route onward works."""
-    network = circuit.network
-    live = {line: ways for line, ways in enumerate(circuit.onward) if ways is not None}
+    network = flow_graph.network
+    live = {line: ways for line, ways in enumerate(flow_graph.onward) if ways is not None}
     up = {line: line_rates(network, network.lines[line]).availability for line in live}
     offered = {line: network.elements[network.lines[line][0]].inflow for line in live}
     for line, ways in live.items():
@@ -58,8 +60,8 @@ def _in_free_tree(circuit: Circuit) -> _ByLine:
     return flows, {(line, way): flows[line] for line, ways in live.items() for way in ways}
 
 
-def _over_states(circuit: Circuit, mean: float, seed: int) -> tuple[_ByLine, bool]:
-    rule = _FlowRule(circuit)
+def _over_states(flow_graph: FlowGraph, mean: float, seed: int) -> tuple[_ByLine, bool]:
+    rule = _FlowRule(flow_graph)
     failing = np.flatnonzero(rule.down)
     down = rule.down[failing]
     affordable = min(max(_WORK // len(rule.capacities), _FEWEST_STATES), _MOST_STATES)
@@ -73,7 +75,7 @@ def _over_states(circuit: Circuit, mean: float, seed: int) -> tuple[_ByLine, boo
     for row, state in enumerate(states):
         report_progress("Following the flow", row / len(states))
         table[row] = rule.flows(failing[state].tolist())
-    table = circuit.ticks.rate(table)
+    table = flow_graph.ticks.rate(table)
     if not is_exact:
         delivered = table[:, rule.to_sink].sum(axis=1)
         wanted = mean - weights[:certain] @ delivered[:certain]
@@ -86,32 +88,34 @@ def _over_states(circuit: Circuit, mean: float, seed: int) -> tuple[_ByLine, boo
 class _FlowRule:
     """Deliver the most; then give the most to each element, and to its own inflow, in turn."""
 
-    def __init__(self, circuit: Circuit) -> None:
-        network, self._total = circuit.network, circuit.total
-        self.lines = [line for line, ways in enumerate(circuit.onward) if ways is not None]
+    def __init__(self, flow_graph: FlowGraph) -> None:
+        network, self._total = flow_graph.network, flow_graph.total
+        self.lines = [line for line, ways in enumerate(flow_graph.onward) if ways is not None]
         if len(self.lines) > MOST_LINES:
             raise LayoutError(
                 f"carried flows need at most {MOST_LINES} lines where capacities bind or routes "
                 f"split, and this layout has {len(self.lines)}"
             )
         edge_of = {line: edge for edge, line in enumerate(self.lines)}
-        self.arrows = [(line, way) for line in self.lines for way in circuit.onward[line] or ()]
-        own = {leaf.line: leaf for leaf in circuit.leaves if not leaf.is_feed}
+        self.arrows = [(line, way) for line in self.lines for way in flow_graph.onward[line] or ()]
+        leaf_of = {leaf.line: leaf for leaf in flow_graph.leaves if not leaf.is_feed}
         # Line number i of `lines` runs from vertex 2i + 2 to 2i + 3.
         edges = [
-            (2 * edge + 2, 2 * edge + 3, own[line].capacity if line in own else self._total)
+            (2 * edge + 2, 2 * edge + 3, leaf_of[line].capacity if line in leaf_of else self._total)
             for line, edge in edge_of.items()
         ]
         edges += [(2 * edge_of[u] + 3, 2 * edge_of[v] + 2, self._total) for u, v in self.arrows]
-        feeds = [leaf for leaf in circuit.leaves if leaf.is_feed]
+        feeds = [leaf for leaf in flow_graph.leaves if leaf.is_feed]
         feed_at = {network.lines[leaf.line][0]: len(edges) + n for n, leaf in enumerate(feeds)}
         edges += [(SOURCE, 2 * edge_of[leaf.line] + 2, leaf.capacity) for leaf in feeds]
-        self.to_sink = [edge for line, edge in edge_of.items() if not circuit.onward[line]]
+        self.to_sink = [edge for line, edge in edge_of.items() if not flow_graph.onward[line]]
         edges += [(2 * edge + 3, SINK, self._total) for edge in self.to_sink]
         self.capacities = [capacity for _, _, capacity in edges]
-        gammas = np.array([own[line].rates.gamma if line in own else 0 for line in self.lines])
+        gammas = np.array(
+            [leaf_of[line].rates.gamma if line in leaf_of else 0 for line in self.lines]
+        )
         self.down = gammas / (1 + gammas)
-        self._graph = Residual(2 * len(self.lines) + 2, edges)
+        self._graph = ResidualGraph(2 * len(self.lines) + 2, edges)
         edge_at = {i: edge for line, edge in edge_of.items() for i in network.lines[line]}
         turns = (at[i] for i in network.by_priority for at in (edge_at, feed_at) if i in at)
         self._turns = list(dict.fromkeys(turns))
@@ -122,7 +126,7 @@ class _FlowRule:
         for edge in failed:
             capacities[edge] = 0
         self._graph.reset(capacities)
-        self._graph.push(SOURCE, SINK, self._total)
+        self._graph.augment(SOURCE, SINK, self._total)
         fixed = {edge: self._graph.fill_and_fix(edge) for edge in self._turns}
         return [fixed.get(edge, flow) for edge, flow in enumerate(self._graph.room[1::2])]
 

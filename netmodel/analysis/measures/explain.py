@@ -10,11 +10,12 @@ from netmodel.analysis.measures.equivalent_rates import equivalent_rates
 from netmodel.analysis.measures.offered_flow import offered_flows
 from netmodel.analysis.solver.leaf_states import as_built
 from netmodel.analysis.solver.refinement import LOOSE
-from netmodel.analysis.solver.required_detail import LEVELS, MEAN, plan_needs
+from netmodel.analysis.solver.required_detail import DISTRIBUTION, MEAN, required_detail
 from netmodel.analysis.solver.tree_solution import Solution
-from netmodel.analysis.structure.decomposition_tree import Core, Pair, Tree
-from netmodel.analysis.structure.flow_graph import Circuit, line_rates
-from netmodel.network.model import Network, Rates
+from netmodel.analysis.structure.decomposition_tree import Block, Pair, Tree
+from netmodel.analysis.structure.flow_graph import FlowGraph, line_rates
+from netmodel.network.model import Network
+from netmodel.reliability.rates import Rates
 from netmodel.results import Step
 
 
@@ -24,11 +25,11 @@ def line_steps(network: Network) -> tuple[Step, ...]:
 
 
 def decomposition_steps(
-    circuit: Circuit, tree: Tree, resolution: Resolution, can_be_swept: bool
+    flow_graph: FlowGraph, tree: Tree, resolution: Resolution, can_be_solved: bool
 ) -> tuple[Step, ...]:
-    solution = _untrimmed(circuit, tree, resolution) if can_be_swept else None
-    narrator = _Narrator(circuit, tree, solution, equivalent_rates(circuit, tree, resolution))
-    return (*_idler_steps(circuit.network), *narrator.steps())
+    solution = _untrimmed(flow_graph, tree, resolution) if can_be_solved else None
+    narrator = _Narrator(flow_graph, tree, solution, equivalent_rates(flow_graph, tree, resolution))
+    return (*_idler_steps(flow_graph.network), *narrator.steps())
 
 
 def _shown(value: float | None) -> str:
@@ -71,7 +72,7 @@ def _parallel_working(parts: list[Rates], total: Rates) -> list[str]:
 def _idler_steps(network: Network) -> Iterator[Step]:
     for element in network.elements:
         if element.idlers:
-            both = _series_working([element.own, element.idlers.rates], element.rates, False)
+            both = _series_working([mode.rates for mode in element.modes], element.rates, False)
             working = (element.idlers.description, *(f"with its own rates: {row}" for row in both))
             yield Step(element.name, "idlers", (element.name,), *element.rates, None, working)
 
@@ -105,15 +106,19 @@ class _Narrator:
     """Tells the tree from the faces down, with runs of pairs of one kind as a single step."""
 
     def __init__(
-        self, circuit: Circuit, tree: Tree, solution: Solution | None, rates: list[Rates | None]
+        self,
+        flow_graph: FlowGraph,
+        tree: Tree,
+        solution: Solution | None,
+        rates: list[Rates | None],
     ) -> None:
-        self.circuit, self.tree, self.solution, self.rates = circuit, tree, solution, rates
-        self.lines = _Lines(circuit.network)
-        self.fed = fed_parts(circuit, tree)
-        self.offered = offered_flows(circuit, self.solution, self.fed) if self.solution else {}
+        self.flow_graph, self.tree, self.solution, self.rates = flow_graph, tree, solution, rates
+        self.lines = _Lines(flow_graph.network)
+        self.fed = fed_parts(flow_graph, tree)
+        self.offered = offered_flows(flow_graph, self.solution, self.fed) if self.solution else {}
         self.names = {
             number: self._feed_name(leaf.line) if leaf.is_feed else self.lines.names[leaf.line]
-            for number, leaf in enumerate(circuit.leaves)
+            for number, leaf in enumerate(flow_graph.leaves)
         }
         self.levels: dict[int, int] = {}
         self.sizes: list[int] = []
@@ -121,13 +126,13 @@ class _Narrator:
             self.sizes.append(sum(self.sizes[child] for child in part.children) if part else 1)
 
     def _feed_name(self, line: int) -> str:
-        network = self.circuit.network
+        network = self.flow_graph.network
         return f"inflow at {network.elements[network.lines[line][0]].name}"
 
     def steps(self) -> Iterator[Step]:
         offered = {
             leaf.line: self.offered.get(number)
-            for number, leaf in enumerate(self.circuit.leaves)
+            for number, leaf in enumerate(self.flow_graph.leaves)
             if not leaf.is_feed
         }
         for line, step in self.lines.steps.items():
@@ -166,11 +171,11 @@ class _Narrator:
 
     def _step(self, number: int, members: list[int]) -> Step:
         part, total = self.tree.parts[number], self.rates[number]
-        rates = [own for member in members if (own := self.rates[member])]
+        rates = [part_rates for member in members if (part_rates := self.rates[member])]
         self.levels[number] = max(self.levels.get(member, 0) for member in members)
         flow = self.offered.get(number) if self.fed[number] else None
-        if isinstance(part, Core):
-            working = [self._core_working(number)]
+        if isinstance(part, Block):
+            working = [self._block_working(number)]
         elif part and part.in_series:
             working = _series_working(rates, total, independent=True) if total else []
             working += [] if flow is None else [self._series_flow(members, flow)]
@@ -199,9 +204,13 @@ class _Narrator:
         supply = self.offered[members[0]]
         rates = [self.rates[member] for member in members[1:]]
         unlimited = supply
-        for own in rates:
-            unlimited *= own.availability if own else 0
-        divisors = "".join(f"/(1 + {_shown(own.gamma)})" for own in rates if own and own.gamma)
+        for part_rates in rates:
+            unlimited *= part_rates.availability if part_rates else 0
+        divisors = "".join(
+            f"/(1 + {_shown(part_rates.gamma)})"
+            for part_rates in rates
+            if part_rates and part_rates.gamma
+        )
         if abs(unlimited - flow) <= 1e-12 * supply:
             return f"m = {_shown(supply)}{divisors} = {_shown(flow)} t/h"
         if not all(rates):
@@ -214,10 +223,10 @@ class _Narrator:
     def _levels_met(self, members: list[int]) -> str:
         """The flows and capacities behind the mean, where they are few enough to check."""
         assert self.solution
-        rate = self.circuit.ticks.rate
+        rate = self.flow_graph.ticks.rate
         told = []
         for member in members:
-            if self.solution.need[member] == LEVELS:
+            if self.solution.detail[member] == DISTRIBUTION:
                 flows, chances, _ = self.solution.flow[member]
                 pairs = (
                     f"{_shown(rate(f))} ({_shown(c)})" for f, c in zip(flows, chances, strict=True)
@@ -226,24 +235,22 @@ class _Narrator:
                 told.append(f"{self.names[member]} has {levels}")
         return f", the mean of the least, where {'; '.join(told)}" if told else ""
 
-    def _core_working(self, number: int) -> str:
+    def _block_working(self, number: int) -> str:
         if self.solution is None:
             return "neither series nor parallel, and too wide to sweep for its offered flow"
-        sweep = self.solution.cores[number].sweep
-        dropped = (
-            "" if sweep.is_exact else f"; states with a chance of {sweep.dropped:.2g} left out"
-        )
+        dp = self.solution.blocks[number].dp
+        dropped = "" if dp.is_exact else f"; states with a chance of {dp.dropped:.2g} left out"
         return (
-            f"neither series nor parallel: minimum cuts swept over {len(sweep.records)} edges, "
-            f"with at most {sweep.most_states} states{dropped}"
+            f"neither series nor parallel: minimum cuts swept over {len(dp.records)} edges, "
+            f"with at most {dp.most_states} states{dropped}"
         )
 
 
-def _untrimmed(circuit: Circuit, tree: Tree, resolution: Resolution) -> Solution | None:
-    leaves = as_built(circuit)
-    needs = plan_needs(tree, leaves, circuit.total, MEAN, trim=False)
+def _untrimmed(flow_graph: FlowGraph, tree: Tree, resolution: Resolution) -> Solution | None:
+    leaves = as_built(flow_graph)
+    required = required_detail(tree, leaves, flow_graph.total, MEAN, trim=False)
     try:
-        solution = Solution(tree, leaves, needs, resolution._replace(may_forget=False))
+        solution = Solution(tree, leaves, required, resolution._replace(may_discard=False))
     except OutOfReach:
         return None
     return solution if solution.dropped <= LOOSE else None

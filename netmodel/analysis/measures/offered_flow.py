@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from netmodel.analysis.distributions.convolution import Distribution, gated, minimum
-from netmodel.analysis.solver.required_detail import CHANCE, LEVELS
+from netmodel.analysis.solver.required_detail import AVAILABILITY, DISTRIBUTION
 from netmodel.analysis.solver.tree_solution import Solution
 from netmodel.analysis.structure.decomposition_tree import Pair
-from netmodel.analysis.structure.flow_graph import Circuit
+from netmodel.analysis.structure.flow_graph import FlowGraph
 
 
 class _Supply(NamedTuple):
@@ -18,33 +18,33 @@ class _Supply(NamedTuple):
     levels: Distribution | None = None
 
 
-def offered_flows(circuit: Circuit, solution: Solution, fed: list[bool]) -> dict[int, float]:
-    """In t/h by part, from a solution that was not trimmed. Parts inside a core have none."""
+def offered_flows(flow_graph: FlowGraph, solution: Solution, fed: list[bool]) -> dict[int, float]:
+    """In t/h by part, from a solution that was not trimmed. Parts inside a block have none."""
     tree = solution.tree
     supplies: dict[int, _Supply] = {}
     outputs: dict[int, _Supply] = {}
 
     def output(part: int) -> _Supply:
         if part not in outputs:
-            own = _own(solution, part)
-            outputs[part] = own if fed[part] else _through(supplies[part], own)
+            alone = _unfed(solution, part)
+            outputs[part] = alone if fed[part] else _through(supplies[part], alone)
         return outputs[part]
 
     for number in reversed(range(len(tree.parts))):
-        if solution.need[number] and (fed[number] or number in supplies):
+        if solution.detail[number] and (fed[number] or number in supplies):
             output(number)
             if isinstance(pair := tree.parts[number], Pair):
                 if not fed[number]:
                     supplies[pair.first] = supplies[pair.second] = supplies[number]
                 if pair.in_series:
                     supplies[pair.second] = output(pair.first)
-    return {part: circuit.ticks.rate(supply.mean) for part, supply in outputs.items()}
+    return {part: flow_graph.ticks.rate(supply.mean) for part, supply in outputs.items()}
 
 
-def _own(solution: Solution, part: int) -> _Supply:
-    if solution.need[part] == CHANCE:
+def _unfed(solution: Solution, part: int) -> _Supply:
+    if solution.detail[part] == AVAILABILITY:
         return _Supply(0.0, chance=solution.chances_of(part)[0])
-    levels = solution.flow[part] if solution.need[part] == LEVELS else None
+    levels = solution.flow[part] if solution.detail[part] == DISTRIBUTION else None
     return _Supply(solution.mean_of(part), levels=levels)
 
 

@@ -10,31 +10,32 @@ import numpy as np
 
 from netmodel.analysis.effort import OutOfReach, Resolution
 from netmodel.analysis.solver.leaf_states import as_built
-from netmodel.analysis.solver.required_detail import MEAN, plan_needs
+from netmodel.analysis.solver.loss_gradient import leaf_gradients
+from netmodel.analysis.solver.required_detail import MEAN, required_detail
 from netmodel.analysis.solver.tree_solution import Solution
 from netmodel.analysis.structure.decomposition_tree import Tree
-from netmodel.analysis.structure.flow_graph import Circuit
-from netmodel.support.flow_levels import Floats
+from netmodel.analysis.structure.flow_graph import FlowGraph
+from netmodel.support.arrays import Floats
 from netmodel.support.progress import report_progress, watching
 
 _FIRST_POINTS, _MOST_POINTS = 6, 768
 
 
 def failure_shares(
-    circuit: Circuit, tree: Tree, lost: float, resolution: Resolution
+    flow_graph: FlowGraph, tree: Tree, lost: float, resolution: Resolution
 ) -> tuple[list[float], bool] | None:
     """Each leaf's share of the `lost` ticks, and whether they are exact. `None` if out of time."""
-    gammas = np.array([leaf.rates.gamma for leaf in circuit.leaves])
+    gammas = np.array([leaf.rates.gamma for leaf in flow_graph.leaves])
     # The integrand is a polynomial, which this many Gauss points integrate exactly.
     enough = max(math.ceil(np.count_nonzero(gammas) / 2), 1)
     points, clock, best = min(_FIRST_POINTS, enough), resolution.clock, None
     while True:
         try:
-            rises, is_exact = _mean_rises(circuit, tree, points, resolution)
+            gradients, is_exact = _mean_gradients(flow_graph, tree, points, resolution)
         except OutOfReach:
             return best
-        shares = np.maximum(rises, 0) * (gammas / (1 + gammas))
-        miss = abs(shares.sum() - lost) / circuit.total
+        shares = np.maximum(gradients, 0) * (gammas / (1 + gammas))
+        miss = abs(shares.sum() - lost) / flow_graph.total
         is_settled = points >= enough or miss <= (1e-12 if is_exact else 1e-4)
         best = shares.tolist(), is_exact and is_settled
         if is_settled or points >= _MOST_POINTS or clock.left < 2 * clock.spent:
@@ -42,26 +43,26 @@ def failure_shares(
         points = min(2 * points, enough)
 
 
-def _mean_rises(
-    circuit: Circuit, tree: Tree, points: int, resolution: Resolution
+def _mean_gradients(
+    flow_graph: FlowGraph, tree: Tree, points: int, resolution: Resolution
 ) -> tuple[Floats, bool]:
-    """Each leaf's rise, averaged along the way by Gauss's rule, and whether all were exact."""
-    needs = plan_needs(tree, as_built(circuit), circuit.total, MEAN, trim=True)
-    rises, is_exact = np.zeros(len(circuit.leaves)), True
+    """Each leaf's gradient, averaged along the path by Gauss quadrature, and whether exact."""
+    required = required_detail(tree, as_built(flow_graph), flow_graph.total, MEAN, trim=True)
+    gradients, is_exact = np.zeros(len(flow_graph.leaves)), True
     nodes, weights = np.polynomial.legendre.leggauss(points)
     for done, (node, weight) in enumerate(zip(nodes.tolist(), weights.tolist(), strict=True)):
         report_progress("Splitting the shortfall", done / points)
         with watching(None):
-            solution = Solution(tree, as_built(circuit, (node + 1) / 2), needs, resolution)
-            rises += np.array(solution.rises()) * weight / 2
+            solution = Solution(tree, as_built(flow_graph, (node + 1) / 2), required, resolution)
+            gradients += np.array(leaf_gradients(solution)) * weight / 2
         is_exact &= not solution.inexact
         del solution
-    return rises, is_exact
+    return gradients, is_exact
 
 
-def among_members(circuit: Circuit, line: int) -> dict[str, float]:
+def among_members(flow_graph: FlowGraph, line: int) -> dict[str, float]:
     """The part of a line's stops that is due to each of its elements."""
-    network = circuit.network
+    network = flow_graph.network
     members = [network.elements[i] for i in network.lines[line]]
     weights = {
         element.name: gamma if network.failures == "line" else math.log1p(gamma)

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 from netmodel.support.machine import compiled_and_kept
 
 Whole = NDArray[np.int64]
 
-# What `survey` adds up for each edge, besides each sample's flow.
+# What `sample_states` adds up for each edge, besides each sample's flow.
 FLOW_ONLY, RESTORED, SHARE, LIFTED, ROUTE = range(5)
 
 
@@ -100,7 +100,7 @@ def _mark_routes(graph: Graph, room: Whole, has_route: Whole) -> None:
 
 
 @compiled_and_kept
-def survey(
+def sample_states(
     graph: Graph, question: int, random: np.random.Generator, flows: Whole, sums: Floats
 ) -> None:
     """Fill `flows` with each sample's flow, and add each edge's answer to `question` to `sums`."""

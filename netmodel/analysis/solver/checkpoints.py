@@ -1,13 +1,13 @@
-"""Deciding how long the distributions may be, and which of them are kept for the way back.
+"""Checkpointing: how long distributions may be, and which are kept for the backward pass.
 
-Along a long trunk, whole-number distributions would fill the memory. So most are forgotten once
-they have been used, and the backward pass rebuilds them, a stretch at a time, from those kept.
+Along a long trunk, exact distributions would fill the memory. So most are discarded after use, and
+the backward pass recomputes them, a stretch at a time, from the checkpoints that are kept.
 """
 
 from typing import NamedTuple
 
 from netmodel.analysis.effort import Resolution
-from netmodel.analysis.solver.required_detail import LEVELS, Needs
+from netmodel.analysis.solver.required_detail import DISTRIBUTION, RequiredDetail
 from netmodel.analysis.structure.decomposition_tree import Pair, Tree
 
 # A first attempt keeps this many levels in all its sums together, within these limits for one.
@@ -21,20 +21,20 @@ _WORKING_COPIES = 8
 _FEW_PAIRS = 64
 
 
-class Storage(NamedTuple):
+class Checkpoints(NamedTuple):
     most_levels: int
     # Whether distributions of whole ticks may be longer than that.
     keeps_whole: bool
-    # For each part that forgets one of its children, that child.
-    forgets: dict[int, int]
+    # For each part after which a child's distribution is discarded, that child.
+    discards: dict[int, int]
 
 
-def plan_storage(tree: Tree, needs: Needs, resolution: Resolution) -> Storage:
+def plan_checkpoints(tree: Tree, required: RequiredDetail, resolution: Resolution) -> Checkpoints:
     zoom, memory = resolution.zoom, resolution.memory
     spans = [
         limit
-        for part, need, limit in zip(tree.parts, *needs, strict=True)
-        if need == LEVELS and type(part) is Pair and not part.in_series
+        for part, detail, limit in zip(tree.parts, *required, strict=True)
+        if detail == DISTRIBUTION and type(part) is Pair and not part.in_series
     ]
     sums = len(spans) or 1
     wanted = zoom * min(max(_LEVELS_IN_ALL / sums, _FEWEST_LEVELS), _MOST_LEVELS)
@@ -42,23 +42,25 @@ def plan_storage(tree: Tree, needs: Needs, resolution: Resolution) -> Storage:
     working = _WORKING_COPIES * max(spans, default=0)
     work, room = zoom * _WHOLE_LEVELS_IN_ALL - working, memory / _BYTES_PER_LEVEL - working
     if sum(spans) <= min(work, room):
-        return Storage(most, True, {})
-    if resolution.may_forget and room > 0:
-        forgets, added, held = _stretches(tree, needs, room / 4)
+        return Checkpoints(most, True, {})
+    if resolution.may_discard and room > 0:
+        discards, added, held = _stretches(tree, required, room / 4)
         if added <= work and held <= room / 2:
-            return Storage(most, True, forgets)
-    return Storage(most, False, {})
+            return Checkpoints(most, True, discards)
+    return Checkpoints(most, False, {})
 
 
-def _stretches(tree: Tree, needs: Needs, longest: float) -> tuple[dict[int, int], int, int]:
-    """What to forget so that no stretch passes `longest` levels; the levels added up, and kept."""
-    forgets = {}
+def _stretches(
+    tree: Tree, required: RequiredDetail, longest: float
+) -> tuple[dict[int, int], int, int]:
+    """The discards that keep each stretch within `longest` levels; the levels summed, and kept."""
+    discards = {}
     levels = [3] * len(tree.parts)
     # The levels of each part, with those of all that is rebuilt on the way to it.
     stretch = [0] * len(tree.parts)
     added = held = 0
-    for number, (part, need, limit) in enumerate(zip(tree.parts, *needs, strict=True)):
-        if need != LEVELS or part is None:
+    for number, (part, detail, limit) in enumerate(zip(tree.parts, *required, strict=True)):
+        if detail != DISTRIBUTION or part is None:
             continue
         if not isinstance(part, Pair):
             levels[number] = limit
@@ -73,7 +75,7 @@ def _stretches(tree: Tree, needs: Needs, longest: float) -> tuple[dict[int, int]
         held += levels[number]
         child = max(part.children, key=stretch.__getitem__)
         if 0 < stretch[child] <= longest:
-            forgets[number] = child
+            discards[number] = child
             stretch[number] += stretch[child]
             held -= levels[child]
-    return forgets, added, held
+    return discards, added, held

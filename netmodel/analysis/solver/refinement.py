@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from netmodel.analysis.effort import Clock, Effort, OutOfReach, Resolution
-from netmodel.analysis.solver.required_detail import MEAN, Chances, plan_needs
+from netmodel.analysis.solver.required_detail import MEAN, CapacityStates, required_detail
 from netmodel.analysis.solver.tree_solution import Solution
 from netmodel.analysis.structure.decomposition_tree import Tree
 
@@ -15,7 +15,7 @@ _ZOOM_STEP = 4
 _NEXT_TO_NOTHING = 1e-10
 # A first attempt takes a second or two; under a shorter limit than this it is made smaller.
 _AMPLE_SECONDS = 10
-# Two sides, both directions of a sweep and the attempt before can be in memory together.
+# Both bounds, both edge orders and the previous attempt can be in memory together.
 _MEMORY_SHARE = 0.3
 
 
@@ -45,32 +45,32 @@ def first_resolution(effort: Effort) -> Resolution:
 
 
 def refine(
-    tree: Tree, leaves: Sequence[Chances], total: int, effort: Effort, seconds: float
+    tree: Tree, leaves: Sequence[CapacityStates], total: int, effort: Effort, seconds: float
 ) -> Bracket | None:
-    """The tightest bounds within the limits, or `None` if a core could not be swept in time."""
-    needs = plan_needs(tree, leaves, total, MEAN, trim=True)
-    has_cores = bool(tree.cores)
+    """The tightest bounds within the limits, or `None` if a block could not be solved in time."""
+    required = required_detail(tree, leaves, total, MEAN, trim=True)
+    has_blocks = bool(tree.blocks)
     clock = Clock(seconds)
     resolution = first_resolution(effort)
     best = None
     while True:
         started = clock.spent
-        # Without cores a first attempt is short, and nothing could stand in for it.
-        timed = resolution._replace(clock=clock) if best or has_cores else resolution
+        # Without blocks the first attempt is short and sampling is no fallback, so it is not timed.
+        timed = resolution._replace(clock=clock) if best or has_blocks else resolution
         try:
-            low = Solution(tree, leaves, needs, timed)
-            high = Solution(tree, leaves, needs, timed, "high", low) if low.inexact else low
+            low = Solution(tree, leaves, required, timed)
+            high = Solution(tree, leaves, required, timed, "high", low) if low.inexact else low
         except OutOfReach:
             return best
         attempt = Bracket(low, high.mean, resolution)
         del high
-        # A first sweep that dropped next to nothing has nearly all the states, so try for all.
+        # If the first attempt dropped almost no states, another is likely to be exact.
         is_nearly_exact = best is None and 0 < low.dropped < _NEXT_TO_NOTHING
         if attempt.is_exact or (attempt.gap < effort.tolerance * total and not is_nearly_exact):
             return attempt
-        # A first attempt sweeps each core from both ends, and later ones only from the better.
+        # A first attempt solves each block from both ends, and later ones only from the better.
         took = (clock.spent - started) / (2 if best is None and low.dropped else 1)
-        is_last = not _is_worth_another(attempt, best, clock.left / (took + 1e-3), has_cores)
+        is_last = not _is_worth_another(attempt, best, clock.left / (took + 1e-3), has_blocks)
         if best is None or attempt.gap <= best.gap:
             best = attempt
         if is_last:

@@ -1,81 +1,84 @@
 """Deciding how much must be known of each part's flow.
 
-Where no capacity can bind, means are enough, and passing them down the tree is the paper's
-fractal recursion. Only the parts that feed a binding capacity need whole distributions.
+Where no capacity can bind, means are enough, and the solver is the fractal recursion. Only the
+parts that feed a binding capacity need whole distributions, since E[min(X, c)] ≠ min(E[X], c).
 """
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from netmodel.analysis.crossovers.solver import core_ceiling
-from netmodel.analysis.structure.decomposition_tree import Core, Pair, Tree
+from netmodel.analysis.crossovers.solver import block_ceiling
+from netmodel.analysis.structure.decomposition_tree import Block, Pair, Tree
 
-# Nothing; the chance of passing anything; the mean flow; the distribution.
-NOTHING, CHANCE, MEAN, LEVELS = range(4)
+# How much must be known of a part's flow, from least to most. Plain integers, since the solver
+# compares them for every part.
+NONE, AVAILABILITY, MEAN, DISTRIBUTION = range(4)
 
 
-class Chances(NamedTuple):
-    """The rising capacities that a leaf can have, in ticks, and the chance of each."""
+class CapacityStates(NamedTuple):
+    """The capacities that a leaf can have, rising and in ticks, and the probability of each."""
 
     capacities: tuple[int, ...]
     chances: tuple[float, ...]
 
 
-class Needs(NamedTuple):
-    need: list[int]
+class RequiredDetail(NamedTuple):
+    detail: list[int]
     # No flow of the part exceeds this, or matters past it.
     limit: list[int]
 
 
-def plan_needs(
-    tree: Tree, leaves: Sequence[Chances], total: int, root_need: int, trim: bool
-) -> Needs:
+def required_detail(
+    tree: Tree, leaves: Sequence[CapacityStates], total: int, root_detail: int, trim: bool
+) -> RequiredDetail:
     """With `trim`, each part's flow is held to what its neighbours in series could ever pass.
 
     Without it the work is greater, but each part that starts at the faces gets its true mean.
     """
     floor, limit = _ranges(tree, leaves, total)
-    need = [NOTHING] * len(tree.parts)
+    detail = [NONE] * len(tree.parts)
     if tree.root is None:
-        return Needs(need, limit)
-    need[tree.root] = root_need
+        return RequiredDetail(detail, limit)
+    detail[tree.root] = root_detail
     for number in range(tree.root, len(leaves) - 1, -1):
-        wanted, part = need[number], tree.parts[number]
+        wanted, part = detail[number], tree.parts[number]
         if not wanted or part is None:
             continue
         most = limit[number]
-        if isinstance(part, Core):
-            if wanted == MEAN and core_ceiling(part, limit, total) > most:
-                need[number] = LEVELS
-            elif wanted == CHANCE and trim:
+        if isinstance(part, Block):
+            if wanted == MEAN and block_ceiling(part, limit, total) > most:
+                detail[number] = DISTRIBUTION
+            elif wanted == AVAILABILITY and trim:
                 most = limit[number] = min(most, floor[number])
             for child in part.children:
-                need[child] = LEVELS
+                detail[child] = DISTRIBUTION
                 if trim and limit[child] > most:
                     limit[child] = most
             continue
         in_series, first, second = part
-        need[first] = need[second] = wanted
-        if in_series and wanted != CHANCE:
-            # A part that passes either nothing or all that the other can offer is only a gate.
-            is_held = trim and wanted == LEVELS
+        detail[first] = detail[second] = wanted
+        if in_series and wanted != AVAILABILITY:
+            # Of a part that passes all the other's flow or none, the availability is enough.
+            is_held = trim and wanted == DISTRIBUTION
             if floor[second] >= (most if is_held else limit[first]):
-                need[second] = CHANCE
+                detail[second] = AVAILABILITY
             elif trim and floor[first] >= (most if is_held else limit[second]):
-                need[first] = CHANCE
+                detail[first] = AVAILABILITY
             else:
-                need[number] = need[first] = need[second] = LEVELS
+                detail[number] = detail[first] = detail[second] = DISTRIBUTION
         elif wanted == MEAN and limit[first] + limit[second] > most:
-            need[number] = need[first] = need[second] = LEVELS
+            detail[number] = detail[first] = detail[second] = DISTRIBUTION
         if trim:
             if limit[first] > most:
                 limit[first] = most
             if limit[second] > most:
                 limit[second] = most
-    return Needs(need, limit)
+    return RequiredDetail(detail, limit)
 
 
-def _ranges(tree: Tree, leaves: Sequence[Chances], total: int) -> tuple[list[int], list[int]]:
+def _ranges(
+    tree: Tree, leaves: Sequence[CapacityStates], total: int
+) -> tuple[list[int], list[int]]:
     """For each part, bounds on the least flow above 0 and on the greatest."""
     floor = [capacities[0] or capacities[1] for capacities, _ in leaves]
     ceiling = [capacities[-1] for capacities, _ in leaves]
@@ -91,5 +94,5 @@ def _ranges(tree: Tree, leaves: Sequence[Chances], total: int) -> tuple[list[int
                 ceiling.append(min(high + other_high, total))
         elif part is not None:
             floor.append(min([floor[child] for child in part.children]))
-            ceiling.append(min(core_ceiling(part, ceiling, total), total))
+            ceiling.append(min(block_ceiling(part, ceiling, total), total))
     return floor, ceiling

@@ -12,12 +12,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netmodel.analysis.effort import OutOfReach
-from netmodel.analysis.solver.required_detail import CHANCE, LEVELS, MEAN, Chances, plan_needs
+from netmodel.analysis.solver.required_detail import (
+    AVAILABILITY,
+    DISTRIBUTION,
+    MEAN,
+    CapacityStates,
+    required_detail,
+)
 from netmodel.analysis.structure.decomposition_tree import Pair, Tree
-from netmodel.analysis.structure.flow_graph import Circuit, build_circuit
+from netmodel.analysis.structure.flow_graph import FlowGraph, build_flow_graph
 from netmodel.analysis.structure.graph_reduction import decompose
-from netmodel.network.model import NEVER_FAILS, Element, Network, Rates
-from netmodel.support.flow_levels import Floats
+from netmodel.network.model import Element, Network
+from netmodel.reliability.fractal_recursion import at_merge, through_line
+from netmodel.reliability.parallel_rule import parallel_chances
+from netmodel.reliability.series_rule import series_availability
+from netmodel.support.arrays import Floats
 
 # Past this many pairs of levels in one step, solving the variants one by one is as quick.
 _MOST_PAIRS = 4096
@@ -50,14 +59,14 @@ def mean_throughputs(network: Network, variants: Sequence[Mapping[int, Element]]
         i: _across([variant.get(i, network.elements[i]) for variant in variants])
         for i in set().union(*variants)
     }
-    circuit = build_circuit(_envelope(network, figures))
-    tree = decompose(circuit)
-    if tree.cores:
+    flow_graph = build_flow_graph(_envelope(network, figures))
+    tree = decompose(flow_graph)
+    if tree.blocks:
         return None
-    unlimited = 2 * circuit.network.inflow
-    leaves = _leaves(circuit, figures, unlimited)
+    unlimited = 2 * flow_graph.network.inflow
+    leaves = _leaves(flow_graph, figures, unlimited)
     try:
-        means = _pass_up(tree, leaves, _needs(tree, leaves, unlimited))
+        means = _pass_up(tree, leaves, _required_detail(tree, leaves, unlimited))
     except OutOfReach:
         return None
     return np.broadcast_to(means, len(variants))
@@ -77,26 +86,24 @@ def _shared(values: Floats) -> Floats:
 
 
 def _envelope(network: Network, figures: dict[int, _Figures]) -> Network:
-    """A network whose circuit has every leaf that any variant needs."""
+    """A network whose flow graph has every leaf that any variant needs."""
     elements = list(network.elements)
     for i, (gamma, capacity, inflow) in figures.items():
         is_wire = not gamma.any() and capacity.min() == math.inf
-        elements[i] = elements[i]._replace(
-            inflow=float(inflow.max()),
-            capacity=float(capacity.max()),
-            rates=NEVER_FAILS if is_wire else Rates(None, None, 1.0),
-        )
+        largest = elements[i]._replace(inflow=float(inflow.max()), capacity=float(capacity.max()))
+        elements[i] = largest.with_gamma(0.0 if is_wire else 1.0)
     return replace(network, elements=tuple(elements))
 
 
-def _leaves(circuit: Circuit, figures: dict[int, _Figures], unlimited: float) -> list[_Leaf]:
-    network = circuit.network
+def _leaves(flow_graph: FlowGraph, figures: dict[int, _Figures], unlimited: float) -> list[_Leaf]:
+    network = flow_graph.network
     leaves = []
-    for leaf in circuit.leaves:
+    for leaf in flow_graph.leaves:
         members = [
-            figures.get(i) or _Figures(*np.array([[own.rates.gamma], [own.capacity], [own.inflow]]))
+            figures.get(i)
+            or _Figures(*np.array([[element.rates.gamma], [element.capacity], [element.inflow]]))
             for i in network.lines[leaf.line]
-            for own in [network.elements[i]]
+            for element in [network.elements[i]]
         ]
         up = np.ones(1)
         if leaf.is_feed:
@@ -105,10 +112,8 @@ def _leaves(circuit: Circuit, figures: dict[int, _Figures], unlimited: float) ->
             capacity = np.full(1, unlimited)
             for member in members:
                 capacity = np.minimum(capacity, member.capacity)
-            if network.failures == "independent":
-                up = up * math.prod(1 / (1 + member.gamma) for member in members)
-            else:
-                up = up / (1 + sum(member.gamma for member in members))
+            gammas = (member.gamma for member in members)
+            up = up * series_availability(gammas, network.failures == "independent")
         if not capacity.all():
             # Not built is the same as never up, which needs no levels of its own.
             up, capacity = up * (capacity > 0), np.where(capacity > 0, capacity, capacity.max())
@@ -116,35 +121,35 @@ def _leaves(circuit: Circuit, figures: dict[int, _Figures], unlimited: float) ->
     return leaves
 
 
-def _needs(tree: Tree, leaves: list[_Leaf], unlimited: float) -> list[int]:
+def _required_detail(tree: Tree, leaves: list[_Leaf], unlimited: float) -> list[int]:
     """Planned for each leaf's whole range, so that a limit counts if it binds in any variant."""
     scale = 2.0 ** (48 - math.ceil(math.log2(unlimited)))
     ranges = [
-        Chances(
+        CapacityStates(
             (max(math.floor(capacity.min() * scale), 1), math.ceil(capacity.max() * scale)),
             (0.5, 0.5),
         )
         for capacity, _ in leaves
     ]
-    return plan_needs(tree, ranges, math.floor(unlimited * scale), MEAN, trim=False).need
+    return required_detail(tree, ranges, math.floor(unlimited * scale), MEAN, trim=False).detail
 
 
-def _pass_up(tree: Tree, leaves: list[_Leaf], need: list[int]) -> Floats:
-    # By each part's need: its chance of passing anything, its mean, or its _Levels.
+def _pass_up(tree: Tree, leaves: list[_Leaf], detail: list[int]) -> Floats:
+    # By the detail required: a part's availability, its mean, or its _Levels.
     flow: dict[int, Any] = {}
     for number, part in enumerate(tree.parts):
-        wanted = need[number]
+        wanted = detail[number]
         if not wanted:
             continue
         if not isinstance(part, Pair):
             flow[number] = _leaf_flow(leaves[number], wanted)
             continue
         a, b = flow.pop(part.first), flow.pop(part.second)
-        if wanted == CHANCE:
-            flow[number] = a * b if part.in_series else a + (1 - a) * b
+        if wanted == AVAILABILITY:
+            flow[number] = a * b if part.in_series else parallel_chances((a, 1 - a), (b, 1 - b))[0]
         elif wanted == MEAN:
-            flow[number] = _mean(a) * _mean(b) if part.in_series else _mean(a) + _mean(b)
-        elif need[part.second] == CHANCE:
+            flow[number] = (through_line if part.in_series else at_merge)(_mean(a), _mean(b))
+        elif detail[part.second] == AVAILABILITY:
             flow[number] = _gated(a, b)
         else:
             flow[number] = _combined(a, b, np.minimum if part.in_series else np.add)
@@ -152,9 +157,9 @@ def _pass_up(tree: Tree, leaves: list[_Leaf], need: list[int]) -> Floats:
 
 
 def _leaf_flow(leaf: _Leaf, wanted: int) -> Floats | _Levels:
-    if wanted == LEVELS:
+    if wanted == DISTRIBUTION:
         return _gated(_Levels(leaf.capacity[None], np.ones((1, 1))), leaf.up)
-    return leaf.up if wanted == CHANCE else leaf.up * leaf.capacity
+    return leaf.up if wanted == AVAILABILITY else leaf.up * leaf.capacity
 
 
 def _mean(flow: Floats | _Levels) -> Floats:
@@ -168,7 +173,7 @@ def _gated(a: _Levels, up: Floats) -> _Levels:
         return a
     flows, chances = a.flows, a.chances * up
     if flows[0].any():
-        flows, chances = (np.vstack((np.zeros_like(own[0]), own)) for own in (flows, chances))
+        flows, chances = (np.vstack((np.zeros_like(rows[0]), rows)) for rows in (flows, chances))
     chances[0] += 1 - up
     return _Levels(flows, chances)
 
@@ -179,7 +184,7 @@ def _combined(a: _Levels, b: _Levels, rule: np.ufunc) -> _Levels:
         raise OutOfReach
     flows = rule(a.flows[:, None], b.flows).reshape(pairs, -1)
     chances = (a.chances[:, None] * b.chances).reshape(pairs, -1)
-    # Any weights bring equal rows together; uneven ones seldom let another row come between.
+    # Sorting by a weighted sum puts equal rows together. Irrational weights make ties unlikely.
     order = (flows * np.sqrt(np.arange(2, flows.shape[1] + 2))).sum(axis=1).argsort(kind="stable")
     flows = flows[order]
     first = np.flatnonzero(np.append(True, (flows[1:] != flows[:-1]).any(axis=1)))

@@ -1,4 +1,7 @@
-"""Choosing the order in which to sweep a core, so that few vertices are open at once."""
+"""Ordering a block's edges so that the frontier stays narrow (a path-width heuristic).
+
+The frontier holds the open vertices: those with some edges taken and some still to come.
+"""
 
 import heapq
 from collections.abc import Iterator
@@ -32,7 +35,7 @@ class Move(NamedTuple):
 
 @dataclass
 class Plan:
-    """The moves of a sweep. Its reverse is just as narrow, and sometimes has far fewer states."""
+    """The edges in order. The reverse is just as narrow, and sometimes has far fewer states."""
 
     sequence: Edges
     moves: list[Move]
@@ -43,7 +46,7 @@ class Plan:
         return _moves(self.sequence[::-1])
 
 
-def plan_sweep(edges: Edges, vertex_count: int) -> Plan | None:
+def plan_edge_order(edges: Edges, vertex_count: int) -> Plan | None:
     """The cheapest of several greedy orders, or `None` if each opens too many vertices."""
     neighbours: list[list[int]] = [[] for _ in range(vertex_count)]
     incident: list[Edges] = [[] for _ in range(vertex_count)]
@@ -72,7 +75,7 @@ def plan_sweep(edges: Edges, vertex_count: int) -> Plan | None:
 
 
 def _rankings(edges: Edges, neighbours: list[list[int]]) -> Iterator[list[int]]:
-    """Ways to say which vertex should come earlier, other things being equal."""
+    """Rules for breaking ties between vertices."""
     count = len(neighbours)
     to_exit = [0] * count
     for tail, head, _ in sorted(edges, reverse=True):
@@ -94,7 +97,7 @@ def _rankings(edges: Edges, neighbours: list[list[int]]) -> Iterator[list[int]]:
 
 
 def _greedy_order(neighbours: list[list[int]], ranks: list[int]) -> Iterator[int]:
-    """Always the vertex beside the frontier that widens it least."""
+    """Take next the vertex beside the frontier that widens it least."""
     count = len(neighbours)
     waiting_for = [len(near) for near in neighbours]
     closes = [0] * count
@@ -102,7 +105,7 @@ def _greedy_order(neighbours: list[list[int]], ranks: list[int]) -> Iterator[int
     start = min(range(SINK + 1, count), key=ranks.__getitem__)
     queue = [(0, 0, start)]
     while queue:
-        # A score only falls, so a vertex's freshest entry comes out first.
+        # Scores only fall, so the heap yields a vertex's latest entry before its stale ones.
         vertex = heapq.heappop(queue)[2]
         if is_done[vertex]:
             continue

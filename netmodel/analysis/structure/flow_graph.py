@@ -1,4 +1,7 @@
-"""A network as a flow problem: lines and feeds as edges between one source and one sink."""
+"""A network as a flow graph: lines and feeds are edges between one source and one sink.
+
+Flows are whole numbers of a unit called a tick, so that sums and comparisons are exact.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,15 +9,17 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from netmodel.errors import LayoutError
-from netmodel.network.model import NEVER_FAILS, Network, Rates, in_series
-from netmodel.support.flow_levels import Floats
+from netmodel.network.model import Network
+from netmodel.reliability.rates import NEVER_FAILS, Rates
+from netmodel.reliability.series_rule import in_series
+from netmodel.support.arrays import Floats
 
 SOURCE, SINK = 0, 1
 # An edge that never fails and never limits.
 WIRE = -1
 # Whole numbers up to this add exactly in a float, with room to spare.
 MOST_TICKS = 2**50
-# Past this, any rate would pass for a whole number of ticks.
+# With more ticks than this, rounding would make any rate look like a whole number of them.
 _MOST_WHOLE_TICKS = 1e12
 _LEAST_INFLOW = 1e-200
 
@@ -31,8 +36,8 @@ class Leaf(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Circuit:
-    """Only lines on a route from a face to an outlet appear. Flows are whole numbers of ticks."""
+class FlowGraph:
+    """Only lines on a route from a face to an outlet appear."""
 
     network: Network
     leaves: list[Leaf]
@@ -46,7 +51,7 @@ class Circuit:
 
 
 class Ticks:
-    """The largest step that measures every rate given, to a float's precision."""
+    """The unit of flow: the greatest common divisor of the rates, to a float's precision."""
 
     def __init__(self, rates: set[float], total: float, faces: int) -> None:
         whole = _common_denominator(rates, _MOST_WHOLE_TICKS / total)
@@ -71,7 +76,7 @@ class Ticks:
 
 
 def _common_denominator(rates: set[float], most: float) -> int | None:
-    """What makes every rate whole: 10 for 2.5 and 0.3, or 24 for tonnes a day."""
+    """The least factor that makes every rate whole: 10 for 2.5 and 0.3, or 24 for tonnes a day."""
 
     def is_whole(number: float) -> bool:
         return abs(number - round(number)) <= 1e-14 * number
@@ -86,13 +91,14 @@ def _common_denominator(rates: set[float], most: float) -> int | None:
 
 
 def line_rates(network: Network, line: tuple[int, ...]) -> Rates:
+    """A line's equivalent element, by the series rule."""
     if len(line) == 1:
         return network.elements[line[0]].rates
     parts = [network.elements[i].rates for i in line]
     return in_series(parts, independent=network.failures == "independent")
 
 
-def build_circuit(network: Network) -> Circuit:
+def build_flow_graph(network: Network) -> FlowGraph:
     elements, lines = network.elements, network.lines
     capacities = [
         min([elements[i].capacity for i in line]) if len(line) > 1 else elements[line[0]].capacity
@@ -111,7 +117,7 @@ def build_circuit(network: Network) -> Circuit:
 
     leaves: list[Leaf] = []
     edges: list[tuple[int, int, int]] = []
-    # Lines with the same ways on discharge at one point, which comes just before the first way.
+    # Lines with the same successors share one vertex, numbered just before the first successor.
     entry: list[int] = []
     splits: dict[int, list[tuple[int, ...]]] = {}
     for ways in dict.fromkeys(onward):
@@ -133,14 +139,14 @@ def build_circuit(network: Network) -> Circuit:
             leaves.append(Leaf(line, True, feeds[inflows[line]], NEVER_FAILS))
         head = entry[ways[0]] if len(ways) == 1 else point[ways]
         capacity = in_ticks.get(capacities[line], total)
-        own = line_rates(network, lines[line])
-        if own.gamma or capacity < total:
+        rates = line_rates(network, lines[line])
+        if rates.gamma or capacity < total:
             edges.append((entry[line], head, len(leaves)))
-            leaves.append(Leaf(line, False, capacity, own))
+            leaves.append(Leaf(line, False, capacity, rates))
         else:
             edges.append((entry[line], head, WIRE))
     edges += [(vertex, entry[way], WIRE) for ways, vertex in point.items() for way in ways]
-    return Circuit(network, leaves, edges, count, onward, ticks, total)
+    return FlowGraph(network, leaves, edges, count, onward, ticks, total)
 
 
 def _routes(

@@ -1,9 +1,13 @@
-"""Flow along augmenting paths, for questions about one state of the network."""
+"""Maximum flow in one state of the network, by the Edmonds-Karp algorithm.
+
+Flow is added along shortest augmenting paths in the residual graph, in O(V·E²). It is that of
+`networkx.algorithms.flow.edmonds_karp`, on lists that are reused from state to state.
+"""
 
 from collections.abc import Iterable, Sequence
 
 
-class Residual:
+class ResidualGraph:
     """Edge i is arc 2i, and arc 2i + 1 undoes its flow. `room` is what each arc can still take."""
 
     def __init__(self, vertex_count: int, ends: Iterable[Sequence[int]]) -> None:
@@ -26,7 +30,7 @@ class Residual:
     def flow(self, edge: int) -> int:
         return self.room[2 * edge + 1]
 
-    def push(self, start: int, goal: int, most: int) -> int:
+    def augment(self, start: int, goal: int, most: int) -> int:
         """Send up to `most` more from `start` to `goal`, and return how much went."""
         room, heads, sent = self.room, self.heads, 0
         while sent < most:
@@ -65,7 +69,7 @@ class Residual:
         room[2 * edge] = room[2 * edge + 1] = 0
         if not spare or self.zone[head] != self.zone[tail]:
             return flow
-        sent = self.push(head, tail, spare)
+        sent = self.augment(head, tail, spare)
         if sent < spare:
             self._zones += 1
             for vertex in self._reached:
@@ -73,7 +77,7 @@ class Residual:
         return flow + sent
 
     def spread(self, start: int, reached: set[int]) -> None:
-        """Add to `reached` all that more flow could get to from `start`."""
+        """Add to `reached` every vertex that the residual graph leads to from `start`."""
         queue = [] if start in reached else [start]
         reached.add(start)
         for vertex in queue:

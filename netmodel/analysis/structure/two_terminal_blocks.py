@@ -1,7 +1,8 @@
-"""Finding the smallest pieces of a graph that have one way in and one way out.
+"""Finding the smallest two-terminal blocks: subgraphs with one way in and one way out.
 
-Every route into such a piece passes its entry, and every route out passes its exit. So the entry
-dominates all that is inside, and the exit post-dominates it.
+A block's entry dominates every vertex inside it, and its exit post-dominates them. Dominators are
+found by intersecting paths in the dominator tree, which takes one pass on an acyclic graph. See the
+notes to `networkx.immediate_dominators`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,7 @@ from netmodel.analysis.structure.flow_graph import SINK, SOURCE
 Neighbours = Sequence[dict[int, int]]
 
 
-class Piece(NamedTuple):
+class TwoTerminalBlock(NamedTuple):
     entry: int
     exit: int
     inside: list[int]
@@ -49,19 +50,19 @@ class _Dominators:
         return one
 
 
-def innermost_pieces(heads: Neighbours, tails: Neighbours) -> Iterator[Piece]:
-    """Pieces, inner before outer. The caller collapses each one before asking for the next."""
+def innermost_blocks(heads: Neighbours, tails: Neighbours) -> Iterator[TwoTerminalBlock]:
+    """Blocks, inner before outer. The caller collapses each one before asking for the next."""
     order = [vertex for vertex in range(SINK + 1, len(heads)) if heads[vertex]]
     entries = _Dominators(SOURCE, order, tails)
     exits = _Dominators(SINK, order[::-1], heads)
 
-    def around(start: int, stops: set[int]) -> Piece | None:
-        """The smallest piece with `start` inside, unless it would hold one of `stops`."""
+    def around(start: int, stops: set[int]) -> TwoTerminalBlock | None:
+        """The smallest block with `start` inside, unless it would hold one of `stops`."""
         entry, exit_ = entries.of(start), exits.of(start)
         inside, seen = [start], {start}
         for vertex in inside:
             near = [*tails[vertex], *heads[vertex]]
-            # An entry that an earlier one replaces is inside, so its own is looked at in turn.
+            # When the entry moves upstream, the old one is inside and must be examined too.
             if entries.rank[wider := entries.of(vertex)] < entries.rank[entry]:
                 near.append(entry)
                 entry = wider
@@ -74,9 +75,10 @@ def innermost_pieces(heads: Neighbours, tails: Neighbours) -> Iterator[Piece]:
                         return None
                     seen.add(other)
                     inside.append(other)
-        return Piece(entry, exit_, inside)
+        return TwoTerminalBlock(entry, exit_, inside)
 
-    # Each level is a piece: the vertex that found it, those to try, and those that need it all.
+    # A stack of nested blocks. Each has the vertex that found it, the vertices still to try, and
+    # those known to lie in no smaller block.
     levels: list[tuple[int | None, Iterator[int], set[int]]] = [(None, iter(order), set())]
     while levels:
         finder, untried, need_all = levels[-1]
@@ -88,5 +90,5 @@ def innermost_pieces(heads: Neighbours, tails: Neighbours) -> Iterator[Piece]:
                 need_all.add(vertex)
         else:
             levels.pop()
-            if finder is not None and heads[finder] and (piece := around(finder, set())):
-                yield piece
+            if finder is not None and heads[finder] and (block := around(finder, set())):
+                yield block

@@ -6,20 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netmodel.errors import LayoutError, listed, quoted
+from netmodel.errors import LayoutError, listed, notices, quoted
 from netmodel.fitting.lifetimes.rows import RECORDS, Services, read_services
 from netmodel.fitting.lifetimes.weibull_fit import Lives, Weibull, fit_weibull, kaplan_meier
-from netmodel.fitting.options import layout_warnings, network_of, several
 from netmodel.fitting.rate_intervals import count_bounds
-from netmodel.fitting.reading.sheet import Period, Reading, Sheet
+from netmodel.fitting.reading.sheet import (
+    Period,
+    Reading,
+    Sheet,
+    layout_warnings,
+    network_of,
+    several,
+)
 from netmodel.fitting.reading.timestamps import Moment
 from netmodel.fitting.results import Curve, IdlerFitResult, IdlerLife, attributes_of
 from netmodel.fitting.stoppages.causes import Causes, Kind, tally
 from netmodel.fitting.time_spans import Integers, rows_by_owner
+from netmodel.formats.pydot_graphs import AnyLayout
 from netmodel.formats.source import opened
 from netmodel.idlers._from_attributes import idler_count
 from netmodel.network.input.attributes import ATTRIBUTES
-from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Network
 from netmodel.support.atomic_write import FilePath
 from netmodel.support.frozen_record import Frozen
@@ -32,7 +38,7 @@ _POINTS = 200
 
 def fit_idlers(
     records: FilePath,
-    layout: Layout | None = None,
+    layout: AnyLayout | None = None,
     *,
     since: Moment | None = None,
     until: Moment | None = None,
@@ -78,9 +84,11 @@ def fit_idlers(
         models = _idler_models(network)
         owners = table.owners(_default_name(table, element, network, models))
         texts = table.columns.causes()
-        kinds = np.where(causes.kinds(texts, owners, table.roster) == Kind.PLANNED, Kind.PLANNED, 0)
+        kinds = np.where(
+            causes.kinds(texts, owners, table.element_names) == Kind.PLANNED, Kind.PLANNED, 0
+        )
         causes.warn_of_idle_rules(texts, table.warn)
-        if not table.ledger.kept.any():
+        if not table.row_account.kept.any():
             raise table.nothing_left()
         services, period = read_services(table, owners, kinds == Kind.PLANNED)
         belts = _belts(table, services, period, positions, models, new_at_start)
@@ -92,9 +100,9 @@ def fit_idlers(
     return IdlerFitResult(
         **table.account(period),
         elements=Frozen(fits),
-        causes=tally(texts, kinds, table.ledger.kept),
+        causes=tally(texts, kinds, table.row_account.kept),
         only_in_layout=tuple(absent),
-        warnings=(*layout_warnings(network), *table.table.warnings),
+        warnings=notices((*layout_warnings(network), *table.table.warnings), "records"),
         _changes=Frozen({name: Frozen(values) for name, values in changes.items()}),
     )
 
@@ -133,7 +141,7 @@ def _belts(
     models: _Models,
     new_at_start: bool,
 ) -> dict[int, _Belt]:
-    names = table.roster.names
+    names = table.element_names.names
     belts, uncounted = {}, []
     if positions and "position" not in table.columns:
         raise LayoutError("--positions needs the column 'position'")
@@ -184,10 +192,10 @@ def _lives(
 
 
 def _estimates(table: Sheet, belts: dict[int, _Belt], pools: list[str]) -> dict[str, IdlerLife]:
-    names = table.roster.names
+    names = table.element_names.names
     sets: list[tuple[str | None, list[int]]] = [
         (pool, [i for i in members if i in belts])
-        for pool, members in table.roster.pools(pools).items()
+        for pool, members in table.element_names.pools(pools).items()
     ]
     pooled = {i for _, members in sets for i in members}
     sets += [(None, [i]) for i in belts if i not in pooled]

@@ -12,7 +12,7 @@ from netmodel.fitting.reading.sheet import Form, Period, Sheet
 from netmodel.fitting.reading.timestamps import is_blank
 from netmodel.fitting.time_spans import Flags, Integers
 from netmodel.formats.tables import cell_text
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 
 def _is_enough(found: Iterable[str]) -> bool:
@@ -40,32 +40,34 @@ class Services(NamedTuple):
 
 def read_services(sheet: Sheet, owners: Integers, is_planned: Flags) -> tuple[Services, Period]:
     """The idlers that were in service at some time in the period."""
-    ledger, stamps = sheet.ledger, sheet.time_line.stamps
-    for role in RECORDS.moments:
+    row_account, stamps = sheet.row_account, sheet.time_line.stamps
+    for role in RECORDS.timestamps:
         stamp = stamps(role)
         is_undated = np.isnan(stamp.days) & ~np.isnan(stamp.clocks)
-        ledger.fault(stamp.is_unreadable | is_undated, f"'{role}' is not a date", role)
-    ledger.fault(owners == WHOLE_MINE, "it names no one belt", "element")
+        row_account.fault(stamp.is_unreadable | is_undated, f"'{role}' is not a date", role)
+    row_account.fault(owners == WHOLE_MINE, "it names no one belt", "element")
     installed, removed = stamps("installed").hours, stamps("replaced").hours
-    ledger.fault(removed < installed, "replaced before it was installed", "installed", "replaced")
+    row_account.fault(
+        removed < installed, "replaced before it was installed", "installed", "replaced"
+    )
     places = _places(sheet, owners)
-    ledger.settle_faults(sheet.warn)
-    period = sheet.period(np.r_[installed[ledger.kept], removed[ledger.kept]])
+    row_account.settle_faults(sheet.warn)
+    period = sheet.period(np.r_[installed[row_account.kept], removed[row_account.kept]])
     removed[np.isnan(removed)] = math.inf
 
-    rows = np.flatnonzero(ledger.kept)
+    rows = np.flatnonzero(row_account.kept)
     rows = rows[np.lexsort((installed[rows], removed[rows], places[rows]))]
     follows = np.diff(places[rows], prepend=-1) == 0
     is_repeat = follows & (removed[rows] == np.roll(removed[rows], 1))
-    ledger.leave_out(rows[is_repeat], "repeats another row")
-    ledger.leave_out(removed == installed, "has no length")
-    rows = rows[ledger.kept[rows]]
+    row_account.leave_out(rows[is_repeat], "repeats another row")
+    row_account.leave_out(removed == installed, "has no length")
+    rows = rows[row_account.kept[rows]]
     if "installed" in sheet.columns:
-        ledger.leave_out(
+        row_account.leave_out(
             (removed < period.since) | (installed > period.until), "outside the period"
         )
     else:
-        ledger.leave_out(np.isfinite(removed) & (removed > period.until), "outside the period")
+        row_account.leave_out(np.isfinite(removed) & (removed > period.until), "outside the period")
     listed = Services(owners[rows], places[rows], installed[rows], removed[rows], ~is_planned[rows])
     services = _chained(listed) if "position" in sheet.columns else listed
     is_watched = (services.removed >= period.since) & ~(services.installed > period.until)
@@ -78,7 +80,7 @@ def _places(sheet: Sheet, owners: Integers) -> Integers:
         return np.arange(len(owners))
     texts = ["" if is_blank(cell) else cell_text(cell) for cell in sheet.columns.cells("position")]
     looks = {text: look(text) for text in set(texts)}
-    sheet.ledger.fault(np.array([not text for text in texts]), "no position is named")
+    sheet.row_account.fault(np.array([not text for text in texts]), "no position is named")
     numbers: dict[tuple[int, str], int] = {}
     keys = zip(owners.tolist(), map(looks.__getitem__, texts), strict=True)
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)

@@ -1,8 +1,8 @@
-"""A Weibull law from lives that were seen only in part, by maximum likelihood.
+"""The Weibull fit, by maximum likelihood, for right-censored and left-truncated lives.
 
-A life watched from a known age is conditioned on reaching that age. One that was already in
-service at an unknown age is what remains, at a random instant, of a position renewed many times:
-its density is S(t)/mean. Intervals come from the profile likelihood.
+S(t) = exp(−(t/scale)^shape). A life watched from a known age is conditioned on reaching that age.
+One already in service at an unknown age is a residual life, with the density S(t)/mean. Intervals
+come from the profile likelihood.
 """
 
 import math
@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from netmodel.fitting.rate_intervals import CONFIDENCE
 from netmodel.fitting.time_spans import Flags
-from netmodel.support.flow_levels import Floats
+from netmodel.reliability.confidence_intervals import CONFIDENCE
+from netmodel.support.arrays import Floats
 
 FEWEST_FAILURES = 3
 
@@ -151,7 +151,7 @@ def _crossing(height: Callable[[float], float], start: float, step: float, limit
 
 
 def kaplan_meier(lives: Lives) -> tuple[Floats, Floats]:
-    """The ages at failure and the share surviving each, among the idlers of known age."""
+    """The Kaplan-Meier estimate: ages at failure, and the share surviving each."""
     is_known = ~np.isnan(lives.entries)
     entries, failed = lives.entries[is_known], lives.failed[is_known]
     exits = entries + lives.watched[is_known]

@@ -38,7 +38,7 @@ _TIME_LAST = re.compile(
 )
 _EARLIEST_YEAR, _LATEST_YEAR = 1950, 2200
 _SCATTERED_DAYS = 5 * 365
-# So many decimal hours all end in .59 or less by a chance of 1 in 450.
+# If this many values were decimal hours, all would end in .59 or less only 1 time in 450.
 _FEWEST_BARE_CLOCKS = 12
 
 
@@ -49,7 +49,7 @@ class Clock(NamedTuple):
     zone: float | None = None
 
 
-def split_moment(text: str) -> tuple[str, str]:
+def split_timestamp(text: str) -> tuple[str, str]:
     """The date and the time of day in `text`. Either may be empty."""
     if ":" not in text:
         text = _SPELT_TIME.sub(r":\1", text)

@@ -5,9 +5,9 @@ import numpy as np
 from netmodel.fitting.reading.sheet import Sheet
 from netmodel.fitting.reading.timestamps import Stamps
 from netmodel.formats.tables import cell_text
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
-# Fewer rows than these show no habit of the dispatcher's, only slips.
+# Fewer rows than these may be typing errors, and show no convention.
 _FEWEST_BLANK, _FEWEST_OUT_OF_ORDER = 3, 6
 
 

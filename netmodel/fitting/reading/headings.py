@@ -6,11 +6,12 @@ from functools import lru_cache
 
 from netmodel.errors import LayoutError, listed
 from netmodel.formats.tables import Cell, Table, cell_text
-from netmodel.network.input.attributes import DESCRIPTIVE, plain_key, split_heading
+from netmodel.network.input.attributes import plain_key
+from netmodel.network.input.headings import DESCRIPTIVE, split_heading
 from netmodel.network.input.spelling import appearance
 from netmodel.network.input.units import Dimension, is_unit
 
-# Each role's headings, parted by commas. Of two that a table has, the earlier is used.
+# Each role's headings, separated by commas. Of two that a table has, the earlier is used.
 Roles = Mapping[str, str]
 
 _ELEMENT = (
@@ -27,7 +28,7 @@ _CAUSE = (
     "причина отказа, причина відмови, причина замены, причина заміни, вид простоя, вид простою, "
     "тип простоя, тип простою, категория, категорія, вид, тип"
 )
-# The belt's stop begins a stoppage, but a stoppage's stop ends it.
+# A column headed 'stop' may be when the belt stopped, or when the stoppage ended.
 _STOP = "stop, stop time, stopped, stopped at"
 STOPPAGES: Roles = {
     "element": _ELEMENT,

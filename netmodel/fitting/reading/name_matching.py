@@ -21,7 +21,7 @@ def look(name: str) -> str:
     return appearance(unicodedata.normalize("NFKC", name).upper().rstrip(". "))
 
 
-class Roster:
+class ElementNames:
     """The elements to be fitted: a layout's if there is one, else those that the records name."""
 
     def __init__(self, known: Sequence[str] | None) -> None:
@@ -66,7 +66,7 @@ class Roster:
         return len(self.names) - 1
 
     def pools(self, requests: Iterable[str]) -> dict[str, list[int]]:
-        """The members of each pool. A request is names or wildcards, parted by commas."""
+        """The members of each pool. A request is names or wildcards, separated by commas."""
         pools: dict[str, list[int]] = {}
         taken: set[int] = set()
         for request in dict.fromkeys(requests):

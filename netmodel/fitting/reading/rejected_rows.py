@@ -11,11 +11,11 @@ from netmodel.fitting.time_spans import Flags, Integers
 from netmodel.formats.tables import cell_text
 
 _ROWS_NAMED = 10
-# More faulty rows than this are no slips of the pen: the table has been misunderstood.
+# With more faulty rows than this, the table has probably been misread.
 _FAULTS_BORNE, _SHARE_BORNE = 2, 0.05
 
 
-class Ledger:
+class RowAccount:
     def __init__(self, columns: Columns) -> None:
         self._columns = columns
         self.numbers = np.array([row.number for row in columns.table.rows], np.intp)

@@ -6,20 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netmodel.errors import LayoutError, listed
-from netmodel.fitting.rate_intervals import CONFIDENCE
+from netmodel.errors import LayoutError, Notice, listed
 from netmodel.fitting.reading.headings import Columns, Roles, find_roles
-from netmodel.fitting.reading.name_matching import NAMELESS, UNKNOWN, Roster
-from netmodel.fitting.reading.rejected_rows import Ledger
+from netmodel.fitting.reading.name_matching import NAMELESS, UNKNOWN, ElementNames
+from netmodel.fitting.reading.rejected_rows import RowAccount
 from netmodel.fitting.reading.timestamps import Moment, TimeLine
 from netmodel.fitting.time_spans import Integers
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.formats.source import Source
 from netmodel.formats.tables import cell_text
 from netmodel.formats.tables.reading import table_in
+from netmodel.network.check import check
 from netmodel.network.input.attributes import ATTRIBUTES, plain_key
-from netmodel.network.input.units import HOURS_A_YEAR
-from netmodel.network.model import Network
-from netmodel.support.flow_levels import Floats
+from netmodel.network.model import HOURS_A_YEAR, Network
+from netmodel.reliability.confidence_intervals import CONFIDENCE
+from netmodel.support.arrays import Floats
 
 _NOTE = re.compile(r"[#\s]*(since|until|operating.hours)\s*[:=,;\s]\s*(\S.*)", re.IGNORECASE)
 
@@ -29,7 +30,7 @@ class Form(NamedTuple):
 
     roles: Roles
     # The roles that hold moments. The first that is filled shows how they are all written.
-    moments: Sequence[str]
+    timestamps: Sequence[str]
     is_enough: Callable[[Iterable[str]], bool]
     wanted: str
 
@@ -64,9 +65,9 @@ class Sheet:
         if not self.table.rows:
             raise LayoutError("the table has a header but no rows")
         self.columns = Columns(self.table, form.roles)
-        self.ledger = Ledger(self.columns)
-        self.time_line = TimeLine(self.columns, form.moments, reading.dates)
-        self.roster = Roster(list(network.index) if network else None)
+        self.row_account = RowAccount(self.columns)
+        self.time_line = TimeLine(self.columns, form.timestamps, reading.dates)
+        self.element_names = ElementNames(list(network.index) if network else None)
         notes = self._notes()
         self.since = self._bound("since", reading.since, notes)
         self.until = self._bound("until", reading.until, notes)
@@ -83,29 +84,30 @@ class Sheet:
     def working_share(self) -> float:
         return min(self.operating_hours / HOURS_A_YEAR, 1.0)
 
-    def warn(self, doubt: str) -> None:
-        separator = ", " if doubt.startswith("row ") else ": "
-        self.table.warnings.append(f"{self.table.file}{separator}{doubt}")
+    def warn(self, warning: str) -> None:
+        separator = ", " if warning.startswith("row ") else ": "
+        self.table.warnings.append(Notice(f"{self.table.file}{separator}{warning}", "records"))
 
     def owners(self, default: str = "") -> Integers:
         """Each row's element. Rows with no name, or with one the layout lacks, are left out."""
         names = [cell_text(cell) or default for cell in self.columns.cells("element")]
         # A row that is out already, such as a total, names nothing.
         names = [
-            name * is_kept for name, is_kept in zip(names, self.ledger.kept.tolist(), strict=True)
+            name * is_kept
+            for name, is_kept in zip(names, self.row_account.kept.tolist(), strict=True)
         ]
-        owners = self.roster.owners(names, self.warn)
-        self.ledger.fault(owners == NAMELESS, "no element is named")
-        self.ledger.leave_out(owners == UNKNOWN, "not in the layout")
+        owners = self.element_names.owners(names, self.warn)
+        self.row_account.fault(owners == NAMELESS, "no element is named")
+        self.row_account.leave_out(owners == UNKNOWN, "not in the layout")
         return owners
 
-    def period(self, moments: Floats) -> Period:
-        """The time that the records cover. Where it is not stated, that which `moments` span."""
-        moments = moments[np.isfinite(moments)]
-        if not len(moments) and None in (self.since, self.until):
+    def period(self, timestamps: Floats) -> Period:
+        """The time that the records cover. Where it is not stated, that which `timestamps` span."""
+        timestamps = timestamps[np.isfinite(timestamps)]
+        if not len(timestamps) and None in (self.since, self.until):
             raise LayoutError("no row can be used")
-        since = float(moments.min()) if self.since is None else self.since
-        until = float(moments.max()) if self.until is None else self.until
+        since = float(timestamps.min()) if self.since is None else self.since
+        until = float(timestamps.max()) if self.until is None else self.until
         shown = f"from {self.time_line.shown(since)} to {self.time_line.shown(until)}"
         if until <= since:
             raise LayoutError(f"the period {shown} is empty: check --since and --until")
@@ -117,8 +119,8 @@ class Sheet:
         return Period(since, until)
 
     def nothing_left(self) -> LayoutError:
-        reasons = "; ".join(f"{entry.reason}: {entry.rows}" for entry in self.ledger.left_out)
-        strangers = self.roster.strangers
+        reasons = "; ".join(f"{entry.reason}: {entry.rows}" for entry in self.row_account.left_out)
+        strangers = self.element_names.strangers
         hint = f". The layout has no {listed(strangers)}" if strangers else ""
         return LayoutError(f"every row was left out ({reasons}){hint}")
 
@@ -131,15 +133,29 @@ class Sheet:
             "hours": period.hours,
             "operating_hours": self.operating_hours,
             "rows": len(self.table.rows),
-            "left_out": tuple(self.ledger.left_out),
-            "only_in_log": tuple(self.roster.strangers),
+            "left_out": tuple(self.row_account.left_out),
+            "only_in_log": tuple(self.element_names.strangers),
         }
 
     def _bound(self, name: str, given: Moment | None, notes: dict[str, str]) -> float | None:
-        moment = notes.get(name) if given is None else given
-        return None if moment is None else self.time_line.bound(name, moment)
+        timestamp = notes.get(name) if given is None else given
+        return None if timestamp is None else self.time_line.bound(name, timestamp)
 
     def _notes(self) -> dict[str, str]:
         """Rows above the header such as `# since: 2025-01-01`."""
         lines = (" ".join(filter(None, map(cell_text, row.cells))) for row in self.table.notes)
         return {plain_key(note[1]): note[2] for line in lines if (note := _NOTE.fullmatch(line))}
+
+
+def several(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else [str(item) for item in given]
+
+
+def network_of(layout: AnyLayout | None, **settings: object) -> Network | None:
+    return None if layout is None else check(as_layout(layout), **settings)
+
+
+def layout_warnings(network: Network | None) -> list[str]:
+    """Those that matter here: missing rates are what a fit is for."""
+    warnings = network.warnings if network else ()
+    return [warning for warning in warnings if warning.code != "no-rates"]

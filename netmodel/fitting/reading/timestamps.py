@@ -17,7 +17,7 @@ from netmodel.fitting.reading.dates import (
     read_clock,
     readings,
     settle_order,
-    split_moment,
+    split_timestamp,
     with_colon,
 )
 from netmodel.fitting.reading.headings import Columns
@@ -25,7 +25,7 @@ from netmodel.fitting.time_spans import Flags
 from netmodel.formats.tables import Cell, Conventions, cell_text
 from netmodel.formats.tables.conventions import DASHES
 from netmodel.network.input.units import Dimension, is_unit, to_number
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 Moment = str | float | date
 
@@ -120,8 +120,8 @@ class TimeLine:
     def shown(self, hours: float) -> str:
         if not self.has_dates:
             return f"{hours:.10g} h"
-        moment = datetime.fromordinal(_EXCEL_EPOCH) + timedelta(minutes=round(hours * 60))
-        return moment.isoformat(" ", "minutes")
+        timestamp = datetime.fromordinal(_EXCEL_EPOCH) + timedelta(minutes=round(hours * 60))
+        return timestamp.isoformat(" ", "minutes")
 
     def _holds_dates(self, sample: list[Cell]) -> bool:
         columns = self._columns
@@ -166,7 +166,7 @@ class TimeLine:
     def _parts(self, cell: Cell) -> tuple[str | float | None, Clock | None]:
         """A date, as text or as Excel's number, and a time of day. Infinity is unreadable."""
         if isinstance(cell, str) and (":" in cell or not _is_number(cell)):
-            day, time = split_moment(cell)
+            day, time = split_timestamp(cell)
             if not time:
                 return None if is_blank(cell) else day, None
             clock = read_clock(time)
@@ -217,7 +217,7 @@ def _check_not_half_converted(columns: Iterable[list[Cell]], texts: list[str]) -
     if not texts or any(readings(text).keys() >= {"dmy", "mdy"} for text in texts):
         return
     converted = [cell for column in columns for cell in column if isinstance(cell, datetime)]
-    if converted and all(moment.day <= 12 for moment in converted):
+    if converted and all(timestamp.day <= 12 for timestamp in converted):
         raise LayoutError(
             f"some dates are text, such as {quoted(texts[0])}, and the spreadsheet converted the "
             "rest, so it has probably swapped their day and month. Use the file that the "

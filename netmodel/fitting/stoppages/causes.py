@@ -1,4 +1,4 @@
-"""What a stop's cause makes of it. Only a cause that is plainly no failure is taken for none."""
+"""Classifying stops by cause. A stop is a failure unless its cause plainly says otherwise."""
 
 import re
 from collections import Counter
@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from netmodel.errors import quoted
-from netmodel.fitting.reading.name_matching import Roster, look
+from netmodel.fitting.reading.name_matching import ElementNames, look
 from netmodel.fitting.results import Cause
 from netmodel.fitting.time_spans import Flags, Integers
 from netmodel.network.input.spelling import did_you_mean
@@ -79,9 +79,11 @@ class Causes:
             for rule in given
         ]
 
-    def kinds(self, causes: list[tuple[str, ...]], owners: Integers, roster: Roster) -> Integers:
+    def kinds(
+        self, causes: list[tuple[str, ...]], owners: Integers, element_names: ElementNames
+    ) -> Integers:
         rows = list(zip(causes, owners.tolist(), strict=True))
-        usual = {cause: self._usual(cause, roster) for cause in set(causes)}
+        usual = {cause: self._usual(cause, element_names) for cause in set(causes)}
         kind_of = {}
         for cause, owner in set(rows):
             kind, blamed = usual[cause]
@@ -97,7 +99,7 @@ class Causes:
                 hint = did_you_mean(rule, sorted(texts)[:1000])
                 warn(f"--{kind.label} {quoted(rule)} matches no cause{hint}")
 
-    def _usual(self, cause: tuple[str, ...], roster: Roster) -> tuple[Kind, set[int]]:
+    def _usual(self, cause: tuple[str, ...], element_names: ElementNames) -> tuple[Kind, set[int]]:
         """The kind, and the elements that the cause blames."""
         texts = [
             " ".join(text.replace("_", " ").casefold().split())[:300].rstrip(".") for text in cause
@@ -110,7 +112,9 @@ class Causes:
             return stated, set()
         named = (found[1] for text in cause if (found := _BLAME.fullmatch(text[:300])))
         # A bare number is a code for the cause, even where belts are numbered too.
-        blamed = {roster.find(name) for name in named if not (name.isdigit() and name in cause)}
+        blamed = {
+            element_names.find(name) for name in named if not (name.isdigit() and name in cause)
+        }
         kind = Kind.IDLERS if any(map(_IDLERS.search, texts)) else Kind.FAILURE
         return kind, {i for i in blamed if i >= 0}
 

@@ -49,13 +49,14 @@ def about_the_log(sheet: Sheet, histories: list[History], period: Period) -> Ite
         )
     lengths = [history.failed.ends - history.failed.starts for history in histories]
     usual = np.median(np.concatenate(lengths))
-    for name, history, own in zip(sheet.roster.names, histories, lengths, strict=True):
-        if len(own) and own.max() > max(_FAR_LONGER * usual, own.sum() / 3):
-            k = own.argmax()
+    for name, history, durations in zip(sheet.element_names.names, histories, lengths, strict=True):
+        if len(durations) and durations.max() > max(_FAR_LONGER * usual, durations.sum() / 3):
+            k = durations.argmax()
             state = "lasts" if history.ended_within[k] else "is still open after"
             yield (
-                f"row {sheet.ledger.numbers[history.first_rows[k]]}: this stop of {quoted(name)} "
-                f"{state} {own[k]:.0f} h, and weighs heavily on its mu. Check its end"
+                f"row {sheet.row_account.numbers[history.first_rows[k]]}: this stop of "
+                f"{quoted(name)} {state} {durations[k]:.0f} h, and weighs heavily on its mu. "
+                "Check its end"
             )
 
 
@@ -115,7 +116,7 @@ def _fail_standing(exposure: Exposure, histories: list[History]) -> bool:
 
 
 def about_the_rates(fits: Mapping[str, ElementFit]) -> Iterator[str]:
-    doubts = {
+    checks = {
         "no failure, so lambda has only an upper bound and no rates are written. "
         "--pool shares those of similar belts": lambda fit: not fit.lambda_,
         "no repair was finished, so mu is unknown and no rates are written": (
@@ -125,12 +126,12 @@ def about_the_rates(fits: Mapping[str, ElementFit]) -> Iterator[str]:
             lambda fit: 0 < fit.stops < _FEW_FAILURES and not fit.pool
         ),
         "failures come in bunches, so lambda's interval was widened. If the bunches are failed "
-        "restarts, --join-within makes one stop of each": lambda fit: fit._bunching > 1.5,
+        "restarts, --join-within makes one stop of each": lambda fit: fit._dispersion > 1.5,
         "no law suits the repair times well; --plot shows them. Their mean still holds": _fits_ill,
     }
-    for doubt, applies in doubts.items():
+    for warning, applies in checks.items():
         if names := [name for name, fit in fits.items() if applies(fit)]:
-            yield f"{doubt}: {listed(names)}"
+            yield f"{warning}: {listed(names)}"
 
 
 def _fits_ill(fit: ElementFit) -> bool:

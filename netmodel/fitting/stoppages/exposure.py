@@ -10,7 +10,6 @@ from netmodel.errors import LayoutError, quoted
 from netmodel.fitting.reading.sheet import Period
 from netmodel.fitting.stoppages.merge_stops import History
 from netmodel.fitting.time_spans import NEVER, Spans, intersection, merged, union
-from netmodel.network.features import stop_groups, stores
 from netmodel.network.model import Element, Network
 
 _MOST_PLANNED_STOPS = 2_000_000
@@ -27,7 +26,7 @@ class Exposure(NamedTuple):
 
 
 def groups_of(network: Network | None, count: int) -> Sequence[tuple[int, ...]]:
-    return stop_groups(network) if network else [(i,) for i in range(count)]
+    return network.stop_groups if network else [(i,) for i in range(count)]
 
 
 def exposures(
@@ -46,10 +45,10 @@ def exposures(
     ]
 
     def standing(down: list[Spans], bunkers_help: bool) -> list[Spans]:
-        own = [union(down[i] for i in group) for group in groups]
+        by_group = [union(down[i] for i in group) for group in groups]
         if network and is_interlocked:
-            return _off_route(network, own, period, bunkers_help)
-        return own
+            return _off_route(network, by_group, period, bunkers_help)
+        return by_group
 
     def running(bunkers_help: bool) -> tuple[list[float], list[Spans]]:
         stood = [*map(union, zip(standing(stopped, bunkers_help), knocked_on, strict=True))]
@@ -62,8 +61,10 @@ def exposures(
         return np.maximum(hours, 0).tolist(), stood
 
     most, stood = running(bunkers_help=True)
-    has_doubt = network and is_interlocked and any(map(stores, network.elements))
-    least = running(bunkers_help=False)[0] if has_doubt else most
+    is_uncertain = (
+        network and is_interlocked and any(element.stores for element in network.elements)
+    )
+    least = running(bunkers_help=False)[0] if is_uncertain else most
     return [Exposure(*row) for row in zip(groups, least, most, stood, strict=True)]
 
 
@@ -103,7 +104,7 @@ def _off_route(
     lines, elements = network.lines, network.elements
     always = Spans(np.array([period.since]), np.array([period.until]))
     line_of = {i: k for k, line in enumerate(lines) for i in line}
-    is_buffer = [bunkers_help and stores(elements[line[0]]) for line in lines]
+    is_buffer = [bunkers_help and elements[line[0]].stores for line in lines]
     down = [
         spans if all(elements[i].capacity for i in line) else always
         for line, spans in zip(lines, down, strict=True)
@@ -120,6 +121,6 @@ def _off_route(
         blocked[k] = intersection(ways or [NEVER])
         takes_nothing[k] = NEVER if is_buffer[k] else union([down[k], blocked[k]])
     return [
-        union([own, intersection(cuts)] if buffers else [own, *cuts])
-        for own, buffers, *cuts in zip(down, is_buffer, starved, blocked, strict=True)
+        union([line_down, intersection(cuts)] if buffers else [line_down, *cuts])
+        for line_down, buffers, *cuts in zip(down, is_buffer, starved, blocked, strict=True)
     ]

@@ -4,9 +4,15 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from netmodel.errors import LayoutError, listed, quoted
-from netmodel.fitting.options import layout_warnings, network_of, several
-from netmodel.fitting.reading.sheet import Period, Reading, Sheet
+from netmodel.errors import LayoutError, listed, notices, quoted
+from netmodel.fitting.reading.sheet import (
+    Period,
+    Reading,
+    Sheet,
+    layout_warnings,
+    network_of,
+    several,
+)
 from netmodel.fitting.reading.timestamps import Moment
 from netmodel.fitting.results import ElementFit, FitResult, attributes_of
 from netmodel.fitting.stoppages import diagnostics
@@ -22,9 +28,9 @@ from netmodel.fitting.stoppages.merge_stops import (
 from netmodel.fitting.stoppages.rate_estimates import Sample, estimate, sample_of
 from netmodel.fitting.stoppages.rows import LOG, Times, read_times
 from netmodel.fitting.time_spans import Flags, Integers
+from netmodel.formats.pydot_graphs import AnyLayout
 from netmodel.formats.source import opened
 from netmodel.network.input.attributes import ATTRIBUTES, Attribute
-from netmodel.network.input.source_location import Layout
 from netmodel.network.input.units import Dimension
 from netmodel.network.model import Network
 from netmodel.support.atomic_write import FilePath
@@ -36,7 +42,7 @@ _TASK = "fitting"
 
 def fit(
     log: FilePath,
-    layout: Layout | None = None,
+    layout: AnyLayout | None = None,
     *,
     since: Moment | None = None,
     until: Moment | None = None,
@@ -101,28 +107,28 @@ def _fitted(
     sheet: Sheet, network: Network | None, causes: Causes, pools: list[str], join_within: float
 ) -> FitResult:
     report_progress(_TASK, 0.6)
-    ledger, names = sheet.ledger, sheet.roster.names
+    row_account, names = sheet.row_account, sheet.element_names.names
     times = read_times(sheet)
     # Rows of elements that the layout lacks still show how long the log was kept.
-    is_timed = ledger.kept.copy()
+    is_timed = row_account.kept.copy()
     owners = sheet.owners()
     texts = sheet.columns.causes()
-    kinds = causes.kinds(texts, owners, sheet.roster)
+    kinds = causes.kinds(texts, owners, sheet.element_names)
     causes.warn_of_idle_rules(texts, sheet.warn)
-    leave_out_the_unusable(times, owners, kinds, ledger)
-    ledger.settle_faults(sheet.warn)
-    if not ledger.kept.any():
+    leave_out_the_unusable(times, owners, kinds, row_account)
+    row_account.settle_faults(sheet.warn)
+    if not row_account.kept.any():
         raise sheet.nothing_left()
-    if not (ledger.kept & (owners >= 0)).any():
+    if not (row_account.kept & (owners >= 0)).any():
         raise LayoutError("no row names an element")
     period = _period(sheet, times, is_timed)
     if not times.has_clock:
         times = _placed(times, owners, sheet, network)
-    cause_counts = tally(texts, kinds, ledger.kept)
+    cause_counts = tally(texts, kinds, row_account.kept)
     report_progress(_TASK, 0.8)
 
     stops = histories(
-        times, owners, kinds, ledger, count=len(names), period=period, join_within=join_within
+        times, owners, kinds, row_account, count=len(names), period=period, join_within=join_within
     )
     running = exposures(network, stops, period, sheet.working_share)
     samples = _samples(sheet, network, stops, running)
@@ -130,8 +136,8 @@ def _fitted(
     fits = _estimates(sheet, samples, pools, _expected(network) | logged)
     absent = [names[i] for i in sorted(_expected(network) - logged)]
     _warn(sheet, network, stops, running, period, absent)
-    for doubt in diagnostics.about_the_rates({n: f for n, f in fits.items() if n not in absent}):
-        sheet.warn(doubt)
+    for warning in diagnostics.about_the_rates({n: f for n, f in fits.items() if n not in absent}):
+        sheet.warn(warning)
     changes: dict[str, Mapping[str, float | str]] = {
         name: Frozen(attributes_of(element, FitResult._COLUMNS))
         for name, element in fits.items()
@@ -143,7 +149,7 @@ def _fitted(
         elements=Frozen(fits),
         causes=cause_counts,
         only_in_layout=tuple(absent),
-        warnings=(*layout_warnings(network), *sheet.table.warnings),
+        warnings=notices((*layout_warnings(network), *sheet.table.warnings), "records"),
         _changes=Frozen(changes),
     )
 
@@ -151,7 +157,7 @@ def _fitted(
 def _period(sheet: Sheet, times: Times, is_timed: Flags) -> Period:
     ends = times.ends if times.has_clock else np.maximum(times.ends, times.starts + 24)
     period = sheet.period(np.r_[times.starts[is_timed], ends[is_timed]])
-    starts = times.starts[sheet.ledger.kept]
+    starts = times.starts[sheet.row_account.kept]
     if not ((starts >= period.since) & (starts <= period.until)).any():
         raise LayoutError("every stop begins outside the period: check --since and --until")
     return period
@@ -161,10 +167,10 @@ def _placed(times: Times, owners: Integers, sheet: Sheet, network: Network | Non
     if network and network.failures == "interlocked":
         raise LayoutError("failures=interlocked needs each stop's time of day, not only its date")
     sheet.warn("the stops have no time of day, so each row was taken as a stop of its own")
-    group_of = np.zeros(len(sheet.roster.names), np.intp)
+    group_of = np.zeros(len(sheet.element_names.names), np.intp)
     for number, group in enumerate(groups_of(network, len(group_of))):
         group_of[list(group)] = number
-    rows = np.flatnonzero(sheet.ledger.kept & (owners >= 0))
+    rows = np.flatnonzero(sheet.row_account.kept & (owners >= 0))
     return end_to_end(times, group_of[np.maximum(owners, 0)], rows)
 
 
@@ -184,7 +190,9 @@ def _samples(
     modelled = {i for i, e in enumerate(network.elements if network else ()) if e.idlers}
     idler_rows = [stops[i].first_rows[stops[i].is_idlers] for i in modelled]
     if idler_rows:
-        sheet.ledger.leave_out(np.concatenate(idler_rows), "idlers, which the layout models apart")
+        sheet.row_account.leave_out(
+            np.concatenate(idler_rows), "idlers, which the layout models apart"
+        )
     has_crews = bool(network and network.crews)
     samples = {
         i: sample_of(stops[i], exposure, without_idlers=i in modelled, without_waits=has_crews)
@@ -194,7 +202,7 @@ def _samples(
     if idle := [i for i, sample in samples.items() if sample.failures and sample.hours < SECOND]:
         raise LayoutError(
             *(
-                f"{quoted(sheet.roster.names[i])} fails, but has no running time. Check the "
+                f"{quoted(sheet.element_names.names[i])} fails, but has no running time. Check the "
                 "period, operating_hours, stops with no end, and that it lies on a route"
                 for i in idle
             )
@@ -206,16 +214,16 @@ def _estimates(
     sheet: Sheet, samples: dict[int, Sample], requests: list[str], wanted: set[int]
 ) -> dict[str, ElementFit]:
     fits: dict[int, ElementFit] = {}
-    for pool, members in sheet.roster.pools(requests).items():
+    for pool, members in sheet.element_names.pools(requests).items():
         # A wildcard may also catch the shaft, whose hours would only dilute the rate.
         pooled = {i: samples[i] for i in members if i in wanted}
         if pooled:
             fits |= estimate(pooled, pool)
-            for doubt in diagnostics.about_a_pool(pool, list(pooled.values())):
-                sheet.warn(doubt)
+            for warning in diagnostics.about_a_pool(pool, list(pooled.values())):
+                sheet.warn(warning)
     for i in samples.keys() & wanted - fits.keys():
         fits |= estimate({i: samples[i]}, None)
-    names = sheet.roster.names
+    names = sheet.element_names.names
     return {names[i]: fits[i] for i in sorted(fits, key=names.__getitem__)}
 
 
@@ -240,5 +248,5 @@ def _warn(
             "in the layout but not in the log, so they keep their rates unless they are in a "
             f"--pool: {listed(absent)}"
         )
-    for doubt in found:
-        sheet.warn(doubt)
+    for warning in found:
+        sheet.warn(warning)

@@ -1,4 +1,4 @@
-"""From an element's stops and running time to its rates."""
+"""Maximum-likelihood rates: λ = failures / running time, and μ = repairs / time under repair."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from netmodel.fitting.results import ElementFit, LawFit
 from netmodel.fitting.stoppages.exposure import Exposure
 from netmodel.fitting.stoppages.merge_stops import History
 from netmodel.fitting.stoppages.repair_distributions import fit_laws
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 # A law whose log-likelihood is this near the chosen one's may as well be the true one.
 _PLAUSIBLE = 1.0
@@ -37,9 +37,9 @@ class Sample(NamedTuple):
 def sample_of(
     history: History, exposure: Exposure, *, without_idlers: bool, without_waits: bool
 ) -> Sample:
-    own = ~history.is_idlers if without_idlers else np.ones_like(history.is_idlers)
-    starts, ends = history.failed.starts[own], history.failed.ends[own]
-    began, ended = history.began_within[own], history.ended_within[own]
+    is_counted = ~history.is_idlers if without_idlers else np.ones_like(history.is_idlers)
+    starts, ends = history.failed.starts[is_counted], history.failed.ends[is_counted]
+    began, ended = history.began_within[is_counted], history.ended_within[is_counted]
     lengths = ends - starts
     if without_waits:
         lengths -= history.waiting.hours_before(ends) - history.waiting.hours_before(starts)
@@ -62,8 +62,8 @@ def estimate(samples: dict[int, Sample], pool: str | None) -> dict[int, ElementF
     least, most = sum(s.least_hours for s in every), sum(s.most_hours for s in every)
     repair_hours = sum(s.repair_hours for s in every)
     lengths = np.concatenate([s.lengths for s in every])
-    bunching = rate_intervals.bunching(np.concatenate([s.gaps for s in every]))
-    fewest, most_failures = rate_intervals.count_bounds(failures, bunching)
+    dispersion = rate_intervals.dispersion(np.concatenate([s.gaps for s in every]))
+    fewest, most_failures = rate_intervals.count_bounds(failures, dispersion)
     hours = (least + most) / 2
     lambda_ = failures / hours if hours else 0.0
     laws, curves = fit_laws(lengths)
@@ -71,12 +71,12 @@ def estimate(samples: dict[int, Sample], pool: str | None) -> dict[int, ElementF
     mu = mu_low = mu_high = gamma_low = gamma_high = None
     gamma = None if failures else 0.0
     if repairs and repair_hours > 0:
-        evidence = rate_intervals.repair_evidence(repairs, _scatter(laws, lengths))
+        evidence = rate_intervals.effective_repairs(repairs, _scatter(laws, lengths))
         mu = repairs / repair_hours
         mu_low, mu_high = (mu * factor for factor in rate_intervals.mu_factors(evidence))
         if failures:
             gamma = lambda_ / mu
-            low, high = rate_intervals.gamma_factors(failures / bunching, evidence)
+            low, high = rate_intervals.gamma_factors(failures / dispersion, evidence)
             gamma_low, gamma_high = gamma * low * hours / most, _over(gamma * high * hours, least)
     return {
         i: ElementFit(
@@ -97,7 +97,7 @@ def estimate(samples: dict[int, Sample], pool: str | None) -> dict[int, ElementF
             pool=pool,
             laws=laws,
             _curves=curves,
-            _bunching=bunching,
+            _dispersion=dispersion,
             _records=len(lengths),
         )
         for i, sample in samples.items()

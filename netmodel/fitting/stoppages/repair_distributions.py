@@ -1,4 +1,7 @@
-"""Which of the layout's time laws suits a set of repair times, by maximum likelihood."""
+"""Choosing the distribution of repair times, by maximum likelihood.
+
+The exponential stands unless a likelihood-ratio test prefers one with two parameters.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,9 +11,8 @@ import numpy as np
 from scipy import special
 
 from netmodel.fitting.results import Curve, LawFit
-from netmodel.network.model import TimeLaw
-from netmodel.reliability.time_distributions import WIDEST_LAW, WIDEST_NORMAL, law_row
-from netmodel.support.flow_levels import Floats
+from netmodel.reliability.time_distributions import WIDEST_LAW, WIDEST_NORMAL, TimeLaw, law_row
+from netmodel.support.arrays import Floats
 
 FEWEST_REPAIRS = 10
 # Twice the gain in log-likelihood that a second parameter must bring. Exponential times bring
@@ -72,7 +74,7 @@ def _observed(times: Floats) -> Curve:
 
 
 def _distance(times: Floats, survival: _Function) -> float:
-    """Kolmogorov's: the widest gap between the observed and the fitted distribution."""
+    """The Kolmogorov-Smirnov distance between the observed and the fitted distribution."""
     gaps = 1 - survival(times) - np.arange(len(times)) / len(times)
     return float(max(gaps.max(), 1 / len(times) - gaps.min()))
 

@@ -13,7 +13,7 @@ from netmodel.fitting.reading.sheet import Form, Sheet
 from netmodel.fitting.reading.timestamps import after, is_blank
 from netmodel.formats.tables import Cell, Conventions
 from netmodel.network.input.units import Dimension, unit_size
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 # Ends and durations that are rounded apart may differ by this many hours, or this share.
 _ROUNDING_HOURS, _ROUNDING_SHARE = 0.11, 0.02
@@ -48,9 +48,9 @@ class Times(NamedTuple):
 
 def read_times(sheet: Sheet) -> Times:
     """Faulty rows go to the ledger."""
-    ledger, stamps = sheet.ledger, sheet.time_line.stamps
-    for role in LOG.moments:
-        ledger.fault(stamps(role).is_unreadable, f"the {role} is not a date or a time", role)
+    row_account, stamps = sheet.row_account, sheet.time_line.stamps
+    for role in LOG.timestamps:
+        row_account.fault(stamps(role).is_unreadable, f"the {role} is not a date or a time", role)
     day, start = stamps("start date"), stamps("start")
     clocks = np.where(np.isnan(start.clocks), day.clocks, start.clocks)
     days = start.days
@@ -58,12 +58,14 @@ def read_times(sheet: Sheet) -> Times:
         dated = start_days(sheet, day, np.where(np.isnan(days), start.clocks, math.nan))
         days = np.where(np.isnan(days), dated, days)
     starts = after(days, np.nan_to_num(clocks))
-    ledger.fault(np.isnan(starts), "the start has no date", "start")
+    row_account.fault(np.isnan(starts), "the start has no date", "start")
     if "start date" in sheet.columns and "start" in sheet.columns and sheet.time_line.has_dates:
-        ledger.fault(np.isnan(clocks) & np.isnan(start.days), "the start has no time", "start date")
+        row_account.fault(
+            np.isnan(clocks) & np.isnan(start.days), "the start has no time", "start date"
+        )
 
     ends = _later(sheet, "end", days, starts)
-    ledger.fault(ends < starts, "it ends before it starts", "start", "end date", "end")
+    row_account.fault(ends < starts, "it ends before it starts", "start", "end date", "end")
     is_undated = sheet.time_line.has_dates and not np.nan_to_num(clocks).any()
     has_clock = not (is_undated and "duration" in sheet.columns)
     if is_undated and has_clock and (ends == starts).any():
@@ -73,7 +75,7 @@ def read_times(sheet: Sheet) -> Times:
         )
     if "duration" in sheet.columns:
         lengths = _durations(sheet)
-        ledger.fault(
+        row_account.fault(
             (lengths > _LONGEST_STOP) | (lengths < 0), "the duration is not a time", "duration"
         )
         if has_clock:
@@ -84,7 +86,7 @@ def read_times(sheet: Sheet) -> Times:
     arrivals = starts
     if "repair start" in sheet.columns and has_clock:
         stated = _later(sheet, "repair start", days, starts)
-        ledger.fault(
+        row_account.fault(
             (stated < starts) | (stated > ends),
             "the repair starts outside the stop",
             "repair start",
@@ -95,9 +97,9 @@ def read_times(sheet: Sheet) -> Times:
 
 def _later(sheet: Sheet, role: str, start_days: Floats, starts: Floats) -> Floats:
     """The moments of `role`. A time of day with no date is the next such time after the start."""
-    own, day = sheet.time_line.stamps(role), sheet.time_line.stamps(f"{role} date")
-    days = np.where(np.isnan(own.days), day.days, own.days)
-    clocks = np.where(np.isnan(own.clocks), day.clocks, own.clocks)
+    stamps, day = sheet.time_line.stamps(role), sheet.time_line.stamps(f"{role} date")
+    days = np.where(np.isnan(stamps.days), day.days, stamps.days)
+    clocks = np.where(np.isnan(stamps.clocks), day.clocks, stamps.clocks)
     same_day = after(start_days, clocks)
     is_next_day = np.isnan(days) & (same_day < starts)
     if is_next_day.sum() > max(_FEWEST_TO_JUDGE, 0.75 * len(starts)):
@@ -105,14 +107,14 @@ def _later(sheet: Sheet, role: str, start_days: Floats, starts: Floats) -> Float
             f"in most rows the {role} is earlier in the day than the start, and was taken to be "
             "on the next day. Check that the columns are not swapped"
         )
-    moments = np.where(
+    timestamps = np.where(
         np.isnan(days),
         after(same_day, np.where(is_next_day, 24.0, 0.0)),
         after(days, np.nan_to_num(clocks)),
     )
     if role in sheet.columns:
-        moments[np.isnan(own.days) & np.isnan(own.clocks)] = math.nan
-    return moments
+        timestamps[np.isnan(stamps.days) & np.isnan(stamps.clocks)] = math.nan
+    return timestamps
 
 
 def _durations(sheet: Sheet) -> Floats:
@@ -131,8 +133,8 @@ def _durations(sheet: Sheet) -> Floats:
         try:
             return math.nan if is_blank(cell) else conventions.number(cell, Dimension.TIME, unit)
         except LayoutError as error:
-            if "ambiguous" in str(error):
-                raise LayoutError(f"{heading}: {error}") from None
+            if error.problems[0].code == "ambiguous":
+                raise error.within(heading) from None
             return math.inf
 
     cells = columns.cells("duration")
@@ -147,7 +149,7 @@ def _durations(sheet: Sheet) -> Floats:
 
 def _warn_of_disagreement(sheet: Sheet, spanned: Floats, stated: Floats) -> None:
     differs = np.abs(spanned - stated) > np.maximum(_ROUNDING_HOURS, _ROUNDING_SHARE * spanned)
-    rows = sheet.ledger.numbers[differs & sheet.ledger.kept]
+    rows = sheet.row_account.numbers[differs & sheet.row_account.kept]
     if len(rows):
         more = f", as in {len(rows) - 1} more rows" if len(rows) > 1 else ""
         sheet.warn(f"row {rows[0]}: the end and the duration disagree{more}. The end was used")

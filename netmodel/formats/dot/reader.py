@@ -15,8 +15,9 @@ from netmodel.formats.dot.tokens import PLAIN_PAIR, Token, tokens, unescaped
 from netmodel.formats.drawings.labels import LABELS, html_as_text, with_label_lines
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, number_or_text
-from netmodel.network.input.attributes import ATTRIBUTES, likely_meant, recognise
+from netmodel.network.input.attributes import ATTRIBUTES
 from netmodel.network.input.belts_on_arrows import is_belt
+from netmodel.network.input.headings import likely_meant, recognise
 from netmodel.network.input.source_location import UNDIRECTED, Layout
 from netmodel.network.input.units import is_unit
 
@@ -223,8 +224,8 @@ class _Parser:
         self.count(len(data) + len(scope.node))
         if earlier := self.stated.get(name):
             if again := [k for k in data if k in ATTRIBUTES and earlier.get(k, data[k]) != data[k]]:
-                doubt = f"{quoted(name)} is given {listed(again)} again; the later value stands"
-                self.draft.source.warn(doubt, place)
+                warning = f"{quoted(name)} is given {listed(again)} again; the later value stands"
+                self.draft.source.warn(warning, place)
             earlier.update(data)
         elif data:
             self.stated[name] = dict(data)
@@ -269,8 +270,8 @@ class _Parser:
 
     def merge(self, arrow: Data, data: Data, place: str) -> None:
         if any(key in ATTRIBUTES and key in arrow for key in data):
-            doubt = "a strict graph merges this arrow with an earlier one; for twin belts, "
-            self.draft.source.warn(f"{doubt}delete 'strict'", place)
+            warning = "a strict graph merges this arrow with an earlier one; for twin belts, "
+            self.draft.source.warn(f"{warning}delete 'strict'", place)
         arrow.update(data)
 
     def count(self, values: int) -> None:

@@ -123,8 +123,10 @@ def _cell(holder: Tag, has_lines: bool) -> _Cell | None:
     has_markup = "html" not in style and re.search(r"</\w+>|<br\b", label)
     if has_markup or style.get("html") == "1" or style.get("whiteSpace") == "wrap":
         label = html_as_text(label)
-    own = {key: value for key, value in fields.items() if key not in _EDITOR_FIELDS}
-    return _Cell(holder.required("id"), tag, label, own, style, holder.place if has_lines else "")
+    user_data = {key: value for key, value in fields.items() if key not in _EDITOR_FIELDS}
+    return _Cell(
+        holder.required("id"), tag, label, user_data, style, holder.place if has_lines else ""
+    )
 
 
 class _Page:

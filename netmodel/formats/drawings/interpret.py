@@ -83,17 +83,17 @@ class Drawing:
             if shape.name is not None:
                 found.append((shape, shape.name, shape.defaults | with_label_lines(shape.pairs)))
                 continue
-            shown, own = _shown_and_data(shape)
+            shown, typed = _shown_and_data(shape)
             is_aside = shape.is_drawn and shape.id not in attached
-            if shape.is_container or (is_aside and (shape.is_title or not _has_data(own))):
-                self._read_note(shape, shown, own)
-                if shown and not (shape.is_title or shape.is_container or _settings(own)):
+            if shape.is_container or (is_aside and (shape.is_title or not _has_data(typed))):
+                self._read_note(shape, shown, typed)
+                if shown and not (shape.is_title or shape.is_container or _settings(typed)):
                     notes.append(shown)
                 continue
             if not shown and shape.is_drawn:
                 unnamed.append(shown := f"unnamed {len(unnamed) + 1}")
-            self._warn_of_stray_data(shape, shown, own)
-            found.append((shape, shown or shape.id, shape.defaults | own))
+            self._warn_of_stray_data(shape, shown, typed)
+            found.append((shape, shown or shape.id, shape.defaults | typed))
         if notes:
             self._warn(f"shapes with no arrows and no data were left out: {listed(notes)}")
         if unnamed:
@@ -111,11 +111,11 @@ class Drawing:
         self.draft.add_settings(_settings(data).items(), shape.place)
         if _has_data(data):
             what = "container" if shape.is_container else "text"
-            doubt = (
+            warning = (
                 f"the {what} {quoted(shown or shape.label)} is no element, so its data was not "
                 "used. Put the data on the shape that it describes"
             )
-            self._warn(doubt, shape.place)
+            self._warn(warning, shape.place)
 
     def _warn_of_stray_data(self, item: Item, shown: str, data: Data) -> None:
         for key, value in item.pairs:
@@ -125,8 +125,8 @@ class Drawing:
                 )
         unit = _FIGURE_AT_END.search(shown)
         if unit and is_unit(unit[1].rstrip(")"), Dimension.FLOW) and not data.keys() & _FLOWS:
-            doubt = f"the figure in {quoted(shown)} is part of a name: write capacity= or inflow="
-            self._warn(doubt, item.place)
+            warning = f"the figure in {quoted(shown)} is part of a name: write capacity= or inflow="
+            self._warn(warning, item.place)
 
     def _add_arrows(self, names: dict[str, str]) -> None:
         read = [(line, *_line_data(line)) for line in self.lines]
@@ -196,10 +196,10 @@ def _shown_and_data(item: Item) -> tuple[str, Data]:
 
 def _line_data(line: Line) -> tuple[str, Data]:
     if line.is_drawn:
-        shown, own = _shown_and_data(line)
+        shown, typed = _shown_and_data(line)
         # The label that people see names a belt, though a `name` field would outrank it.
-        own.pop("name", None)
-        return shown, line.defaults | own
+        typed.pop("name", None)
+        return shown, line.defaults | typed
     label = [("label", line.label)] if line.label else []
     return "", line.defaults | with_label_lines([*label, *_without_made_up_name(line.pairs)])
 

@@ -4,7 +4,7 @@ import html
 import re
 
 from netmodel.formats.values import Data, Pairs, settled
-from netmodel.network.input.attributes import likely_meant, recognise
+from netmodel.network.input.headings import likely_meant, recognise
 from netmodel.network.input.units import is_unit
 
 LABELS = frozenset({"label", "xlabel", "headlabel", "taillabel"})

@@ -13,7 +13,7 @@ from netmodel.formats.exchange.typed_keys import declared_types, typed
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_plain, as_text, json_text, parsed_json, settled
 from netmodel.formats.xml_tree import DECLARATION, Tag, block, element, escaped
-from netmodel.network.input.attributes import recognise
+from netmodel.network.input.headings import recognise
 from netmodel.network.input.source_location import UNDIRECTED, Layout
 
 _ROOT = {"xmlns": "http://www.gexf.net/1.2draft", "version": "1.2"}

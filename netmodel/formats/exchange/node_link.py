@@ -8,7 +8,7 @@ from netmodel.formats.builder import VERSION, VERSION_KEY
 from netmodel.formats.drawings.interpret import Drawing, Line, Shape
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_plain, as_text, json_text, parsed_json
-from netmodel.network.input.attributes import recognise
+from netmodel.network.input.headings import recognise
 from netmodel.network.input.source_location import UNDIRECTED, Layout
 
 _MADE_UP_ID = re.compile(r"(?:n|node)?[_-]?\d+|[0-9a-f-]{20,}", re.IGNORECASE)
@@ -149,7 +149,7 @@ def write(layout: Layout) -> bytes:
     return ("{\n " + ",\n ".join(lines) + "\n}\n").encode()
 
 
-def _record(own: Data, data: Data, *taken: str) -> str:
-    clashing = {key: data[key] for key in (*own, *taken, *_NESTED) if key in data}
-    record = own | {key: value for key, value in data.items() if key not in clashing}
+def _record(fixed: Data, data: Data, *taken: str) -> str:
+    clashing = {key: data[key] for key in (*fixed, *taken, *_NESTED) if key in data}
+    record = fixed | {key: value for key, value in data.items() if key not in clashing}
     return "\n  " + json_text(as_plain(record | ({_NESTED[0]: clashing} if clashing else {})))

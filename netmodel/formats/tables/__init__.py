@@ -1,4 +1,9 @@
-"""Tables of any kind, as CSV, TSV or XLSX, and layouts as tables."""
+"""Tables of any kind, as CSV, TSV or XLSX, and layouts as tables.
+
+Start at `reading`, which finds the table in the rows that `delimited` or `workbook` give.
+`layout_reader` makes a layout of it, and `joining` is `--data`. `writing` and `layout_writer` go
+the other way.
+"""
 
 from netmodel.formats.tables.cells import Cell, Row, cell_text
 from netmodel.formats.tables.conventions import Conventions

@@ -5,7 +5,8 @@ import unicodedata
 from typing import NamedTuple
 
 from netmodel.formats.tables.headings import reworded
-from netmodel.network.input.attributes import plain_key, recognise, split_heading
+from netmodel.network.input.attributes import plain_key
+from netmodel.network.input.headings import recognise, split_heading
 from netmodel.network.input.spelling import appearance
 
 # Marks an attribute whose own key would be taken for something else, such as `to`.

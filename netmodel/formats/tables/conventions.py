@@ -18,7 +18,7 @@ DASHES = frozenset("-–—−")
 
 
 class Conventions:
-    """Reads the quantities in `columns` of a table. Its doubts join the table's warnings."""
+    """Reads the quantities in `columns` of a table. Its warnings join the table's warnings."""
 
     def __init__(self, table: Table, columns: Iterable[int]) -> None:
         self._table = table
@@ -27,7 +27,7 @@ class Conventions:
         }  # fmt: skip
         marks = {mark for text in texts if (mark := _decimal_mark(text))}
         if not marks and table.separator == ",":
-            # Where commas part the cells, a point is decimal; a comma is still in doubt.
+            # Where commas separate the cells, a point is decimal; a comma is still in doubt.
             self._meanings = {".": "."}
         elif len(marks) == 1:
             self._meanings = {mark: "." if mark in marks else "" for mark in ".,"}
@@ -47,8 +47,8 @@ class Conventions:
         if isinstance(cell, str):
             if cell in DASHES:
                 return None
-            doubtful = _EITHER_WAY.fullmatch(cell)
-            return self.unit(self._settled(doubtful) if doubtful else cell)
+            ambiguous = _EITHER_WAY.fullmatch(cell)
+            return self.unit(self._settled(ambiguous) if ambiguous else cell)
         if isinstance(cell, timedelta):
             return f"{cell / timedelta(hours=1)!r} h"
         if isinstance(cell, datetime):
@@ -66,12 +66,13 @@ class Conventions:
             self._warn("'год' was read as a year, because the table is in Russian")
         return HOUR_OR_YEAR.sub("y" if self._language == "ru" else "h", text)
 
-    def _settled(self, doubtful: re.Match[str]) -> str:
-        whole, mark, rest, unit = doubtful.groups()
+    def _settled(self, ambiguous: re.Match[str]) -> str:
+        whole, mark, rest, unit = ambiguous.groups()
         if mark not in self._meanings:
             raise LayoutError(
-                f"{quoted(doubtful[0])} is ambiguous, and the other cells do not settle the "
-                f"decimal mark: write {whole}{rest} or {whole}{mark}{rest}0"
+                f"{quoted(ambiguous[0])} is ambiguous, and the other cells do not settle the "
+                f"decimal mark: write {whole}{rest} or {whole}{mark}{rest}0",
+                code="ambiguous",
             )
         if not self._meanings[mark]:
             other = "comma" if mark == "." else "point"
@@ -81,8 +82,8 @@ class Conventions:
             )
         return whole + self._meanings[mark] + rest + unit
 
-    def _warn(self, doubt: str) -> None:
-        if (warning := f"{self._table.file}: {doubt}") not in self._table.warnings:
+    def _warn(self, warning: str) -> None:
+        if (warning := f"{self._table.file}: {warning}") not in self._table.warnings:
             self._table.warnings.append(warning)
 
 

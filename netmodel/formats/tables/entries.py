@@ -20,7 +20,8 @@ from netmodel.formats.tables.headings import numbers_the_columns, reworded
 from netmodel.formats.tables.reading import Table
 from netmodel.formats.tables.settings import other_value, settings_of
 from netmodel.formats.values import Data, settled
-from netmodel.network.input.attributes import ATTRIBUTES, canonical, recognise
+from netmodel.network.input.attributes import ATTRIBUTES
+from netmodel.network.input.headings import canonical, recognise
 from netmodel.network.input.stated_rates import QUANTITY_OF, subject_of
 from netmodel.network.input.units import is_unit, split_quantity
 
@@ -110,8 +111,8 @@ def _drop_column_numbers(table: Table, columns: Columns) -> None:
     """A row `1 2 3 ...` may be an element, though, if others are named by numbers too."""
     if len(table.rows) > 1 and numbers_the_columns(table.rows[0]):
         column = columns.heads[0] if columns.name is None else columns.name
-        own, *others = (cell_text(row.cells[column]) for row in table.rows)
-        if not any(map(str.isdigit, others)) or (own in others and columns.name is not None):
+        first_cell, *others = (cell_text(row.cells[column]) for row in table.rows)
+        if not any(map(str.isdigit, others)) or (first_cell in others and columns.name is not None):
             del table.rows[0]
 
 
@@ -157,7 +158,9 @@ def _with_percent(
         return key
     try:
         cells = {conventions.plain(row.cells[column]) for row in table.rows} - {None}
-        bare = [n for n, own in (split_quantity(str(cell)) for cell in cells) if not own]
+        bare = [
+            n for n, cell_unit in (split_quantity(str(cell)) for cell in cells) if not cell_unit
+        ]
     except LayoutError:
         return key
     if unit == "%" and bare and max(bare) <= 1:

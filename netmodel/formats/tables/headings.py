@@ -4,7 +4,8 @@ import re
 from itertools import zip_longest
 
 from netmodel.formats.tables.cells import Cell, Row, cell_text
-from netmodel.network.input.attributes import plain_key, recognise, split_heading
+from netmodel.network.input.attributes import plain_key
+from netmodel.network.input.headings import recognise, split_heading
 from netmodel.network.input.units import Dimension, is_unit
 
 # Words, and textbook symbols, that leave a quantity what it is.
@@ -71,8 +72,8 @@ def with_subheadings(header: Row, rows: list[Row]) -> tuple[Row, list[Row]]:
 
 def unit_from_group(group: str, heading: str) -> str:
     """The unit that `Times (min)` or `Times in min` lends to a heading that has none."""
-    attribute, own = recognise(heading)
-    if own or not attribute or not attribute.dimension:
+    attribute, heading_unit = recognise(heading)
+    if heading_unit or not attribute or not attribute.dimension:
         return ""
     endings = (split_heading(group)[1], group.rpartition(" ")[2])
     return next((unit for unit in endings if unit and is_unit(unit, attribute.dimension)), "")

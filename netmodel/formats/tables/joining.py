@@ -11,8 +11,9 @@ from netmodel.formats.tables.layout_reader import parts_of
 from netmodel.formats.tables.reading import table_in
 from netmodel.formats.values import Data
 from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes, is_belt
-from netmodel.network.input.overrides import canonical, with_changes
-from netmodel.network.input.source_location import LOOSE_ARROWS, Layout, origin_of, set_origin
+from netmodel.network.input.headings import canonical
+from netmodel.network.input.overrides import with_changes
+from netmodel.network.input.source_location import LOOSE_ARROWS, Layout, origin_of
 from netmodel.network.input.spelling import appearance, did_you_mean
 
 
@@ -21,10 +22,7 @@ def joined(layout: Layout, source: Source) -> Layout:
         source, is_data_header, "a column of names and a known attribute, such as mtbf"
     )
     entries, settings = entries_of(table, source)
-    layout = belts_as_nodes(layout)
-    origin = origin_of(layout)
-    layout = layout.copy()
-    set_origin(layout, origin)
+    layout = belts_as_nodes(layout).copy()
     rows = _rows_by_name(layout, entries, source)
     _warn_of_other_arrows(layout, rows, source)
     changed = with_changes(layout, {name: entry.data for name, entry in rows.items() if entry.data})

@@ -141,11 +141,11 @@ class _Builder:
             # A column of numbers with a blank in it is often saved as 2.0, 3.0.
             return self.by_look.get(name[:-2]) if re.fullmatch(r"\d+[.,]0", name) else None
         if place:
-            doubt = (
+            warning = (
                 f"{quoted(name)} was taken to be {quoted(found)}: they differ only by spaces, "
                 "or by look-alike Latin and Cyrillic letters"
             )
-            self.draft.source.warn(doubt, place)
+            self.draft.source.warn(warning, place)
         return found
 
     def listed(self, cell: str) -> list[str]:

@@ -148,8 +148,10 @@ def _warn_of_units_above(above: Row, headings: list[str], source: Source) -> Non
     """Nothing shows how many columns such a unit spans."""
     for group, heading in zip(_headings(above), headings, strict=False):
         if unit_from_group(group, heading):
-            doubt = f"the unit in {quoted(group)} was not used: put it in each column's own heading"
-            source.warn(doubt, above.place)
+            warning = (
+                f"the unit in {quoted(group)} was not used: put it in each column's own heading"
+            )
+            source.warn(warning, above.place)
 
 
 def _warn_of_unheaded(headings: list[str], rows: list[Row], source: Source) -> None:
@@ -159,5 +161,5 @@ def _warn_of_unheaded(headings: list[str], rows: list[Row], source: Source) -> N
         if column >= len(headings) or not headings[column]:
             filled = (r for r in rows if column < len(r.cells) and r.cells[column] is not None)
             if row := next(filled, None):
-                doubt = f"column {column_letters(column)} has no heading, so it was not read"
-                source.warn(doubt, row.place)
+                warning = f"column {column_letters(column)} has no heading, so it was not read"
+                source.warn(warning, row.place)

@@ -9,7 +9,7 @@ from netmodel.formats.tables.columns import LAYOUT_KEY, unspelt
 from netmodel.formats.tables.conventions import DASHES, Conventions
 from netmodel.formats.tables.reading import Table
 from netmodel.formats.values import number_or_text
-from netmodel.network.input.attributes import likely_meant, recognise
+from netmodel.network.input.headings import likely_meant, recognise
 
 SETTINGS_HEADER = ["setting", "value"]
 

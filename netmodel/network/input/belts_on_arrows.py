@@ -7,7 +7,8 @@ from typing import Any
 import networkx as nx
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.network.input.attributes import is_blank, likely_meant, recognise
+from netmodel.network.input.attributes import is_blank
+from netmodel.network.input.headings import likely_meant, recognise
 from netmodel.network.input.source_location import Layout, origin_of, set_origin
 
 

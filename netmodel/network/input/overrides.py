@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from netmodel.errors import LayoutError, quoted
-from netmodel.network.input.attribute_values import Findings, read_values
-from netmodel.network.input.attributes import canonical, is_blank, likely_meant, recognise
+from netmodel.errors import LayoutError, Notice, quoted
+from netmodel.network.input.attribute_values import read_values
+from netmodel.network.input.attributes import LARGEST, SMALLEST, is_blank
 from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes
+from netmodel.network.input.findings import Findings
+from netmodel.network.input.headings import canonical, likely_meant, recognise
 from netmodel.network.input.source_location import Layout, Origin, origin_of, set_origin
 from netmodel.network.input.spelling import did_you_mean
 from netmodel.network.input.stated_rates import (
@@ -16,8 +18,7 @@ from netmodel.network.input.stated_rates import (
     stated_rates,
     subject_of,
 )
-
-__all__ = ["canonical", "matching", "overridden", "split_target", "with_changes", "with_settings"]
+from netmodel.network.model import OWN, Element, FailureMode
 
 # Two ways to say one thing: setting either replaces the other.
 _RIVALS = {
@@ -28,6 +29,8 @@ _RIVALS = {
 }
 # With one quantity overridden, the first of these that is known stays as it was.
 _KEPT = {"lambda": ("mu", "gamma"), "mu": ("lambda", "gamma"), "gamma": ("lambda", "mu")}
+_KEPT_PLACE = {name: list(_KEPT).index(kept[0]) for name, kept in _KEPT.items()}
+_SIZES = ("capacity", "inflow", "storage")
 
 
 def overridden(data: Mapping[Any, Any], changes: Mapping[str, object]) -> dict[Any, Any]:
@@ -49,6 +52,38 @@ def overridden(data: Mapping[Any, Any], changes: Mapping[str, object]) -> dict[A
     if "storage" in map(canonical, given) and data.get("kind") == "junction":
         dropped.add("kind")
     return {k: v for k, v in data.items() if canonical(k) not in dropped} | kept | given
+
+
+def with_new_numbers(element: Element, changes: Mapping[str, Any]) -> Element | None:
+    """A fast path for `overridden` and the check after it: positive numbers replacing others.
+
+    `None` if the changes are anything else, and need the full check.
+    """
+    rates, sizes = {}, {}
+    for attribute, value in changes.items():
+        if type(value) is not float or not SMALLEST <= value <= LARGEST:
+            return None
+        if attribute in _SIZES and getattr(element, attribute):
+            sizes[attribute] = value
+        elif attribute in QUANTITY_OF and element.own.rates.lambda_:
+            rates[attribute] = value
+        else:
+            return None
+    if rates.get("availability", 0) >= 1:
+        return None
+    if sizes:
+        element = element._replace(**sizes)  # type: ignore[arg-type]
+    if not rates:
+        return element
+    stated = stated_rates(rates)
+    if None not in stated:
+        return None
+    own_mode, *other_modes = element.modes
+    if stated.count(None) == 2:
+        kept = _KEPT_PLACE[QUANTITY_OF[next(iter(rates))]]
+        stated = (*stated[:kept], own_mode.rates[kept], *stated[kept + 1 :])  # type: ignore[assignment]
+    new_mode = FailureMode(OWN, complete_rates(*stated), own_mode.uptime, own_mode.repair)
+    return element.with_modes(new_mode, *other_modes)
 
 
 def _kept_rate(
@@ -99,7 +134,8 @@ def with_changes(layout: Layout, changes: Mapping[str, Mapping[str, object]]) ->
     for name, new in changes.items():
         if name not in nodes and name not in arrows:
             hint = did_you_mean(name, [*nodes, *arrows], earlier=len(problems))
-            problems.append(origin.locate(f"no element is named {quoted(name)}{hint}"))
+            cause = origin.locate(f"no element is named {quoted(name)}{hint}")
+            problems.append(Notice(cause, "no-such-element", [name]))
             continue
         for data in [nodes[name]] if name in nodes else arrows[name]:
             replacement = overridden(data, new)
@@ -136,7 +172,8 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
     wildcard = re.compile(".*".join(map(re.escape, re.split(r"\*+", pattern))), re.DOTALL)
     if found := [name for name in names if wildcard.fullmatch(name)]:
         return found
-    raise LayoutError(f"no element is named {quoted(pattern)}{did_you_mean(pattern, names)}")
+    cause = f"no element is named {quoted(pattern)}{did_you_mean(pattern, names)}"
+    raise LayoutError(cause, code="no-such-element")
 
 
 def with_settings(layout: Layout, settings: Iterable[str]) -> Layout:

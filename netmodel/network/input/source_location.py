@@ -1,8 +1,7 @@
 """Where a layout came from, so that a message can name the file and the line."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeAlias
-from weakref import WeakKeyDictionary
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import networkx as nx
 
@@ -36,14 +35,27 @@ class Origin:
         return ": ".join(filter(None, (where, what, cause)))
 
 
-# Kept beside the graph, which stays plain enough for any networkx writer.
-_origins: WeakKeyDictionary[Layout, Origin] = WeakKeyDictionary()
+class _CopyWithOrigin:
+    """Stands in for one graph's `copy` method, and passes the origin on to each copy.
+
+    A graph attribute would be copied too, but networkx's writers refuse values that are not plain.
+    """
+
+    def __init__(self, layout: Layout, origin: Origin) -> None:
+        self.layout, self.origin = layout, origin
+
+    def __call__(self, as_view: bool = False) -> Layout:
+        copy: Any = type(self.layout).copy(self.layout, as_view)
+        set_origin(copy, self.origin)
+        return cast(Layout, copy)
 
 
 def origin_of(layout: Layout) -> Origin:
     """What is known of the layout's source; empty for a graph built in Python."""
-    return _origins.get(layout) or Origin()
+    copier = getattr(layout, "copy", None)
+    return copier.origin if isinstance(copier, _CopyWithOrigin) else Origin()
 
 
 def set_origin(layout: Layout, origin: Origin) -> None:
-    _origins[layout] = origin
+    """Record the source. It survives `layout.copy()`, `copy.deepcopy` and pickling."""
+    vars(layout)["copy"] = _CopyWithOrigin(layout, origin)

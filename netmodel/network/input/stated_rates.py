@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from netmodel.errors import LayoutError
-from netmodel.network.input.attributes import canonical
-from netmodel.network.model import NEVER_FAILS, Rates
+from netmodel.network.input.headings import canonical
+from netmodel.reliability.rates import NEVER_FAILS, Rates
 
 # Which of λ, μ and γ each attribute states.
 QUANTITY_OF = {

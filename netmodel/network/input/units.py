@@ -10,8 +10,7 @@ from numbers import Real
 from typing import Any
 
 from netmodel.errors import LayoutError, quoted
-
-HOURS_A_YEAR = 8760.0
+from netmodel.network.model import HOURS_A_YEAR
 
 
 class Dimension(Enum):
@@ -154,7 +153,9 @@ def _time_in_parts(text: str, unit: str) -> float | None:
     """The hours in `1:30` or `1 h 30 min`; `None` for any other form."""
     if clock := _CLOCK.fullmatch(text):
         if not clock[3] and unit and unit_size(unit, Dimension.TIME) != 1:
-            raise LayoutError(f"{quoted(text)} is ambiguous under {quoted(unit)}: write h:mm:ss")
+            raise LayoutError(
+                f"{quoted(text)} is ambiguous under {quoted(unit)}: write h:mm:ss", code="ambiguous"
+            )
         return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
     if (parts := _TWO_TIMES.fullmatch(text)) and not re.match(r"\d+[eEеЕ]\d", text):
         return to_number(parts[1], Dimension.TIME) + to_number(parts[2], Dimension.TIME)
@@ -204,7 +205,8 @@ def _with_decimal_point(digits: str, as_typed: str, text: str) -> str:
     if _is_grouped(as_typed, marks=1):
         raise LayoutError(
             f"{quoted(text)} is ambiguous: write {digits.replace(',', '')} "
-            f"or {digits.replace(',', '.')}"
+            f"or {digits.replace(',', '.')}",
+            code="ambiguous",
         )
     return digits.replace(",", ".")
 

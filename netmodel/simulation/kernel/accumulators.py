@@ -1,39 +1,14 @@
-"""Timers, integrals over time, and the trace.
+"""Time-weighted accumulators, and the trace of events.
 
-A step function's integral is the sum of each fall times its instant, once it has been brought
-back to 0. So a change costs one multiplication. `clock` is the time, held at 0 in the warm-up.
+For a step function x(t) that ends at 0, ∫x dt = Σ (x before − x after)·t over its steps. So a
+change costs one multiplication. `clock` is the time, held at 0 during the warm-up.
 """
 
 from typing import Any
 
-from netmodel.simulation.kernel.jit import inlined, int64, uint64
-from netmodel.simulation.kernel.state import AWAITING_CREW, DUST, IN_REPAIR, SOUND, Row, Table
-
-_ONE = uint64(1)
-
-
-@inlined
-def set_timer(run: Row, timers: Table, slot: int, when: float) -> None:
-    """The timers form a tournament, with its winner in row 1.
-
-    A rank is a time in fixed point with the slot in its last bits, so a round has no branch.
-    It would overflow for a time before the warm-up.
-    """
-    row = uint64(run.timer_slots + slot)
-    timers[row].when = when
-    ticks = int64((when if when < run.hours else run.hours) * run.ranks_per_hour)
-    rank = ticks * run.timer_slots + slot
-    while row > _ONE:
-        timers[row].rank = rank
-        rank = min(rank, timers[row ^ _ONE].rank)
-        row >>= _ONE
-    timers[1].rank = rank
-
-
-@inlined
-def next_timer(run: Row, timers: Table) -> tuple[int, float]:
-    slot = timers[1].rank & (run.timer_slots - 1)
-    return slot, timers[uint64(run.timer_slots + slot)].when
+from netmodel.simulation.kernel.jit import inlined
+from netmodel.simulation.kernel.state import AWAITING_CREW, DUST, IN_REPAIR, SOUND, Row
+from netmodel.support.arrays import RecordArray
 
 
 @inlined
@@ -62,7 +37,7 @@ def set_supplied(lead: Row, supplied: bool, clock: float) -> None:
 
 @inlined
 def set_clear(node: Row, lead: Row, clear: bool, clock: float) -> None:
-    """A node offers while it is clear and its chain is supplied, so the latter is its clock."""
+    """Time a node's offer, on a clock that runs only while its chain is supplied."""
     node.offering_area += (node.clear - clear) * (lead.supplied_area + lead.supplied * clock)
     node.clear = clear
 
@@ -76,15 +51,15 @@ def set_routed(node: Row, routed: bool, clock: float) -> None:
 @inlined
 def set_condition(node: Row, fault: int, planned: bool, clock: float) -> None:
     """Time in a planned stop counts as that, even with a repair in hand."""
-    _book_condition(node, clock)
+    _add_condition_hours(node, clock)
     node.fault = fault
     node.planned = planned
     node.up = node.built & (fault == SOUND) & (not planned)
-    _book_condition(node, -clock)
+    _add_condition_hours(node, -clock)
 
 
 @inlined
-def _book_condition(node: Row, hours: float) -> None:
+def _add_condition_hours(node: Row, hours: float) -> None:
     if node.planned:
         node.planned_area += hours
     elif node.fault == IN_REPAIR:
@@ -94,7 +69,7 @@ def _book_condition(node: Row, hours: float) -> None:
 
 
 @inlined
-def note(run: Row, trace: Table, kind: int, subject: int, value: float) -> None:
+def record(run: Row, trace: RecordArray, kind: int, subject: int, value: float) -> None:
     """Rows past the end of the trace are only counted, which tells the caller what to allow."""
     if len(trace) and run.now >= 0:
         if run.traced < len(trace):

@@ -1,18 +1,20 @@
-"""Bunker levels, and the tonnes delivered in each shift, day, month and year."""
+"""Bunker levels. Between events a level is linear in time, so its next limit is known exactly."""
 
 import math
 from typing import Any
 
-from netmodel.simulation.kernel.accumulators import note, set_timer
+from netmodel.simulation.kernel.accumulators import record
+from netmodel.simulation.kernel.event_queue import set_timer
 from netmodel.simulation.kernel.jit import compiled, inlined
-from netmodel.simulation.kernel.state import DUST, INSTANT, LEVEL, TONNAGE_BINS, Row, Table
+from netmodel.simulation.kernel.state import DUST, INSTANT, LEVEL, Row
+from netmodel.support.arrays import RecordArray
 
 # However small a bunker, no more than this share of it is put down to rounding.
 _SLIVER = 1e-6
 
 
 @compiled
-def start(run: Row, date: float, bunkers: Table, nodes: Table, periods: Table) -> None:
+def start_bunkers(run: Row, bunkers: RecordArray, nodes: RecordArray) -> None:
     for b in range(len(bunkers)):
         bunker = bunkers[b]
         bunker.level = bunker.start_level
@@ -20,23 +22,16 @@ def start(run: Row, date: float, bunkers: Table, nodes: Table, periods: Table) -
         bunker.net = 0
         nodes[bunker.node].stocked = bunker.level > 0
         nodes[bunker.node].has_room = bunker.level < bunker.storage
-    for p in range(len(periods)):
-        period = periods[p]
-        period.origin = -date % period.length * period.on_calendar
-        # A period already under way is number -1, and is not counted.
-        period.count = -1 if period.origin > 0 else 0
-        period.tonnes_before = 0.0
-        period.ends_at = period.origin + (period.count + 1) * period.length
 
 
 @compiled
-def advance_all(run: Row, bunkers: Table, nodes: Table, trace: Table) -> None:
+def advance_all(run: Row, bunkers: RecordArray, nodes: RecordArray, trace: RecordArray) -> None:
     for b in range(len(bunkers)):
         _advance(run, bunkers[b], nodes[bunkers[b].node], trace)
 
 
 @inlined
-def _advance(run: Row, bunker: Row, node: Row, trace: Table) -> None:
+def _advance(run: Row, bunker: Row, node: Row, trace: RecordArray) -> None:
     span = run.now - bunker.since
     level = bunker.level + bunker.net * span
     level = level if level > 0 else 0.0
@@ -47,11 +42,11 @@ def _advance(run: Row, bunker: Row, node: Row, trace: Table) -> None:
         bunker.empty_area += span * (not node.stocked)
     bunker.level = level
     bunker.since = run.now
-    note(run, trace, LEVEL, bunker.node, level)
+    record(run, trace, LEVEL, bunker.node, level)
 
 
 @inlined
-def reach_limit(run: Row, bunker: Row, node: Row, timers: Table, trace: Table) -> None:
+def reach_limit(run: Row, bunker: Row, node: Row, timers: RecordArray, trace: RecordArray) -> None:
     """The bunker has just become full or empty."""
     _advance(run, bunker, node, trace)
     node.stocked = bunker.net > 0 if bunker.net else bunker.level > bunker.storage / 2
@@ -69,10 +64,10 @@ def net_of(node: Row) -> Any:
 
 
 @inlined
-def change_net(run: Row, bunker: Row, node: Row, timers: Table, trace: Table) -> Any:
-    """Take up `next_net`. Returns whether the bunker has ceased to be full or empty.
+def change_net(run: Row, bunker: Row, node: Row, timers: RecordArray, trace: RecordArray) -> Any:
+    """Change the filling rate to `next_net`. Returns whether the bunker was full or empty.
 
-    That frees a limit which was not binding, and so leaves the flows as they are.
+    Leaving a limit only relaxes a constraint that was not binding, so the flows stay as they are.
     """
     _advance(run, bunker, node, trace)
     net, room = bunker.next_net, bunker.storage - bunker.level
@@ -88,25 +83,3 @@ def change_net(run: Row, bunker: Row, node: Row, timers: Table, trace: Table) ->
     node.stocked = True
     node.has_room = True
     return was_at_limit
-
-
-@inlined
-def close_periods(run: Row, periods: Table, tonnage: Table, tonnes: float) -> Any:
-    """Count the periods that end now, with `tonnes` delivered so far. Returns the next end."""
-    following = run.hours
-    for p in range(len(periods)):
-        period = periods[p]
-        if period.ends_at <= run.now:
-            if period.count >= 0:
-                amount = tonnes - period.tonnes_before
-                slot = tonnage[p, min(int(amount * period.bins_per_tonne + 0.5), TONNAGE_BINS)]
-                slot.count += 1
-                slot.largest = max(slot.largest, amount)
-                period.squares += amount * amount
-            period.tonnes_before = tonnes
-            period.count += 1
-            period.ends_at = period.origin + (period.count + 1) * period.length
-            if abs(period.ends_at - run.hours) < 1e-9 * period.length:
-                period.ends_at = run.hours
-        following = min(following, period.ends_at)
-    return following

@@ -1,7 +1,8 @@
-"""Remembering the flows of the states met, since a mine keeps returning to the same few.
+"""A cache of the flows in each state met, since a mine keeps returning to the same few.
 
-An event then costs one look-up, and the hours in each state are booked to the elements later.
-A row of `flows` holds each node's flow (-1 if blocked), each face's intake, and each link's flow.
+The key is a Zobrist-style hash: the sum of each node's state times a random key, which a change
+updates in one step. The hours spent in a state are added to the elements' statistics later. A row
+of `flows` holds each node's flow (-1 if blocked), each face's intake, and each link's flow.
 """
 
 from typing import Any
@@ -10,45 +11,53 @@ from netmodel.simulation.kernel.bunker_levels import net_of
 from netmodel.simulation.kernel.flow_rule_mesh import solve_mesh
 from netmodel.simulation.kernel.flow_rule_tree import solve_tree
 from netmodel.simulation.kernel.jit import compiled, inlined, int64, spliced, uint64
-from netmodel.simulation.kernel.state import DUST, Memory, Row, Table, Tables
+from netmodel.simulation.kernel.state import DUST, FlowCache, Row, Tables
+from netmodel.support.arrays import RecordArray
 
 _HALF_WORD = uint64(32)
 
 
 @inlined
-def restate(run: Row, node: Row) -> None:
-    """Take a node's change into the two sums that identify the state."""
+def rehash(run: Row, node: Row) -> None:
+    """Update the state's hash after a change to `node`."""
     state = node.up + 2 * node.stocked + 4 * node.has_room
     change = uint64(state - node.state)
     node.state = state
-    run.tag += change * node.tag_salt
-    run.slot_bits += change * node.slot_salt
+    run.tag += change * node.tag_key
+    run.slot_bits += change * node.slot_key
 
 
 @spliced
-def look_up(run: Row, mine: Tables, memory: Memory) -> Any:
+def look_up(run: Row, tables: Tables, cache: FlowCache) -> Any:
     """The slot that holds the present state, which is solved if it was not there."""
-    slot = ((run.slot_bits >> _HALF_WORD) * uint64(len(memory.states))) >> _HALF_WORD
-    state = memory.states[slot]
+    slot = ((run.slot_bits >> _HALF_WORD) * uint64(len(cache.states))) >> _HALF_WORD
+    state = cache.states[slot]
     if state.tag != run.tag:
-        links = mine.arcs[run.first_link : run.end_link]
+        links = tables.arcs[run.first_link : run.end_link]
         if state.hours:
-            _book(state, mine.nodes, mine.faces, links, memory.flows[slot])
+            _add_hours(state, tables.nodes, tables.faces, links, cache.flows[slot])
         if run.is_tree:
-            solve_tree(mine.nodes, mine.sources, mine.scratch)
+            solve_tree(tables.nodes, tables.sources, tables.scratch)
         else:
-            solve_mesh(mine.nodes, mine.arrows, mine.arcs, mine.points, mine.order, mine.scratch)
+            solve_mesh(
+                tables.nodes,
+                tables.arrows,
+                tables.arcs,
+                tables.points,
+                tables.order,
+                tables.scratch,
+            )
         state.tag = run.tag
-        state.delivered = mine.nodes[-1].fed
-        for b in range(len(mine.bunkers)):
-            memory.nets[slot, b] = net_of(mine.nodes[mine.bunkers[b].node])
-        if len(memory.flows):
-            _keep(mine.nodes, mine.faces, links, memory.flows[slot])
+        state.delivered = tables.nodes[-1].fed
+        for b in range(len(tables.bunkers)):
+            cache.nets[slot, b] = net_of(tables.nodes[tables.bunkers[b].node])
+        if len(cache.flows):
+            _keep(tables.nodes, tables.faces, links, cache.flows[slot])
     return slot
 
 
 @inlined
-def stay(run: Row, state: Row, listed: Table, slot: int, hours: float) -> None:
+def stay(run: Row, state: Row, listed: RecordArray, slot: int, hours: float) -> None:
     state.hours += hours
     if not state.listed:
         state.listed = True
@@ -57,18 +66,18 @@ def stay(run: Row, state: Row, listed: Table, slot: int, hours: float) -> None:
 
 
 @spliced
-def book_all(run: Row, mine: Tables, memory: Memory) -> None:
-    """In the order of first visit, so that rounding does not depend on what was known before."""
-    links = mine.arcs[run.first_link : run.end_link]
+def flush_hours(run: Row, tables: Tables, cache: FlowCache) -> None:
+    """Add up every state's hours, in order of first visit so that rounding is repeatable."""
+    links = tables.arcs[run.first_link : run.end_link]
     for k in range(run.listed):
-        slot = memory.listed[k]
-        memory.states[slot].listed = False
-        _book(memory.states[slot], mine.nodes, mine.faces, links, memory.flows[slot])
+        slot = cache.listed[k]
+        cache.states[slot].listed = False
+        _add_hours(cache.states[slot], tables.nodes, tables.faces, links, cache.flows[slot])
     run.listed = 0
 
 
 @compiled
-def _keep(nodes: Table, faces: Table, links: Table, flows: Table) -> None:
+def _keep(nodes: RecordArray, faces: RecordArray, links: RecordArray, flows: RecordArray) -> None:
     count = len(nodes) - 1
     for i in range(count):
         flows[i] = nodes[i].flow if nodes[i].flow > DUST else -(nodes[i].offered > 0)
@@ -79,7 +88,9 @@ def _keep(nodes: Table, faces: Table, links: Table, flows: Table) -> None:
 
 
 @compiled
-def _book(state: Row, nodes: Table, faces: Table, links: Table, flows: Table) -> None:
+def _add_hours(
+    state: Row, nodes: RecordArray, faces: RecordArray, links: RecordArray, flows: RecordArray
+) -> None:
     hours, count = state.hours, len(nodes) - 1
     state.hours = 0.0
     for i in range(count):

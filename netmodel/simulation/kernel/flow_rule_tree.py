@@ -11,18 +11,19 @@ from typing import Any
 
 from netmodel.simulation.kernel.accumulators import set_clear, set_flow, set_supplied, set_taken
 from netmodel.simulation.kernel.jit import compiled, inlined, int64, uint32
-from netmodel.simulation.kernel.state import Row, Table
+from netmodel.simulation.kernel.state import Row
+from netmodel.support.arrays import RecordArray
 
 # A node's gate is the nearest node, itself or beyond, whose capacity its feeders compete for.
 _OPEN, _SHUT = -1, -2
 
 
 @compiled
-def solve_tree(nodes: Table, sources: Table, scratch: Table) -> None:
+def solve_tree(nodes: RecordArray, sources: RecordArray, scratch: RecordArray) -> None:
     """Find every flow afresh, outside the time that is counted."""
     ground = len(nodes) - 1
     for i in range(len(nodes)):
-        nodes[i].own = nodes[i].fed = nodes[i].inflow * nodes[i].up
+        nodes[i].sending = nodes[i].fed = nodes[i].inflow * nodes[i].up
     for i in range(ground):
         node = nodes[i]
         if node.lead == i:
@@ -34,7 +35,7 @@ def solve_tree(nodes: Table, sources: Table, scratch: Table) -> None:
         node = nodes[i]
         below = nodes[node.onward]
         if node.has_room:
-            node.taken = node.own
+            node.taken = node.sending
         gate = _OPEN if below.has_room else below.gate
         contested = _assign(node, i, gate, sources, scratch, contested, 0.0)
         i = node.before
@@ -42,44 +43,46 @@ def solve_tree(nodes: Table, sources: Table, scratch: Table) -> None:
 
 
 @inlined
-def update_tree(nodes: Table, sources: Table, scratch: Table, changed: int, clock: float) -> None:
+def update_tree(
+    nodes: RecordArray, sources: RecordArray, scratch: RecordArray, changed: int, clock: float
+) -> None:
     """Bring the flows up to date after a change to one node."""
     changed = nodes[changed].lead
     node = nodes[changed]
     _check_chain(nodes, node, clock)
-    own = node.inflow * node.up
-    node.fed += own - node.own
-    node.own = own
+    sending = node.inflow * node.up
+    node.fed += sending - node.sending
+    node.sending = sending
     if node.has_room:
-        set_taken(node, own, clock)
+        set_taken(node, sending, clock)
     rise = _offer_anew(node, clock)
     # Follow the route down as if nothing were in the way. From `top`, the last place where
     # something may be, the flows are then handed out again.
-    top, last, gate, is_doubtful = changed, changed, _OPEN, True
+    top, last, gate, may_be_limited = changed, changed, _OPEN, True
     while True:
         i = nodes[last].onward
         below = nodes[i]
         below.fed += rise
         if below.has_room | (not below.passes):
             if not below.has_room:
-                top, gate, is_doubtful = last, _SHUT, True
-            if is_doubtful:
+                top, gate, may_be_limited = last, _SHUT, True
+            if may_be_limited:
                 _hand_out(nodes, sources, scratch, top, gate, changed, clock)
             if below.stocked | (not below.passes) | (rise == 0):
                 set_supplied(below, below.stocked | (below.fed > 0), clock)
                 return
-            changed, is_doubtful = i, False
+            changed, may_be_limited = i, False
         was_tight = below.tight
         rise = _offer_anew(below, clock)
         set_flow(below, below.offered, clock)
         is_limiting = was_tight | below.tight
         top = i if is_limiting else top
-        is_doubtful |= is_limiting
+        may_be_limited |= is_limiting
         last = i
 
 
 @compiled
-def offer_stock(nodes: Table, bunker: int, clock: float) -> None:
+def offer_stock(nodes: RecordArray, bunker: int, clock: float) -> None:
     """Note that a bunker is no longer empty or full, which changes offers but no flow."""
     rise = _offer_anew(nodes[bunker], clock)
     i = nodes[bunker].onward
@@ -90,7 +93,7 @@ def offer_stock(nodes: Table, bunker: int, clock: float) -> None:
 
 
 @inlined
-def _check_chain(nodes: Table, lead: Row, clock: float) -> None:
+def _check_chain(nodes: RecordArray, lead: Row, clock: float) -> None:
     clear, i = True, lead.lead
     while i <= lead.last:
         clear &= nodes[i].up
@@ -113,9 +116,9 @@ def _offer_anew(node: Row, clock: float) -> Any:
 
 @inlined
 def _hand_out(
-    nodes: Table,
-    sources: Table,
-    scratch: Table,
+    nodes: RecordArray,
+    sources: RecordArray,
+    scratch: RecordArray,
     top: int,
     top_gate: int,
     changed: int,
@@ -145,7 +148,13 @@ def _hand_out(
 
 @inlined
 def _assign(
-    node: Row, i: int, gate: int, sources: Table, scratch: Table, contested: int, clock: float
+    node: Row,
+    i: int,
+    gate: int,
+    sources: RecordArray,
+    scratch: RecordArray,
+    contested: int,
+    clock: float,
 ) -> int:
     """Set a flow that is all or nothing, or else list the node. Returns the list's length."""
     flow = node.offered * (gate != _SHUT)
@@ -158,14 +167,16 @@ def _assign(
         scratch[uint32(contested)] = i
         return contested + 1
     set_flow(node, flow, clock)
-    set_taken(node, node.own * ((flow > 0) | node.has_room), clock)
+    set_taken(node, node.sending * ((flow > 0) | node.has_room), clock)
     node.drawn = flow
     node.gate = _SHUT + (flow > 0)
     return contested
 
 
 @compiled
-def _share(nodes: Table, sources: Table, scratch: Table, contested: int, clock: float) -> None:
+def _share(
+    nodes: RecordArray, sources: RecordArray, scratch: RecordArray, contested: int, clock: float
+) -> None:
     """Serve the sources at the listed nodes in order, and add up what passes each node."""
     end = contested
     for k in range(len(sources) - 1):
@@ -175,7 +186,7 @@ def _share(nodes: Table, sources: Table, scratch: Table, contested: int, clock: 
         source = sources[scratch[uint32(k)]]
         source.competes = False
         node, is_stock = nodes[source.node], source.is_stock
-        amount = node.offered if is_stock else node.own
+        amount = node.offered if is_stock else node.sending
         gate = node.gate
         while gate >= 0:
             amount = min(amount, nodes[uint32(gate)].spare)

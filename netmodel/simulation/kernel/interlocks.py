@@ -1,14 +1,20 @@
-"""Which elements lie on a working route. Arrows are in the direction of flow."""
+"""Interlocked failures: which elements lie on a working route. Arrows are in flow order."""
 
 from netmodel.simulation.kernel.accumulators import set_routed
 from netmodel.simulation.kernel.failures import retime
 from netmodel.simulation.kernel.jit import compiled
-from netmodel.simulation.kernel.state import Row, Table
+from netmodel.simulation.kernel.state import Row
+from netmodel.support.arrays import RecordArray
 
 
 @compiled
 def interlock(
-    run: Row, nodes: Table, arrows: Table, modes: Table, groups: Table, timers: Table
+    run: Row,
+    nodes: RecordArray,
+    arrows: RecordArray,
+    modes: RecordArray,
+    groups: RecordArray,
+    timers: RecordArray,
 ) -> None:
     """Run only the clocks between a face or a stock, and an outlet or a bunker with room."""
     for i in range(len(nodes)):
@@ -29,7 +35,7 @@ def interlock(
 
 
 @compiled
-def count_routes(nodes: Table, arrows: Table, clock: float) -> None:
+def count_routes(nodes: RecordArray, arrows: RecordArray, clock: float) -> None:
     """Time how long each element and a whole route from it to an outlet work."""
     for i in range(len(nodes) - 1):
         nodes[i].linked = False

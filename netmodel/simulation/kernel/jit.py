@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from netmodel.reliability import time_distributions
 from netmodel.support.machine import compiled_and_kept
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -44,6 +45,7 @@ def entry_point(function: _F) -> _F:
 
 def source_digest() -> int:
     """A number that changes with any file of the kernel. Numba itself watches only one."""
-    files = sorted(Path(__file__).parent.glob("*.py"))
+    # The kernel also compiles in the codes of the time distributions.
+    files = [*sorted(Path(__file__).parent.glob("*.py")), Path(time_distributions.__file__)]
     digest = hashlib.blake2b(b"".join(file.read_bytes() for file in files), digest_size=7)
     return int.from_bytes(digest.digest())

@@ -1,18 +1,21 @@
 """The flow rule on any layout: the best circulation, by the dual network simplex method.
 
-An event changes only bounds, so the last spanning tree is a few pivots from the next. A cycle is
-worth its `gain`, which holds the rule's three aims. On a tie it is judged by the direction of its
+An event changes only bounds, so the last spanning tree is a few pivots from the next. A cycle's
+value is its `gain`, which holds the three aims. On a tie it is judged by the direction of its
 arc of greatest `weight`. No two arcs weigh the same, so there is one optimum and no cycling.
 """
 
 from typing import Any
 
 from netmodel.simulation.kernel.jit import compiled, inlined, uint32
-from netmodel.simulation.kernel.state import Row, Table
+from netmodel.simulation.kernel.state import Row
+from netmodel.support.arrays import RecordArray
 
 
 @compiled
-def optimise(arcs: Table, points: Table, order: Table, scratch: Table) -> None:
+def optimise(
+    arcs: RecordArray, points: RecordArray, order: RecordArray, scratch: RecordArray
+) -> None:
     """Set each arc's `flow`. `order` lists the points, each after its parent."""
     real = arcs[: len(arcs) - len(points) + 1]
     _load_free_arcs(real, points)
@@ -36,7 +39,7 @@ def optimise(arcs: Table, points: Table, order: Table, scratch: Table) -> None:
 
 
 @inlined
-def _move(arc: Row, points: Table, flow: int, before: int) -> None:
+def _move(arc: Row, points: RecordArray, flow: int, before: int) -> None:
     """A point's `excess` is what the arcs outside the tree bring to it."""
     points[arc.head].excess += flow - before
     points[arc.tail].excess -= flow - before
@@ -44,7 +47,7 @@ def _move(arc: Row, points: Table, flow: int, before: int) -> None:
 
 
 @inlined
-def _load_free_arcs(arcs: Table, points: Table) -> None:
+def _load_free_arcs(arcs: RecordArray, points: RecordArray) -> None:
     """Put each arc outside the tree at the bound that it is drawn to."""
     for a in range(len(arcs)):
         arc = arcs[a]
@@ -62,7 +65,7 @@ def _load_free_arcs(arcs: Table, points: Table) -> None:
 
 
 @inlined
-def _worst_point(arcs: Table, points: Table, order: Table) -> int:
+def _worst_point(arcs: RecordArray, points: RecordArray, order: RecordArray) -> int:
     """Balance every point through the tree. Returns the one whose arc is most out of bounds."""
     worst, most = 0, 0
     for k in range(len(order) - 1, 0, -1):
@@ -80,7 +83,9 @@ def _worst_point(arcs: Table, points: Table, order: Table) -> int:
 
 
 @inlined
-def _entering_arc(arcs: Table, points: Table, scratch: Table, surplus: int) -> Any:
+def _entering_arc(
+    arcs: RecordArray, points: RecordArray, scratch: RecordArray, surplus: int
+) -> Any:
     """Pass `surplus` out of the inside points by the best arcs. Returns the last one used."""
     count = 0
     for a in range(len(arcs)):
@@ -107,7 +112,7 @@ def _entering_arc(arcs: Table, points: Table, scratch: Table, surplus: int) -> A
 
 
 @inlined
-def _reduced_gain(arc: Row, points: Table) -> Any:
+def _reduced_gain(arc: Row, points: RecordArray) -> Any:
     return arc.gain + points[arc.tail].potential - points[arc.head].potential
 
 
@@ -118,7 +123,7 @@ def _as_used(arc: Row) -> tuple[int, int, int]:
 
 
 @inlined
-def _is_better(arc: Row, rival: Row, points: Table) -> Any:
+def _is_better(arc: Row, rival: Row, points: RecordArray) -> Any:
     sign, start, end = _as_used(arc)
     rival_sign, rival_start, rival_end = _as_used(rival)
     lead = sign * _reduced_gain(arc, points) - rival_sign * _reduced_gain(rival, points)
@@ -134,11 +139,11 @@ def _heavier(first: int, second: int) -> int:
 
 
 @inlined
-def _heaviest(points: Table, start: int, end: int) -> int:
+def _heaviest(points: RecordArray, start: int, end: int) -> int:
     """The greatest weight on the tree's path, negative if that arc is walked backwards."""
     heaviest = 0
     while start != end:
-        # The deeper end climbs. Selecting, as against branching, spares a poor guess each step.
+        # The deeper end climbs. A select avoids a branch that would often be mispredicted.
         first, second = points[start], points[end]
         climbs = first.depth > second.depth
         forward, backward, above_start, above_end = (
@@ -155,7 +160,12 @@ def _heaviest(points: Table, start: int, end: int) -> int:
 
 @inlined
 def _rehang(
-    arcs: Table, points: Table, order: Table, scratch: Table, cut: int, entering: int
+    arcs: RecordArray,
+    points: RecordArray,
+    order: RecordArray,
+    scratch: RecordArray,
+    cut: int,
+    entering: int,
 ) -> None:
     """Hang the inside points, which hung from `cut`, by the entering arc."""
     arc = arcs[entering]

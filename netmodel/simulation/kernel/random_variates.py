@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from netmodel.reliability.time_distributions import CONSTANT, EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL
 from netmodel.simulation.kernel.jit import compiled, inlined
-from netmodel.simulation.kernel.state import CONSTANT, EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL, Row
-from netmodel.support.flow_levels import Floats
+from netmodel.simulation.kernel.state import Row
+from netmodel.support.arrays import Floats
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)

@@ -1,26 +1,29 @@
-"""The tables that the kernel works on.
+"""The arrays that the kernel works on: the layout, its state and its statistics.
 
-Flows are whole numbers of a tiny unit, so that sums are exact and comparisons need no tolerance.
-A field named `*_area` is the integral over time of the field that it is named after.
+Flows are whole numbers of a tiny unit, so that sums are exact and comparisons need no tolerance. A
+field named `*_area` is the integral over time of the field that it is named after.
 """
 
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Table: TypeAlias = NDArray[Any]
+from netmodel.support.arrays import RecordArray
+
 Row: TypeAlias = Any
 
-EXPONENTIAL, CONSTANT, NORMAL, LOGNORMAL, WEIBULL, GAMMA = range(6)
+# The kinds of event. Each timer is of one kind, and its subject is a row of `groups`, `bunkers` or
+# `plans` respectively.
+FAILURE_OR_REPAIR, BUNKER_LIMIT, PLANNED_STOP = range(3)
 # An element's fault.
 SOUND, IN_REPAIR, AWAITING_CREW = range(3)
 # What a row of the trace records.
 FAILED, REPAIR_BEGAN, REPAIRED, PLAN_BEGAN, PLAN_ENDED, DELIVERY, LEVEL = range(7)
 
 TONNAGE_BINS = 10_000
-# A flow no greater than this is what rounding leaves of rates, such as thirds, that should cancel.
+# A flow this small is the rounding error of rates, such as thirds, that should cancel.
 DUST = 256
 # Events that coincide on paper may lie this many hours apart.
 INSTANT = 1e-7
@@ -38,13 +41,13 @@ def _row(size: int | None = None, **names_by_type: str) -> np.dtype[np.void]:
 NODE = _row(
     # A power of two, so that a row is found by a shift.
     size=256,
-    # `own` is the inflow while the element is up, and `taken` the part of it that gets in.
+    # `sending` is the inflow while the element is up, and `taken` the part of it that gets in.
     # `fed` is all that is on offer at the intake, and `offered` what would leave if it could.
     # `drawn` comes out of a full bunker's stock.
-    i8="capacity inflow own taken fed offered flow drawn spare pending",
+    i8="capacity inflow sending taken fed offered flow drawn spare pending",
     f8="flow_area taken_area moving_area offering_area supplied_area",
-    # Random numbers that weigh the node's `state` in the sums that identify the whole state.
-    u8="tag_salt slot_salt",
+    # Random keys for the hash of the whole state; see `flow_cache`.
+    u8="tag_key slot_key",
     int64="state",
     # In a tree, the nodes from `first` to this one are all that feed it. Those from `lead` to
     # `last` are a chain, whose lead stands for it. `before` and `past` are the leads that come
@@ -84,6 +87,7 @@ GROUP = _row(
     bool="failed running on_route",
 )
 PLAN = _row(f8="every duration start origin", i8="cycle group", u4="node slot")
+EVENT = _row(u4="kind subject")
 TIMER = _row(f8="when", i8="rank")
 PERIOD = _row(
     f8="length origin ends_at tonnes_before bins_per_tonne squares", i8="count", bool="on_calendar"
@@ -101,15 +105,23 @@ ARC = _row(
 )
 POINT = _row(i8="potential excess gathered weight depth", u4="parent arc", bool="inside turned")
 
-# A state of the layout whose flows are known, and the hours spent in it that are not yet booked.
+# A state of the layout whose flows are known, and the hours spent in it that are not yet added up.
 STATE = _row(u8="tag", i8="delivered", f8="hours", bool="listed")
 
 RUN = _row(
     u8="seed tag slot_bits",
     f8="hours warm_up now busy_area ranks_per_hour",
     i8="crews free_crews queued events traced listed timer_slots first_link end_link",
-    bool="is_tree remembers interlocked routes from_day_one",
+    bool="is_tree uses_cache interlocked routes from_day_one",
 )
+
+
+def records(row: np.dtype[np.void], rows: Sequence[Mapping[str, Any]]) -> RecordArray:
+    """An array of `row`, from values by field name. Fields that are not given are 0."""
+    table = np.zeros(len(rows), row)
+    for name in rows[0] if rows else ():
+        table[name] = [values[name] for values in rows]
+    return table
 
 
 @cache
@@ -122,35 +134,36 @@ def sums_in(row: np.dtype[Any]) -> list[str]:
 class Tables(NamedTuple):
     """The layout and its state."""
 
-    nodes: Table
-    arrows: Table
-    sources: Table
-    faces: Table
-    bunkers: Table
-    modes: Table
-    groups: Table
-    plans: Table
-    timers: Table
-    queue: Table
-    arcs: Table
-    points: Table
-    order: Table
-    scratch: Table
+    nodes: RecordArray
+    arrows: RecordArray
+    sources: RecordArray
+    faces: RecordArray
+    bunkers: RecordArray
+    modes: RecordArray
+    groups: RecordArray
+    plans: RecordArray
+    timers: RecordArray
+    events: RecordArray
+    queue: RecordArray
+    arcs: RecordArray
+    points: RecordArray
+    order: RecordArray
+    scratch: RecordArray
 
 
-class Memory(NamedTuple):
+class FlowCache(NamedTuple):
     """Solved states. Each has a row of `nets` for its bunkers, and if wanted one of `flows`."""
 
-    states: Table
-    nets: Table
-    flows: Table
-    listed: Table
+    states: RecordArray
+    nets: RecordArray
+    flows: RecordArray
+    listed: RecordArray
 
 
 class Output(NamedTuple):
     """The counts by period, the trace if it is wanted, and the flag that stops the runs."""
 
-    periods: Table
-    tonnage: Table
-    trace: Table
-    halt: Table
+    periods: RecordArray
+    tonnage: RecordArray
+    trace: RecordArray
+    halt: RecordArray

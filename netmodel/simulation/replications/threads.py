@@ -1,4 +1,4 @@
-"""Sharing runs among threads. Blocks are cut and added up alike for any number of them."""
+"""Sharing replications among threads. The result is the same for any number of threads."""
 
 import math
 import threading
@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from netmodel.simulation.build.validation import refusal
-from netmodel.simulation.kernel.state import Table
-from netmodel.simulation.replications.worker import Player, Tally, Trial
+from netmodel.simulation.replications.experiment import Experiment, Totals
+from netmodel.simulation.replications.worker import Worker
+from netmodel.support.arrays import RecordArray
 from netmodel.support.machine import cores
 from netmodel.support.progress import report_progress
 
@@ -23,92 +23,105 @@ _PROGRESS_SECONDS = 0.1
 _T = TypeVar("_T")
 
 
-class Played(NamedTuple):
-    """A trial's sums, and its count of periods by tonnage."""
+class ExperimentOutput(NamedTuple):
+    """An experiment's totals, and its histogram of tonnes by period."""
 
-    tally: Tally
-    tonnage: Table
+    totals: Totals
+    tonnage: RecordArray
 
-    def joined(self, later: "Played") -> "Played":
-        return Played(self.tally.joined(later.tally), _merged(self.tonnage, later.tonnage))
-
-
-def play(trial: Trial, jobs: int | None, task: str = "Simulating") -> Played:
-    results, players = _share_out([trial], jobs, task, Player.play)
-    return Played(reduce(Tally.joined, results[0]), reduce(_merged, (p.tonnage for p in players)))
+    def joined(self, later: "ExperimentOutput") -> "ExperimentOutput":
+        return ExperimentOutput(
+            self.totals.joined(later.totals), _merged(self.tonnage, later.tonnage)
+        )
 
 
-def tally_of_each(trials: Sequence[Trial], task: str) -> list[Tally]:
-    """Several trials, played at once."""
-    results, _ = _share_out(trials, None, task, Player.play)
-    return [reduce(Tally.joined, blocks) for blocks in results]
+def run_experiment(
+    experiment: Experiment, jobs: int | None, task: str = "Simulating"
+) -> ExperimentOutput:
+    results, workers = _share_out([experiment], jobs, task, Worker.run)
+    return ExperimentOutput(
+        reduce(Totals.joined, results[0]), reduce(_merged, (p.tonnage for p in workers))
+    )
+
+
+def totals_of_each(experiments: Sequence[Experiment], task: str) -> list[Totals]:
+    """Several experiments, run at once."""
+    results, _ = _share_out(experiments, None, task, Worker.run)
+    return [reduce(Totals.joined, blocks) for blocks in results]
 
 
 def read_traces(
-    trial: Trial, jobs: int | None, read: Callable[[Table], _T], task: str = "Simulating"
+    experiment: Experiment,
+    jobs: int | None,
+    read: Callable[[RecordArray], _T],
+    task: str = "Simulating",
 ) -> list[_T]:
     """What `read` makes of each run's trace."""
 
-    def read_block(player: Player, runs: range) -> list[_T]:
-        return [read(player.trace_of(run)) for run in runs]
+    def read_block(worker: Worker, runs: range) -> list[_T]:
+        return [read(worker.trace_of(run)) for run in runs]
 
-    results, _ = _share_out([trial], jobs, task, read_block)
+    results, _ = _share_out([experiment], jobs, task, read_block)
     return [item for block in results[0] for item in block]
 
 
-def refuse_endless(trials: Sequence[Trial]) -> None:
-    if sum(trial.work for trial in trials) > _MOST_WORK:
-        raise refusal(
-            trials[0].model.network,
+def check_run_time(experiments: Sequence[Experiment]) -> None:
+    if sum(experiment.work for experiment in experiments) > _MOST_WORK:
+        raise experiments[0].model.network.refusal(
             "this simulation would take days. Ask for fewer hours or runs, or less precision, "
             "and check the units of the rates",
         )
 
 
-def _merged(first: Table, second: Table) -> Table:
+def _merged(first: RecordArray, second: RecordArray) -> RecordArray:
     both = first.copy()
     both["count"] += second["count"]
     both["largest"] = np.maximum(first["largest"], second["largest"])
     return both
 
 
-def _blocks(trial: Trial) -> list[range]:
-    count = min(max(int(trial.work / _BRIEF), 1), _MOST_BLOCKS)
-    size = math.ceil(len(trial.runs) / count)
-    return [trial.runs[first : first + size] for first in range(0, len(trial.runs), size)]
+def _blocks(experiment: Experiment) -> list[range]:
+    count = min(max(int(experiment.work / _BRIEF), 1), _MOST_BLOCKS)
+    size = math.ceil(len(experiment.runs) / count)
+    return [experiment.runs[first : first + size] for first in range(0, len(experiment.runs), size)]
 
 
 def _share_out(
-    trials: Sequence[Trial], jobs: int | None, task: str, act: Callable[[Player, range], _T]
-) -> tuple[list[list[_T]], list[Player]]:
-    """The outcome of each block of each trial, and each thread's last player."""
-    refuse_endless(trials)
+    experiments: Sequence[Experiment],
+    jobs: int | None,
+    task: str,
+    act: Callable[[Worker, range], _T],
+) -> tuple[list[list[_T]], list[Worker]]:
+    """The outcome of each block of each experiment, and each thread's last worker."""
+    check_run_time(experiments)
     halt = np.zeros(1, np.bool_)
-    players: dict[int, Player] = {}
+    workers: dict[int, Worker] = {}
 
-    def play_block(trial: Trial, runs: range) -> _T:
-        player = players.get(threading.get_ident())
-        if player is None or player.trial is not trial:
-            player = players[threading.get_ident()] = Player(trial, halt, player)
-        return act(player, runs)
+    def run_block(experiment: Experiment, runs: range) -> _T:
+        worker = workers.get(threading.get_ident())
+        if worker is None or worker.experiment is not experiment:
+            worker = workers[threading.get_ident()] = Worker(experiment, halt, worker)
+        return act(worker, runs)
 
-    if sum(trial.work for trial in trials) < _BRIEF:
-        return [[play_block(trial, trial.runs)] for trial in trials], list(players.values())
+    if sum(experiment.work for experiment in experiments) < _BRIEF:
+        return [[run_block(experiment, experiment.runs)] for experiment in experiments], list(
+            workers.values()
+        )
     # Any compiling is done here, where Ctrl-C can interrupt it.
-    Player(trials[0], halt).play(range(0))
-    blocks = [_blocks(trial) for trial in trials]
+    Worker(experiments[0], halt).run(range(0))
+    blocks = [_blocks(experiment) for experiment in experiments]
     threads = min(jobs or cores(), sum(map(len, blocks)))
     with ThreadPoolExecutor(threads) as pool:
         try:
             futures = [
-                [pool.submit(play_block, trial, runs) for runs in own]
-                for trial, own in zip(trials, blocks, strict=True)
+                [pool.submit(run_block, experiment, runs) for runs in of_trial]
+                for experiment, of_trial in zip(experiments, blocks, strict=True)
             ]
-            pending = [future for own in futures for future in own]
+            pending = [future for of_trial in futures for future in of_trial]
             total, shown = len(pending), 0.0
             runs_per_block = len(blocks[0][0])
             while pending := list(wait(pending, _PROGRESS_SECONDS).not_done):
-                in_hand = sum(player.share_of_run_done for player in list(players.values()))
+                in_hand = sum(worker.share_of_run_done for worker in list(workers.values()))
                 done = total - len(pending) + in_hand / runs_per_block
                 shown = min(max(shown, done / total), 1.0)
                 report_progress(task, shown)
@@ -116,4 +129,6 @@ def _share_out(
             halt[0] = True
             pool.shutdown(cancel_futures=True)
             raise
-    return [[future.result() for future in own] for own in futures], list(players.values())
+    return [[future.result() for future in of_trial] for of_trial in futures], list(
+        workers.values()
+    )

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netmodel.simulation.kernel.state import DELIVERY, DUST, INSTANT, LEVEL, Table
+from netmodel.simulation.kernel.state import DELIVERY, DUST, INSTANT, LEVEL
+from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.threads import read_traces
-from netmodel.simulation.replications.worker import Trial
-from netmodel.support.flow_levels import Floats, Levels
+from netmodel.support.arrays import Floats, RecordArray
+from netmodel.support.flow_levels import Levels
 from netmodel.support.frozen_record import Frozen, Record
 
 _WEEK = 168.0
@@ -26,14 +27,17 @@ class Week(Record):
     levels: Mapping[str, Curve]
 
 
-def trace_of(single_run: Trial) -> Table:
+def trace_of(single_run: Experiment) -> RecordArray:
     (trace,) = read_traces(single_run, 1, lambda trace: trace)
     return trace
 
 
-def sample_week(trial: Trial) -> Week:
+def sample_week(experiment: Experiment) -> Week:
     """Any week of the calendar, since a yearly shutdown often fills the first."""
-    model, trace = trial.model, trace_of(replace(trial.plain(), hours=_WEEK, runs=range(1)))
+    model, trace = (
+        experiment.model,
+        trace_of(replace(experiment.plain(), hours=_WEEK, runs=range(1))),
+    )
 
     def curve(kind: int, subject: int) -> Curve:
         rows = trace[(trace["kind"] == kind) & (trace["subject"] == subject)]
@@ -45,20 +49,22 @@ def sample_week(trial: Trial) -> Week:
     return Week(curve(DELIVERY, 0), Frozen(levels))
 
 
-def flow_levels(trial: Trial) -> Levels:
-    """The distribution of the delivered flow, from playing the same runs again."""
+def flow_levels(experiment: Experiment) -> Levels:
+    """The distribution of the delivered flow, from repeating the same runs with a trace."""
 
     def time_at_each(flows: Floats, spans: Floats) -> tuple[Floats, Floats]:
         levels, which = np.unique(flows, return_inverse=True)
         return levels, np.bincount(which, spans).astype(float)
 
-    def read(trace: Table) -> tuple[Floats, Floats]:
+    def read(trace: RecordArray) -> tuple[Floats, Floats]:
         is_step = trace["kind"] == DELIVERY
         return time_at_each(trace["value"][is_step][:-1], np.diff(trace["time"][is_step]))
 
-    by_run = read_traces(trial.plain(), None, read, "Timing the flow levels")
+    by_run = read_traces(experiment.plain(), None, read, "Timing the flow levels")
     levels, hours = time_at_each(*map(np.concatenate, zip(*by_run, strict=True)))
     distinct = np.flatnonzero(np.diff(levels, prepend=-np.inf) > DUST)
-    chances = np.add.reduceat(hours, distinct) / (trial.hours * len(trial.runs))
+    chances = np.add.reduceat(hours, distinct) / (experiment.hours * len(experiment.runs))
     lasts = chances > _FLEETING
-    return Levels(levels[distinct][lasts] * trial.model.unit, chances[lasts] / chances[lasts].sum())
+    return Levels(
+        levels[distinct][lasts] * experiment.model.unit, chances[lasts] / chances[lasts].sum()
+    )

@@ -1,19 +1,19 @@
-"""How to start runs so that they do not remember it.
+"""The warm-up, which removes the bias of the initial state.
 
-Every group of elements starts in its own long-run state, which needs no warm-up. Only what ties
-groups together has to settle: crews, interlocks, planned stops, and above all bunkers.
+Every line starts in its stationary state, which needs no warm-up. Only what couples lines has to
+settle: crews, interlocks, planned stops, and above all bunkers.
 """
 
 import math
 
 import numpy as np
 
-from netmodel.network.features import crews_are_scarce, why_simulate
-from netmodel.network.model import TimeLaw
+from netmodel.network.features import BASIC, crews_are_scarce, features_of
+from netmodel.reliability.time_distributions import TimeLaw
 from netmodel.simulation.build.model import Model
-from netmodel.simulation.replications.threads import play
-from netmodel.simulation.replications.worker import Start, Trial
-from netmodel.support.flow_levels import Floats
+from netmodel.simulation.replications.experiment import Experiment, Start
+from netmodel.simulation.replications.threads import run_experiment
+from netmodel.support.arrays import Floats
 
 _MOST_EVENTS, _MOST_HOURS = 5e5, 1e9
 _PILOT_RUNS = range(16)
@@ -21,13 +21,13 @@ _PILOT_RUNS = range(16)
 _FORGOTTEN = 0.1
 # The warm-up, in multiples of the time that this takes.
 _MARGIN = 4
-# The hours that the two pilots play, with all their doublings, for each hour of the warm-up.
+# The hours that the two pilots run, with all their doublings, for each hour of the warm-up.
 PILOT_COST = 4 * len(_PILOT_RUNS) / _MARGIN
 
 
-def settle(model: Model, jobs: int | None = None) -> Start:
+def find_warm_up(model: Model, jobs: int | None = None) -> Start:
     """The start for a model. It does not depend on the seed."""
-    if not why_simulate(model.network):
+    if features_of(model.network) == BASIC:
         return Start(0.0, ())
     longest = _MOST_EVENTS / max(model.events_per_hour, _MOST_EVENTS / _MOST_HOURS)
     start = Start(_for_stops(model), ())
@@ -41,14 +41,14 @@ def settle(model: Model, jobs: int | None = None) -> Start:
     return Start(warm_up, start.fill, start.is_settled and start.warm_up <= max(warm_up, longest))
 
 
-def _memory(mean: float, law: TimeLaw) -> float:
-    """About how long a time in progress has still to go."""
+def _residual_time(mean: float, law: TimeLaw) -> float:
+    """The mean residual time, mean·(1 + cv²)/2, but no less than the mean."""
     return mean * max(1.0, (1 + law.cv**2) / 2)
 
 
 def _for_stops(model: Model) -> float:
     network = model.network
-    repairs = [_memory(1 / (mode.rates.mu or 1), mode.repair) for mode in model.modes]
+    repairs = [_residual_time(1 / (mode.rates.mu or 1), mode.repair) for mode in model.modes]
     hours = 12 * max(repairs, default=0.0)
     if network.crews and crews_are_scarce(network):
         hours += 8 * math.fsum(repairs) / network.crews
@@ -57,7 +57,7 @@ def _for_stops(model: Model) -> float:
         return hours
     # Running times that are not exponential carry a disturbance on through several cycles.
     cycles = [
-        _memory(1 / (mode.rates.lambda_ or 1), mode.uptime)
+        _residual_time(1 / (mode.rates.lambda_ or 1), mode.uptime)
         for mode in model.modes
         if mode.uptime.name != "exponential"
     ]
@@ -69,11 +69,11 @@ def _for_bunkers(model: Model, longest: float, jobs: int | None) -> Start:
     storage = model.tables.bunkers["storage"]
 
     def fill_after(hours: float, fill: float) -> Floats:
-        pilot = Trial(model, Start(0.0, (fill,) * len(storage)), hours, _PILOT_RUNS, seed=0)
-        sums = play(pilot, jobs, "Finding the warm-up").tally.sums
+        pilot = Experiment(model, Start(0.0, (fill,) * len(storage)), hours, _PILOT_RUNS, seed=0)
+        sums = run_experiment(pilot, jobs, "Finding the warm-up").totals.sums
         return np.asarray(sums["end_level_sum"] / len(_PILOT_RUNS) / storage)
 
-    # A bunker that has not stirred by the time that every kind of stop has come, never will.
+    # If a bunker's level has not moved once every kind of stop has occurred, it never will.
     cycles = [1 / (mode.rates.lambda_ or 1) for mode in model.modes]
     patience = min(max([0.0, *cycles, *model.tables.plans["every"]]), longest)
     hours = min(max(storage.max() * model.unit / model.peak_flow, 8.0), longest)

@@ -1,0 +1,4 @@
+"""`compare`. Start at `study`.
+
+`align_lines` cuts the designs' lines alike, and `differences` lists what differs.
+"""

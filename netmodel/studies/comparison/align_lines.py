@@ -16,12 +16,20 @@ def cut_alike(networks: Sequence[Network]) -> list[Lines]:
     lines = [network.lines for network in networks]
     while True:
         line_numbers = [
-            {network.elements[i].name: number for number, line in enumerate(own) for i in line}
-            for network, own in zip(networks, lines, strict=True)
+            {
+                network.elements[i].name: number
+                for number, line in enumerate(of_design)
+                for i in line
+            }
+            for network, of_design in zip(networks, lines, strict=True)
         ]
         cut = [
-            tuple(sorted(piece for line in own for piece in _pieces(line, network, line_numbers)))
-            for network, own in zip(networks, lines, strict=True)
+            tuple(
+                sorted(
+                    piece for line in of_design for piece in _pieces(line, network, line_numbers)
+                )
+            )
+            for network, of_design in zip(networks, lines, strict=True)
         ]
         if cut == lines:
             return lines
@@ -36,7 +44,11 @@ def _pieces(
     seen: dict[int, int] = {}
     for i in line:
         name = network.elements[i].name
-        here = {design: own[name] for design, own in enumerate(line_numbers) if name in own}
+        here = {
+            design: of_design[name]
+            for design, of_design in enumerate(line_numbers)
+            if name in of_design
+        }
         if any(seen.get(design, number) != number for design, number in here.items()):
             pieces.append([])
             seen = {}

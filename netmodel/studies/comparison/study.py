@@ -7,7 +7,8 @@ from typing import Any, Unpack
 
 import networkx as nx
 
-from netmodel.errors import LayoutError, listed, quoted
+from netmodel.errors import LayoutError, Notice, listed, quoted
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout, is_pydot_graph
 from netmodel.network.input.source_location import Layout, origin_of
 from netmodel.results import Certainty
 from netmodel.studies.comparison.align_lines import cut_alike
@@ -25,7 +26,7 @@ from netmodel.studies.scenarios.outcomes import (
     weakest,
 )
 from netmodel.studies.scenarios.variants import Variants
-from netmodel.support.result_tables import Table
+from netmodel.support.result_tables import TableRows
 
 # A shift below this share of the inflow is rounding.
 _NOTHING = 1e-11
@@ -50,29 +51,29 @@ class Comparison(StudyResult):
 
     designs: tuple[Design, ...]
     certainty: Certainty
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
-    def _table(self, name: str) -> Table:
+    def _table(self, name: str) -> TableRows:
         return _rows(self.designs)
 
 
-def _rows(designs: Iterable[Design]) -> Table:
+def _rows(designs: Iterable[Design]) -> TableRows:
     gains = ("gain", "gain_low", "gain_high", "annual_gain", "gain_certainty", "shift")
-    rows: Table = [["design", *PERFORMANCE_COLUMNS, *gains]]
-    for own in designs:
-        won = own.gain
-        cells = won.throughput, *won.bounds, won.annual_tonnes, won.certainty, own.shift
-        rows.append([own.name, *performance_cells(own), *cells])
+    rows: TableRows = [["design", *PERFORMANCE_COLUMNS, *gains]]
+    for design in designs:
+        won = design.gain
+        cells = won.throughput, *won.bounds, won.annual_tonnes, won.certainty, design.shift
+        rows.append([design.name, *performance_cells(design), *cells])
     return rows
 
 
 def compare(
-    designs: Mapping[str, Layout] | Iterable[Layout], **options: Unpack[StudyOptions]
+    designs: Mapping[str, AnyLayout] | Iterable[AnyLayout], **options: Unpack[StudyOptions]
 ) -> Comparison:
     """Each design's throughput, its gain over the first, and what differs between them.
 
-    Elements are matched by name. Simulated designs meet the same failures, so a gain's interval is
-    narrower than either design's own.
+    Elements are matched by name. Simulated designs use common random numbers, so a gain's interval
+    is narrower than either design's own.
 
     >>> import networkx as nx
     >>> now = nx.DiGraph([("face", "belt")])
@@ -87,12 +88,12 @@ def compare(
     study = Study("compare", options)
     layouts = _named(designs)
     drawn = {name: study.variants(layout, name) for name, layout in layouts.items()}
-    every_lines = cut_alike([own.network for own in drawn.values()])
+    every_lines = cut_alike([variants.network for variants in drawn.values()])
     cut = {
-        name: own.with_lines(lines) if own.network.failures == "line" else own
-        for (name, own), lines in zip(drawn.items(), every_lines, strict=True)
+        name: variants.with_lines(lines) if variants.network.failures == "line" else variants
+        for (name, variants), lines in zip(drawn.items(), every_lines, strict=True)
     }
-    with study.started([(name, own.fingerprint) for name, own in drawn.items()]):
+    with study.started([(name, variants.fingerprint) for name, variants in drawn.items()]):
         rows: list[Design] = []
         study.rows_so_far = lambda: _rows(rows)
         # The list grows a design at a time.
@@ -103,12 +104,16 @@ def compare(
         return study.saved(Comparison(tuple(rows), certainty, study.warnings))
 
 
-def _named(designs: Mapping[str, Layout] | Iterable[Layout]) -> dict[str, Layout]:
+def _named(designs: Mapping[str, AnyLayout] | Iterable[AnyLayout]) -> dict[str, Layout]:
     if isinstance(designs, Mapping):
-        named = {str(name): layout for name, layout in designs.items()}
+        named = {str(name): as_layout(layout) for name, layout in designs.items()}
     else:
-        layouts: list[Any] = [designs] if isinstance(designs, nx.Graph) else list(designs)
-        files = [origin_of(own).file if isinstance(own, nx.DiGraph) else "" for own in layouts]
+        is_single = isinstance(designs, nx.Graph) or is_pydot_graph(designs)
+        given: Any = [designs] if is_single else designs
+        layouts = list(map(as_layout, given))
+        files = [
+            origin_of(layout).file if isinstance(layout, nx.DiGraph) else "" for layout in layouts
+        ]
         named = dict(zip(names_for(files), layouts, strict=True))
     if len(named) < 2:
         raise LayoutError("a comparison needs two designs or more")
@@ -128,13 +133,13 @@ def _designs(
 ) -> Iterator[Design]:
     """Each design as soon as it is solved: cut alike, and as drawn if that differs."""
     forms = {name: list(dict.fromkeys((cut[name], drawn[name]))) for name in drawn}
-    every = [form for own in forms.values() for form in own]
+    every = [form for variants in forms.values() for form in variants]
     method = study.shared_runs([form.network for form in every], len(every))
     tasks = [Task(form, [{}], method) for form in every]
     solved = study.run_tasks(tasks, len(tasks), "Comparing designs")
     first, baseline = next(iter(cut.values())), None
-    for name, own in cut.items():
-        what, hours = "" if own.network.file else name, own.network.operating_hours
+    for name, variants in cut.items():
+        what, hours = "" if variants.network.file else name, variants.network.operating_hours
         outcomes = [required(next(solved)[0], what) for _ in forms[name]]
         outcome, shift = outcomes[0], outcomes[0].throughput - outcomes[-1].throughput
         if baseline is None:
@@ -146,6 +151,6 @@ def _designs(
             name=name,
             inflow=outcome.inflow,
             gain=won,
-            differences=differences(first, own),
+            differences=differences(first, variants),
             shift=shift if abs(shift) > _NOTHING * outcome.inflow else 0.0,
         )

@@ -8,39 +8,30 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypedDict, TypeVar
+from typing import Any, TypeVar
 
 from netmodel._version import __version__
 from netmodel.analysis.effort import Effort
-from netmodel.errors import LayoutError, listed
-from netmodel.network.features import why_simulate
+from netmodel.engines.protocol import Outcome
+from netmodel.engines.select import choose_engine
+from netmodel.errors import LayoutError, Notice, listed, notices, reworded
 from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Network
-from netmodel.network.run_options import quantity, whole_number
+from netmodel.network.run_options import AnalysisOptions, checked_options, layout_settings
 from netmodel.studies.execution.resume import Journal
 from netmodel.studies.execution.scheduler import Runner
 from netmodel.studies.execution.task import Method, Task, exact_method
 from netmodel.studies.execution.workers import dask_cluster
-from netmodel.studies.scenarios.outcomes import Outcome, StudyResult, gain
+from netmodel.studies.scenarios.outcomes import StudyResult, gain
 from netmodel.studies.scenarios.variants import Scenario, Variants
 from netmodel.support.atomic_write import FilePath
 from netmodel.support.progress import report_progress
-from netmodel.support.result_tables import Table
+from netmodel.support.result_tables import TableRows
 
 
-class StudyOptions(TypedDict, total=False):
-    """The keywords that every study takes."""
+class StudyOptions(AnalysisOptions, total=False):
+    """The keywords that every study takes. Those of `analyze` apply to each scenario."""
 
-    # These override the graph attributes.
-    failures: str | None
-    crews: int | None
-    outlets: str | Iterable[str] | None
-    operating_hours: float | None
-    # As for `analyze`, and for each scenario.
-    tolerance: float | None
-    time_limit: float | None
-    memory_limit: float | None
-    seed: int | None
     # For each scenario that is simulated.
     runs: int | None
     hours: float | str | None
@@ -54,8 +45,6 @@ class StudyOptions(TypedDict, total=False):
 
 _Result = TypeVar("_Result", bound=StudyResult)
 
-_GRAPH = ("failures", "crews", "outlets", "operating_hours")
-_EFFORT = ("tolerance", "time_limit", "memory_limit", "seed")
 # Finding a warm-up takes a pilot run, so a long list of networks is thinned to this many.
 _MOST_PILOTS = 12
 # The shift from cutting lines gets the runs of one scenario in so many.
@@ -72,16 +61,15 @@ class Study:
             raise TypeError(f"{name}() got unexpected keyword arguments: {listed(sorted(unknown))}")
         given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
         self.name, self._given = name, given
-        self.effort = Effort(**{key: given[key] for key in _EFFORT if key in given})
-        self._hours = quantity("hours", given["hours"]) if "hours" in given else None
-        self._runs = whole_number("runs", given["runs"]) if "runs" in given else None
-        self._jobs = whole_number("jobs", given["jobs"]) if "jobs" in given else None
+        checked = checked_options(given)
+        self.effort = Effort.of(checked)
+        self._hours, self._runs, self._jobs = map(checked.get, ("hours", "runs", "jobs"))
         self.output = Path(given["output"]) if "output" in given else None
-        self._warnings: dict[str, None] = {}
+        self._warnings: dict[Notice, None] = {}
         self._has_simulated = False
         # The table as far as it is known, header first. It stands in the output until the end.
-        self.rows_so_far: Callable[[], Table] = list
-        self._saved_rows: Table = []
+        self.rows_so_far: Callable[[], TableRows] = list
+        self._saved_rows: TableRows = []
         self._next_save = time.monotonic() + _SAVE_SECONDS
         self._refuse_bad_options()
 
@@ -99,17 +87,22 @@ class Study:
 
     def variants(self, layout: Layout, label: str = "") -> Variants:
         """The layout, checked. `label` tells its warnings from another layout's."""
-        variants = Variants.of(layout, **{key: self._given.get(key) for key in _GRAPH})
-        self.warn(*(f"{label}: {w}" if label else w for w in variants.network.warnings))
+        variants = Variants.of(layout, **layout_settings(self._given))
+        self.warn(
+            *(reworded(w, f"{label}: {w}") if label else w for w in variants.network.warnings)
+        )
         return variants
 
     def warn(self, *warnings: str) -> None:
-        self._warnings |= dict.fromkeys(warnings)
+        self._warnings |= dict.fromkeys(notices(warnings, "study"))
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         if (self._runs or self._hours) and not self._has_simulated:
-            return (*self._warnings, "runs and hours had no effect, since nothing was simulated")
+            unused = Notice(
+                "runs and hours had no effect, since nothing was simulated", "no-effect"
+            )
+            return (*self._warnings, unused)
         return tuple(self._warnings)
 
     @contextmanager
@@ -132,16 +125,18 @@ class Study:
 
     def method(self, variants: Variants, samples: Sequence[Network], scenarios: int) -> Method:
         """How to solve about that many `scenarios`, of which `samples` are the extremes."""
-        if any(map(why_simulate, samples)):
+        if any(choose_engine(sample).simulates for sample in samples):
             return self.shared_runs(samples, scenarios)
         return exact_method(variants, samples, self.effort)
 
     def shared_runs(self, samples: Sequence[Network], scenarios: int) -> Method:
         """One scenario at a time, with the same runs for all that are simulated."""
-        simulated = [sample for sample in samples if sample.inflow and why_simulate(sample)]
+        simulated = [
+            sample for sample in samples if sample.inflow and choose_engine(sample).simulates
+        ]
         if not simulated:
             return Method(self.effort)
-        # Imported late: it loads numba.
+        # Imported late: an exact study has no need of the simulation.
         from netmodel.engines.control_variates import plan_runs
 
         step = math.ceil(len(simulated) / _MOST_PILOTS)
@@ -184,7 +179,7 @@ class Study:
         spent = time.monotonic() - started
         self._next_save = started + max(_SAVE_SECONDS, spent / _SAVING_SHARE)
 
-    def _save(self, rows: Table) -> None:
+    def _save(self, rows: TableRows) -> None:
         from netmodel.formats.tables import write_table
 
         assert self.output
@@ -202,7 +197,7 @@ class Study:
         if cut is as_drawn or cut.network.failures != "line":
             return 0.0
         method = self.shared_runs([as_drawn.network, cut.network], _SHIFT_SHARE)
-        [before], [after] = (self.outcomes(own, [{}], method) for own in (as_drawn, cut))
+        [before], [after] = (self.outcomes(variants, [{}], method) for variants in (as_drawn, cut))
         shift = gain(before, after, 0, 0)
         if before.error or after.error or abs(shift.throughput) < 1e-9 * before.inflow:
             return 0.0

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from netmodel.engines.protocol import Outcome
 from netmodel.errors import LayoutError
-from netmodel.studies.scenarios.outcomes import Outcome
 from netmodel.support.atomic_write import FilePath, write_atomically
 
 _SYNC_SECONDS = 2

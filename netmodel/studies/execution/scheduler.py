@@ -15,11 +15,11 @@ from concurrent.futures import (
 from contextlib import ExitStack
 from dataclasses import dataclass
 
+from netmodel.engines.protocol import Outcome, failure
 from netmodel.errors import LayoutError
 from netmodel.studies.execution.resume import Journal
 from netmodel.studies.execution.task import Task, solve
 from netmodel.studies.execution.workers import LocalWorkers, can_start_workers
-from netmodel.studies.scenarios.outcomes import Outcome, failure
 from netmodel.support.machine import cores
 
 # Workers take about half a second to start, which only this much work in sight repays.

@@ -1,22 +1,22 @@
 """The work that is sent to a worker: a few scenarios, each by the engine that suits it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from netmodel._version import __version__
 from netmodel.analysis.effort import Effort
-from netmodel.analysis.mean_throughput import Throughput
-from netmodel.analysis.solver.vectorised import mean_throughputs
+from netmodel.engines.protocol import Engine, Outcome, failure
+from netmodel.engines.select import choose_engine, engine_for
 from netmodel.errors import LayoutError
-from netmodel.network.features import stores, why_simulate
+from netmodel.network.features import BASIC, element_features, features_of
 from netmodel.network.model import Element, Network
-from netmodel.studies.scenarios.outcomes import Outcome, failure
 from netmodel.studies.scenarios.variants import WHOLE, Scenario, Variants
 from netmodel.support.progress import watching
 
 if TYPE_CHECKING:
-    from netmodel.engines.control_variates import Runs
+    from netmodel.simulation.replications.run_length import RunLength
 
 # Fewer scenarios than this are quicker one by one.
 _FEWEST_IN_BATCH = 4
@@ -29,7 +29,7 @@ class Method(NamedTuple):
     """How a study solves its scenarios."""
 
     effort: Effort
-    runs: "Runs | None" = None
+    runs: "RunLength | None" = None
     # Scenarios to a task. It never depends on the workers, since the last digits depend on it.
     task_size: int = 1
     is_batched: bool = False
@@ -46,12 +46,16 @@ def exact_method(variants: Variants, samples: Sequence[Network], effort: Effort)
     """For scenarios like `samples`, none of which needs simulation."""
     network = variants.network
     changed = [
-        {i: own for i, own in enumerate(sample.elements) if own is not network.elements[i]}
+        {
+            i: element
+            for i, element in enumerate(sample.elements)
+            if element is not network.elements[i]
+        }
         for sample in samples
         if sample.inflow
     ]
     size = len(network.elements)
-    if changed and mean_throughputs(network, changed) is not None:
+    if changed and choose_engine(samples[0]).solve_many(network, changed) is not None:
         return Method(effort, None, min(max(_BATCH_ELEMENTS // size, 1), _BATCH), is_batched=True)
     return Method(effort, None, max(_ONE_BY_ONE_ELEMENTS // (size + 20), 1))
 
@@ -69,43 +73,40 @@ def solve(task: Task, jobs: int | None = 1) -> list[Outcome]:
 
 
 def _in_batch(task: Task) -> dict[int, Outcome]:
-    network = task.variants.network
-    if not task.method.is_batched or network.failures == "interlocked":
+    """The outcomes, by number, of the scenarios that their engine can solve together."""
+    if not task.method.is_batched:
         return {}
-    # A batch knows nothing of what needs simulation, so each scenario must be rid of all that.
-    beyond = {i for i, element in enumerate(network.elements) if _is_simulated(element)}
-    plain: dict[int, dict[int, Element]] = {}
+    network = task.variants.network
+    # Without these, a scenario's features are those of the elements that it changes.
+    needs_whole = bool(network.crews) or features_of(network) != BASIC
+    by_engine: dict[Engine, dict[int, dict[int, Element]]] = defaultdict(dict)
+    inflows = {}
     for number, scenario in enumerate(task.scenarios):
         try:
             changed = task.variants.elements(scenario)
-            if beyond or network.crews or WHOLE in scenario:
-                is_plain = not why_simulate(task.variants.build(scenario))
-            else:
-                is_plain = not any(map(_is_simulated, changed.values()))
+            features = element_features(changed.values())
+            if needs_whole or features != BASIC or WHOLE in scenario:
+                features = features_of(task.variants.build(scenario))
+            engine = engine_for(features)
         except Exception:
+            # It fails again when it is solved alone, and is reported then.
             continue
-        if is_plain:
-            plain[number] = changed
-    inflows = {number: _inflow(network, changed) for number, changed in plain.items()}
-    plain = {number: changed for number, changed in plain.items() if inflows[number]}
-    means = mean_throughputs(network, list(plain.values())) if plain else None
-    if means is None:
-        return {}
+        if inflow := _inflow(network, changed):
+            by_engine[engine][number], inflows[number] = changed, inflow
     return {
         number: Outcome(mean, mean, mean, inflows[number], "exact")
-        for number, mean in zip(plain, means.tolist(), strict=True)
+        for engine, batch in by_engine.items()
+        for number, mean in zip(
+            batch, engine.solve_many(network, list(batch.values())) or (), strict=False
+        )
     }
-
-
-def _is_simulated(element: Element) -> bool:
-    return element.maintenance is not None or stores(element)
 
 
 def _inflow(network: Network, changed: dict[int, Element]) -> float:
     elements = network.elements
     for i, element in changed.items():
         if element.inflow != elements[i].inflow:
-            return math.fsum([changed.get(j, own).inflow for j, own in enumerate(elements)])
+            return math.fsum([changed.get(j, element).inflow for j, element in enumerate(elements)])
     return network.inflow
 
 
@@ -114,13 +115,7 @@ def _alone(task: Task, scenario: Scenario, jobs: int | None) -> Outcome:
         network = task.variants.build(scenario)
         if not network.inflow:
             return failure("no inflow")
-        if why_simulate(network):
-            # Imported late: it loads numba.
-            from netmodel.engines.control_variates import simulated
-
-            return simulated(network, task.method.runs, task.method.effort, jobs)
-        answer = Throughput(network, task.method.effort)
-        return Outcome(answer.mean, *answer.bounds, network.inflow, answer.certainty)
+        return choose_engine(network).solve(network, task.method.effort, task.method.runs, jobs)
     except LayoutError as error:
         return failure("; ".join(error.problems))
     except Exception as error:

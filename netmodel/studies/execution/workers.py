@@ -1,27 +1,24 @@
 """Where tasks run: worker processes on this computer, or a Dask cluster.
 
 The standard process pool starts each worker by running the user's script again, which needs a
-`__main__` guard, and one worker's death breaks it for good. These workers have neither fault, and
-they end by themselves when their parent is killed.
+`__main__` guard. Loky's does not. A worker's death breaks its whole pool, so each has its own.
 """
 
 import os
-import pickle
-import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 from netmodel.errors import LayoutError, quoted
 
-_START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from netmodel.studies.execution.workers import serve; serve()"
-)
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A file of the user's named pickle.py must not be taken for the library.
+_ENVIRONMENT = _ONE_THREAD | {"PYTHONSAFEPATH": "1"}
+# An idle worker ends after this long, so that a killed study leaves none behind.
+_IDLE_SECONDS = 10
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
 
 
@@ -36,76 +33,29 @@ class LocalWorkers(ThreadPoolExecutor):
 
     def __init__(self, count: int) -> None:
         super().__init__(count)
-        self._processes: dict[int, subprocess.Popen[bytes]] = {}
-        self._lock = threading.Lock()
-        self._is_closed = False
+        self._pools: dict[int, Any] = {}
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return super().submit(self._call, pickle.dumps((fn, args, kwargs)))
+        return super().submit(self._call, fn, args, kwargs)
 
     def close(self) -> None:
         """Stop at once, dropping whatever is unfinished."""
         self.shutdown(wait=False, cancel_futures=True)
-        with self._lock:
-            self._is_closed = True
-            for process in self._processes.values():
-                process.kill()
+        for pool in list(self._pools.values()):
+            pool.shutdown(kill_workers=True)
         self.shutdown()
-        for process in self._processes.values():
-            _dispose_of(process)
 
-    def _call(self, call: bytes) -> Any:
+    def _call(self, fn: Callable[..., Any], args: Any, kwargs: Any) -> Any:
+        from loky import BrokenProcessPool, ProcessPoolExecutor
+
         thread = threading.get_ident()
-        with self._lock:
-            if self._is_closed:
-                raise RuntimeError("the workers have been stopped")
-            if thread not in self._processes:
-                self._processes[thread] = _start()
-                call = pickle.dumps(sys.path) + call
-            process = self._processes[thread]
-        assert process.stdin and process.stdout
+        if thread not in self._pools:
+            self._pools[thread] = ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=_ENVIRONMENT)
         try:
-            process.stdin.write(call)
-            process.stdin.flush()
-            result, error = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            with self._lock:
-                _dispose_of(self._processes.pop(thread))
-            raise RuntimeError(f"its process ended with code {process.returncode}") from None
-        if error:
-            raise RuntimeError(error)
-        return result
-
-
-def _start() -> "subprocess.Popen[bytes]":
-    return subprocess.Popen(
-        # -P: a file of the user's named pickle.py must not be taken for the library.
-        [sys.executable, "-P", "-c", _START],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | _ONE_THREAD,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )
-
-
-def _dispose_of(process: "subprocess.Popen[bytes]") -> None:
-    process.kill()
-    with suppress(OSError), process:
-        pass
-
-
-def serve() -> None:
-    """A worker's life: answer each call on standard input, until its end raises EOFError."""
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    while True:
-        function, args, kwargs = pickle.load(sys.stdin.buffer)
-        try:
-            answer = function(*args, **kwargs), ""
-        except Exception as error:
-            answer = None, f"{type(error).__name__}: {error}"
-        pickle.dump(answer, answers)
-        answers.flush()
+            return self._pools[thread].submit(fn, *args, **kwargs).result()
+        except BrokenProcessPool:
+            del self._pools[thread]
+            raise RuntimeError("its process ended unexpectedly") from None
 
 
 @contextmanager

@@ -1,0 +1,4 @@
+"""`sweep`. Start at `study`.
+
+`result` holds the rows compactly.
+"""

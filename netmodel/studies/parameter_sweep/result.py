@@ -7,15 +7,16 @@ from typing import Any, get_args, overload
 
 import numpy as np
 
+from netmodel.engines.protocol import Outcome
+from netmodel.errors import Notice
 from netmodel.results import Certainty
 from netmodel.studies.scenarios.outcomes import (
     PERFORMANCE_COLUMNS,
-    Outcome,
     Performance,
     StudyResult,
     weakest,
 )
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 from netmodel.support.frozen_record import Record
 
 _CERTAINTIES: tuple[Certainty, ...] = get_args(Certainty)
@@ -85,7 +86,9 @@ class Rows(Sequence[SweepRow]):
 
     @property
     def certainty(self) -> Certainty:
-        return weakest(*(own for i, own in enumerate(_CERTAINTIES) if (self._codes == i).any()))
+        return weakest(
+            *(certainty for i, certainty in enumerate(_CERTAINTIES) if (self._codes == i).any())
+        )
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -134,7 +137,7 @@ class SweepResult(StudyResult):
     failed: int
     # The t/h by which cutting lines alike moved the layout as drawn.
     shift: float
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _rows: Rows = field(repr=False)
 
     @property

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.network.input.source_location import Layout, origin_of
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
+from netmodel.network.input.source_location import origin_of
 from netmodel.studies.execution.context import Study, StudyOptions
 from netmodel.studies.execution.resume import writing
 from netmodel.studies.parameter_sweep.result import Axis, Rows, SweepResult, cells_of, header_for
@@ -41,7 +42,7 @@ class _Varied(NamedTuple):
 
 
 def sweep(
-    layout: Layout,
+    layout: AnyLayout,
     vary: str | Iterable[str] | Mapping[str, Iterable[float | str] | str],
     **options: Unpack[StudyOptions],
 ) -> SweepResult:
@@ -61,15 +62,19 @@ def sweep(
     (2, 3)
     """
     study = Study("sweep", options)
+    layout = as_layout(layout)
     drawn = study.variants(layout)
     varied = _axes(vary, drawn, study, origin_of(layout).locate)
-    axes = tuple(own.axis for own in varied)
+    axes = tuple(along.axis for along in varied)
     count = math.prod(len(axis.values) for axis in axes)
     _refuse_too_many(count, study.output)
-    extremes = [own.extremes for own in varied]
-    edits = [edit for own in extremes for extreme in own for edit in extreme]
+    extremes = [along.extremes for along in varied]
+    edits = [edit for along in extremes for extreme in along for edit in extreme]
     variants = drawn.cut_for(edits)
-    study.warn(*variants.doubts(edits), *variants.unmoved([merged(*(own[-1] for own in extremes))]))
+    study.warn(
+        *variants.warnings_for(edits),
+        *variants.unmoved([merged(*(along[-1] for along in extremes))]),
+    )
     rows = Rows(axes, variants.network.operating_hours)
     with study.started(drawn.fingerprint, axes), _table(study.output) as write:
         shift = study.note_shift(drawn, variants)
@@ -145,8 +150,8 @@ def _scenarios(varied: list[_Varied]) -> Iterator[Scenario]:
     # The last axis comes round again and again, so its edits are kept if they are few.
     is_short = outer and len(last.axis.values) * len(last.variable.members) <= _MOST_EDITS_KEPT
     edits = cache(last.edits) if is_short else last.edits
-    for values in itertools.product(*(own.axis.values for own in outer)):
-        held = [own.edits(value) for own, value in zip(outer, values, strict=True)]
+    for values in itertools.product(*(along.axis.values for along in outer)):
+        held = [along.edits(value) for along, value in zip(outer, values, strict=True)]
         for value in last.axis.values:
             yield merged(*held, edits(value))
 

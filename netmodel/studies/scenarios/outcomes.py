@@ -1,34 +1,15 @@
 """What one scenario gives, and how two of them differ."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from netmodel.engines.protocol import Outcome
+from netmodel.reliability.confidence_intervals import mean_interval
 from netmodel.results import Certainty
 from netmodel.support.frozen_record import Record
 from netmodel.support.result_tables import Tabular
-
-
-class Outcome(NamedTuple):
-    """A scenario's t/h and bounds. With an `error`, there are none."""
-
-    throughput: float
-    low: float
-    high: float
-    inflow: float
-    certainty: Certainty
-    # Each simulated run's mean, for pairing with another scenario's.
-    runs: tuple[float, ...] = ()
-    error: str = ""
-
-    @property
-    def k_n(self) -> float:
-        return self.throughput / self.inflow
-
-
-def failure(cause: str) -> Outcome:
-    return Outcome(np.nan, np.nan, np.nan, np.nan, "estimated", error=cause)
 
 
 def weakest(*certainties: Certainty) -> Certainty:
@@ -56,8 +37,14 @@ class Performance(Record):
 PERFORMANCE_COLUMNS = ("k_n", "throughput", "annual_tonnes", "certainty", "low", "high")
 
 
-def performance_cells(own: Performance) -> list[Any]:
-    return [own.k_n, own.throughput, own.annual_tonnes, own.certainty, *own.bounds]
+def performance_cells(performance: Performance) -> list[Any]:
+    return [
+        performance.k_n,
+        performance.throughput,
+        performance.annual_tonnes,
+        performance.certainty,
+        *performance.bounds,
+    ]
 
 
 def figures(
@@ -82,10 +69,7 @@ def gain(before: Outcome, after: Outcome, hours_before: float, hours_after: floa
     change = after.throughput - before.throughput
     low, high = after.low - before.high, after.high - before.low
     if before.runs and after.runs:
-        # Imported late: it loads numba.
-        from netmodel.simulation.replications.run_length import interval
-
-        _, margin = interval(np.subtract(after.runs, before.runs))
+        _, margin = mean_interval(np.subtract(after.runs, before.runs))
         low, high = change - margin, change + margin
     annual = change * hours_after + before.throughput * (hours_after - hours_before)
     return Gain(change, annual, weakest(before.certainty, after.certainty), (low, high))

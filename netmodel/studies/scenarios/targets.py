@@ -6,14 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.network.input.units import (
-    HOURS_A_YEAR,
-    Dimension,
-    is_unit,
-    split_quantity,
-    to_number,
-    unit_size,
-)
+from netmodel.network.input.units import Dimension, is_unit, split_quantity, to_number, unit_size
+from netmodel.network.model import HOURS_A_YEAR
 from netmodel.support.frozen_record import Record
 
 _FORMS = "a K_n such as 0.85 or 85%, a flow such as '1700 t/h', or a year's tonnes such as '10 Mt'"

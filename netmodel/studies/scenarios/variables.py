@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from netmodel.errors import LayoutError, listed, quoted
-from netmodel.network.input.attributes import ATTRIBUTES, Attribute, canonical, recognise
+from netmodel.network.input.attributes import ATTRIBUTES, Attribute
+from netmodel.network.input.headings import canonical, recognise
 from netmodel.network.input.overrides import matching, split_target
 from netmodel.network.input.stated_rates import QUANTITY_OF
 from netmodel.network.input.units import Dimension, split_quantity, to_number

@@ -5,17 +5,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from netmodel.errors import LayoutError, listed
+from netmodel.errors import LayoutError, Notice, listed
 from netmodel.network.check import check
 from netmodel.network.check_element import check_element
-from netmodel.network.input.attribute_values import Findings, Values, read_values
-from netmodel.network.input.attributes import ATTRIBUTES, LARGEST, SMALLEST
+from netmodel.network.input.attribute_values import Values, read_values
+from netmodel.network.input.attributes import ATTRIBUTES
 from netmodel.network.input.belts_on_arrows import belts_as_nodes
-from netmodel.network.input.overrides import overridden
+from netmodel.network.input.findings import Findings
+from netmodel.network.input.overrides import overridden, with_new_numbers
 from netmodel.network.input.source_location import Layout, Origin, origin_of
 from netmodel.network.input.stated_rates import QUANTITY_OF, complete_rates, stated_rates
 from netmodel.network.lines import find_lines
-from netmodel.network.model import Element, Network, Rates, in_series
+from netmodel.network.model import Element, Network
 
 # In place of an element's index: the layout as a whole, whose `crews` a study may change.
 WHOLE = -1
@@ -28,7 +29,6 @@ Changes = tuple[tuple[str, Any], ...]
 Scenario = Mapping[int, Changes | Element]
 
 _MOST_REMEMBERED = 4096
-_SIZES = ("capacity", "inflow", "storage")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +87,20 @@ class Variants:
         if element is None:
             if len(self._built) >= _MOST_REMEMBERED:
                 self._built.clear()
-            element = _quickly(self.network.elements[i], changes) or self._checked(i, changes)
+            stated = {key: value for key, value in changes if key not in IDLER_RATES}
+            element = with_new_numbers(self.network.elements[i], stated) or self._checked(
+                i, changes
+            )
+            if len(stated) < len(changes):
+                element = _with_idler_rates(element, changes)
             self._built[i, changes] = element
         return element
 
     def build(self, scenario: Scenario) -> Network:
         changed = self.elements(scenario)
-        elements = tuple([changed.get(i, own) for i, own in enumerate(self.network.elements)])
+        elements = tuple(
+            [changed.get(i, element) for i, element in enumerate(self.network.elements)]
+        )
         crews = self.network.crews
         if WHOLE in scenario:
             [(_, value)] = scenario[WHOLE]  # type: ignore[misc]
@@ -130,7 +137,7 @@ class Variants:
             return self
         return Variants(replace(self.network, lines=lines), self.values)
 
-    def doubts(self, edits: Iterable[tuple[int, Changes]]) -> tuple[str, ...]:
+    def warnings_for(self, edits: Iterable[tuple[int, Changes]]) -> tuple[str, ...]:
         """The warnings that `edits` earn, beyond those that their elements have already."""
         found: dict[str, None] = {}
         for i, changes in edits:
@@ -148,7 +155,7 @@ class Variants:
             elements[i].name
             for scenario in scenarios
             for i, changes in scenario.items()
-            if i != WHOLE and elements[i].own.lambda_ is None
+            if i != WHOLE and elements[i].own.rates.lambda_ is None
             if {QUANTITY_OF[key] for key, value in changes if key in QUANTITY_OF and value}
             in ({"lambda"}, {"mu"})
         )
@@ -156,7 +163,7 @@ class Variants:
             "these have only gamma or availability, which a new mtbf or mttr leaves as it is. "
             "Give them an mtbf or an mttr in the layout too: "
         )
-        return [warning + listed(names)] if names else []
+        return [Notice(warning + listed(names), "no-effect", names)] if names else []
 
     def _examined(self, i: int, changes: Changes, findings: Findings) -> Element:
         stated = {key: value for key, value in changes if key not in IDLER_RATES}
@@ -172,46 +179,17 @@ class Variants:
         findings = Findings(Origin())
         element = self._examined(i, changes, findings)
         findings.raise_problems()
-        return _with_rates(element, element.own, dict(changes))
-
-
-def _quickly(element: Element, changes: Changes) -> Element | None:
-    """The commonest case without the full check: a positive number in place of another."""
-    rates, sizes = {}, {}
-    for attribute, value in changes:
-        if type(value) is not float or not SMALLEST <= value <= LARGEST:
-            return None
-        if attribute in _SIZES and getattr(element, attribute):
-            sizes[attribute] = value
-        elif attribute in IDLER_RATES or (attribute in QUANTITY_OF and element.own.lambda_):
-            rates[attribute] = value
-        else:
-            return None
-    if rates.get("availability", 0) >= 1:
-        return None
-    if sizes:
-        element = element._replace(**sizes)  # type: ignore[arg-type]
-    if not rates:
         return element
-    lambda_, mu, gamma = stated_rates(rates)
-    own = element.own
-    if given := 3 - (lambda_, mu, gamma).count(None):
-        if given == 3:
-            return None
-        if given == 1:
-            lambda_, mu = (lambda_, own.mu) if lambda_ else (own.lambda_, mu)
-        own = complete_rates(lambda_, mu, gamma)
-    return _with_rates(element, own, rates)
 
 
-def _with_rates(element: Element, own: Rates, changes: Mapping[str, Any]) -> Element:
-    idlers = element.idlers
-    if idlers is None:
-        return element._replace(rates=own, own=own)
-    if not changes.keys().isdisjoint(IDLER_RATES):
-        lambda_, mu = map(changes.get, IDLER_RATES, idlers.rates)
-        idlers = idlers._replace(rates=complete_rates(lambda_, mu, None))
-    return element._replace(rates=in_series([own, idlers.rates]), own=own, idlers=idlers)
+def _with_idler_rates(element: Element, changes: Changes) -> Element:
+    """With any of `IDLER_RATES` that `changes` give."""
+    given, idlers = dict(changes), element.idlers
+    if idlers is None or given.keys().isdisjoint(IDLER_RATES):
+        return element
+    lambda_, mu = map(given.get, IDLER_RATES, idlers.rates)
+    changed = idlers._replace(rates=complete_rates(lambda_, mu, None))
+    return element.with_modes(*(changed if mode is idlers else mode for mode in element.modes))
 
 
 def merged(*parts: Iterable[tuple[int, Changes]]) -> dict[int, Changes]:

@@ -4,16 +4,16 @@ import math
 from dataclasses import dataclass
 from typing import Literal, Unpack
 
-from netmodel.engines.analyze_layout import analyze_network
-from netmodel.errors import LayoutError, quoted
-from netmodel.network.features import why_simulate
-from netmodel.network.input.source_location import Layout, origin_of
+from netmodel.engines.protocol import Outcome
+from netmodel.engines.select import choose_engine
+from netmodel.errors import LayoutError, Notice, quoted
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
+from netmodel.network.input.source_location import origin_of
 from netmodel.network.model import Network
 from netmodel.results import Share
 from netmodel.studies.execution.context import Study, StudyOptions, required
 from netmodel.studies.scenarios.outcomes import (
     PERFORMANCE_COLUMNS,
-    Outcome,
     Performance,
     StudyResult,
     figures,
@@ -24,7 +24,7 @@ from netmodel.studies.scenarios.variables import Variable
 from netmodel.studies.scenarios.variants import Variants
 from netmodel.studies.sizing.threshold_search import Scale, Threshold
 from netmodel.support.progress import report_progress
-from netmodel.support.result_tables import Table
+from netmodel.support.result_tables import TableRows
 
 # The most tried: in hours of the whole inflow for a storage, and in whole inflows for a flow.
 _BY_INFLOW = {"storage": 256, "capacity": 1024, "inflow": 1024}
@@ -72,22 +72,22 @@ class SizeResult(Performance, StudyResult):
     curve: tuple[SizePoint, ...]
     # The t/h by which cutting lines alike moved the layout as drawn.
     shift: float
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
-    def _table(self, name: str) -> Table:
+    def _table(self, name: str) -> TableRows:
         noted = [(point, "size" * (point.value == self.value)) for point in self.curve]
         if self.ceiling:
             noted.append((self.ceiling, "ceiling"))
         return _rows(self.name, self.unit, noted)
 
 
-def _rows(name: str, unit: str, noted: list[tuple[SizePoint, str]]) -> Table:
+def _rows(name: str, unit: str, noted: list[tuple[SizePoint, str]]) -> TableRows:
     header = [f"{name} ({unit})" if unit else name, *PERFORMANCE_COLUMNS, "note"]
     return [header, *([point.value, *performance_cells(point), note] for point, note in noted)]
 
 
 def size(
-    layout: Layout, vary: str, target: float | str, **options: Unpack[StudyOptions]
+    layout: AnyLayout, vary: str, target: float | str, **options: Unpack[StudyOptions]
 ) -> SizeResult:
     """The smallest storage or capacity, the longest repair, and so on, that reaches `target`.
 
@@ -106,6 +106,7 @@ def size(
     """
     study = Study("size", options)
     goal = parse_target(target)
+    layout = as_layout(layout)
     drawn = study.variants(layout)
     try:
         variable = Variable.named(vary, drawn)
@@ -144,13 +145,15 @@ class _Sizing:
         self._variants = drawn.cut_for(variable.edits(scale.start))
         self._hours = drawn.network.operating_hours
         self._search = Threshold(
-            scale, self._solve, lambda own: throughput_needed(target, own.inflow, self._hours)
+            scale,
+            self._solve,
+            lambda outcome: throughput_needed(target, outcome.inflow, self._hours),
         )
         study.rows_so_far = self._rows_tried
         self._search.at(scale.start)
         self._shift = study.note_shift(drawn, self._variants)
 
-    def _rows_tried(self) -> Table:
+    def _rows_tried(self) -> TableRows:
         tried = [(self._point(value), "") for value in sorted(self._search.tried)]
         return _rows(self._variable.name, self._variable.attribute.unit, tried)
 
@@ -182,7 +185,7 @@ class _Sizing:
         value = None if is_open else enough
         shown = scale.most_generous if enough is None else enough
         if value is not None:
-            self._study.warn(*self._variants.doubts(self._variable.edits(value)))
+            self._study.warn(*self._variants.warnings_for(self._variable.edits(value)))
         bounds = self._value_bounds(value)
         curve = tuple(map(self._point, self._curve_values(value)))
         ceiling = self._point(shown) if enough is None else None
@@ -190,7 +193,7 @@ class _Sizing:
             self._study.warn("the target lies within the ceiling's bounds, so may be out of reach")
         elif ceiling and search.bracket("high")[1] is not None:
             self._study.warn("the target lies within the ceiling's bounds, so may be just in reach")
-        elif ceiling and all(math.isclose(own.throughput, ceiling.throughput) for own in curve):
+        elif ceiling and all(math.isclose(point.throughput, ceiling.throughput) for point in curve):
             self._study.warn(f"{self._variable.name} makes no difference to the throughput")
         return SizeResult(
             *figures(search.at(shown), self._hours),
@@ -228,17 +231,12 @@ class _Sizing:
         if scale.is_whole:
             values = {value + step for step in range(-3, 3)}
         low, high = sorted((scale.meanest, scale.most_generous))
-        return sorted({value, *(own for own in values if low <= own <= high)})
+        return sorted({value, *(tried for tried in values if low <= tried <= high)})
 
     def _limits(self, value: float) -> tuple[Share, ...]:
-        network, effort = self._network(value), self._study.effort
-        if why_simulate(network):
-            # Imported late: it loads numba.
-            from netmodel.engines.simulated import estimate
-            from netmodel.simulation.replications.run_length import USUAL_WORK
-
-            result = estimate(network, seed=effort.seed, work=USUAL_WORK / _SIMULATED_STEPS)
-        else:
-            result = analyze_network(network, effort)
-        shares = [own for own in result.review.shares if own.shortfall > 1e-6 * network.inflow]
+        network = self._network(value)
+        result = choose_engine(network).analyze(network, self._study.effort, 1 / _SIMULATED_STEPS)
+        shares = [
+            share for share in result.review.shares if share.shortfall > 1e-6 * network.inflow
+        ]
         return tuple(shares[:_MOST_LIMITS])

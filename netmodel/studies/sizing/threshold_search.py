@@ -1,10 +1,10 @@
-"""Finding the least generous value at which a rising figure reaches its target."""
+"""Root bracketing: the least generous value at which a rising figure reaches its target."""
 
 import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
-from netmodel.studies.scenarios.outcomes import Outcome
+from netmodel.engines.protocol import Outcome
 
 _STRIDE = 4
 _EXACT_DIGITS, _INEXACT_DIGITS = 8, 4

@@ -1,0 +1,4 @@
+"""`uncertainty`: Monte Carlo propagation of uncertain inputs. Start at `study`.
+
+`input_ranges` gives each input its distribution.
+"""

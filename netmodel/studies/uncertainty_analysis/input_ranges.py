@@ -1,9 +1,8 @@
-"""The inputs that are in doubt, and the range of each: from flags, the layout, or one spread."""
+"""The uncertain inputs and the range of each: from flags, the layout, or one spread."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -11,18 +10,17 @@ from netmodel.errors import LayoutError, listed, quoted
 from netmodel.network.input.attributes import ATTRIBUTES
 from netmodel.network.input.stated_rates import QUANTITY_OF
 from netmodel.network.input.units import Dimension, to_number
+from netmodel.reliability.confidence_intervals import NORMAL_QUANTILE
 from netmodel.studies.scenarios.variables import Variable, factor_in, named_pairs, subject_of
 from netmodel.studies.scenarios.variants import IDLER_RATES, Changes, Variants
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
-# The ends of a range are this many standard deviations out: its 2.5% and 97.5% points.
-END = NormalDist().inv_cdf(0.975)
 _EXAMPLE = "trunk.mttr=1:3"
 _WIDEST_SPREAD = 99
 
 
 @dataclass(frozen=True)
-class Doubt:
+class InputRange:
     """One input. Each half of its range is log-normal, or normal where it reaches to 0."""
 
     variable: Variable
@@ -33,7 +31,7 @@ class Doubt:
 
     def values(self, deviations: Floats) -> Floats:
         """The value at so many standard deviations from the middle."""
-        share = np.abs(deviations) / END
+        share = np.abs(deviations) / NORMAL_QUANTILE
         below, above = (self._towards(end, share) for end in (self.low, self.high))
         values = np.where(deviations < 0, below, above)
         if self.are_factors:
@@ -79,9 +77,9 @@ def parse_spread(typed: float | str) -> float:
     return spread
 
 
-def given_doubts(ranges: object, variants: Variants) -> tuple[list[Doubt], list[str]]:
+def given_ranges(ranges: object, variants: Variants) -> tuple[list[InputRange], list[str]]:
     """The ranges asked for, then those that the layout states for anything else; and warnings."""
-    doubts: list[Doubt] = []
+    input_ranges: list[InputRange] = []
     warnings: list[str] = []
     taken: set[tuple[int, str]] = set()
     for target, typed in named_pairs(ranges or (), _EXAMPLE):
@@ -94,15 +92,15 @@ def given_doubts(ranges: object, variants: Variants) -> tuple[list[Doubt], list[
                 warnings += left_out
             if taken & variable.subjects:
                 raise LayoutError("an earlier range covers the same thing")
-            doubts.append(_doubt(variable, values, are_factors, warnings))
+            input_ranges.append(_input_range(variable, values, are_factors, warnings))
         except LayoutError as error:
             raise LayoutError(f"range {quoted(target)}: {error}") from None
         taken |= variable.subjects
     for i, stated in enumerate(variants.values):
         for name in dict.fromkeys(key.rpartition("_")[0] for key in stated if _is_end(key)):
             if (i, subject_of(name)) not in taken:
-                doubts.append(_stated_doubt(variants, i, name, warnings))
-    return doubts, warnings
+                input_ranges.append(_stated_range(variants, i, name, warnings))
+    return input_ranges, warnings
 
 
 def _is_end(key: str) -> bool:
@@ -115,7 +113,7 @@ def _variable(variants: Variants, i: int, name: str) -> Variable:
     return Variable(label, attribute, "", ((i, variants.present(i, name)),))
 
 
-def _stated_doubt(variants: Variants, i: int, name: str, warnings: list[str]) -> Doubt:
+def _stated_range(variants: Variants, i: int, name: str, warnings: list[str]) -> InputRange:
     variable, stated = _variable(variants, i, name), variants.values[i]
     try:
         if not (f"{name}_low" in stated and f"{name}_high" in stated):
@@ -123,12 +121,16 @@ def _stated_doubt(variants: Variants, i: int, name: str, warnings: list[str]) ->
         for other in (key.removesuffix("_low") for key in stated if _is_end(key)):
             if other != name and subject_of(other) == subject_of(name):
                 raise LayoutError(f"give a range for {name} or for {other}, not for both")
-        return _doubt(variable, [stated[f"{name}_low"], stated[f"{name}_high"]], False, warnings)
+        return _input_range(
+            variable, [stated[f"{name}_low"], stated[f"{name}_high"]], False, warnings
+        )
     except LayoutError as error:
         raise LayoutError(f"{quoted(variants.network.elements[i].name)}: {error}") from None
 
 
-def _doubt(variable: Variable, ends: list[float], are_factors: bool, warnings: list[str]) -> Doubt:
+def _input_range(
+    variable: Variable, ends: list[float], are_factors: bool, warnings: list[str]
+) -> InputRange:
     if len(ends) != 2 or not 0 <= ends[0] <= ends[1] < math.inf:
         raise LayoutError("a range is LOW:HIGH, both finite, with the lower first")
     low, high = ends if are_factors else map(variable.attribute.parse, ends)
@@ -140,23 +142,23 @@ def _doubt(variable: Variable, ends: list[float], are_factors: bool, warnings: l
             )
         middle = math.sqrt(low * high) or high / 2
         middle = float(round(middle)) if variable.attribute.allowed.whole else middle
-    return Doubt(variable, low, middle, high, are_factors)
+    return InputRange(variable, low, middle, high, are_factors)
 
 
-def spread_doubts(spread: float, variants: Variants, given: list[Doubt]) -> list[Doubt]:
+def spread_ranges(spread: float, variants: Variants, given: list[InputRange]) -> list[InputRange]:
     """A range about each rate that has none."""
     return [
-        Doubt(variable, now / (1 + spread), now, now * (1 + spread))
+        InputRange(variable, now / (1 + spread), now, now * (1 + spread))
         for variable in free_rates(variants, given)
         if (now := variable.present)
     ]
 
 
-def free_rates(variants: Variants, given: list[Doubt]) -> list[Variable]:
+def free_rates(variants: Variants, given: list[InputRange]) -> list[Variable]:
     """The rates that `given` leaves alone, each in the form in which the layout states it."""
     taken: dict[int, set[str]] = {}
-    for doubt in given:
-        for i, subject in doubt.variable.subjects:
+    for input_range in given:
+        for i, subject in input_range.variable.subjects:
             taken.setdefault(i, set()).add(subject)
     rates = []
     for i, element in enumerate(variants.network.elements):
@@ -165,20 +167,20 @@ def free_rates(variants: Variants, given: list[Doubt]) -> list[Variable]:
             raise LayoutError(f"{quoted(element.name)}: give ranges for two of its rates at most")
         forms = {QUANTITY_OF[key]: key for key in variants.values[i] if key in QUANTITY_OF}
         names = []
-        if element.own.gamma and "gamma" not in covered:
-            quantities = ("lambda", "mu") if element.own.lambda_ else ("gamma",)
-            names = [forms.get(own, own) for own in quantities if own not in covered]
+        if element.own.rates.gamma and "gamma" not in covered:
+            quantities = ("lambda", "mu") if element.own.rates.lambda_ else ("gamma",)
+            names = [forms.get(name, name) for name in quantities if name not in covered]
         if element.idlers and element.idlers.rates.gamma:
             repairs = covered & {"idler_stop", "idler_mu"}
             lives = any(subject.startswith("idler") for subject in covered - repairs)
             names += [
-                own for own, has in zip(IDLER_RATES, (lives, repairs), strict=True) if not has
+                name for name, has in zip(IDLER_RATES, (lives, repairs), strict=True) if not has
             ]
         rates += [_variable(variants, i, "gamma" if n == "availability" else n) for n in names]
     return rates
 
 
 def held_fixed(rates: list[Variable], variants: Variants) -> list[str]:
-    names = dict.fromkeys(variants.network.elements[own.members[0][0]].name for own in rates)
+    names = dict.fromkeys(variants.network.elements[rate.members[0][0]].name for rate in rates)
     warning = "these have rates with no range, taken as certain; a spread would cover them: "
     return [warning + listed(names)] if names else []

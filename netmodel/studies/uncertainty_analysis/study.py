@@ -1,7 +1,6 @@
-"""`uncertainty`: how far K_n moves when the inputs are guesses."""
+"""`uncertainty`: Monte Carlo propagation of uncertain inputs, and one-at-a-time sensitivity."""
 
 import itertools
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -9,31 +8,33 @@ from typing import Unpack
 
 import numpy as np
 
-from netmodel.errors import LayoutError
-from netmodel.network.input.source_location import Layout, origin_of
+from netmodel.errors import LayoutError, Notice
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
+from netmodel.network.input.source_location import origin_of
+from netmodel.reliability.confidence_intervals import TAIL, UPPER, wilson_interval
 from netmodel.results import Certainty
 from netmodel.studies.execution.context import Study, StudyOptions, required
 from netmodel.studies.scenarios.outcomes import Performance, StudyResult, figures, weakest
 from netmodel.studies.scenarios.targets import Target, parse_target, throughput_needed
 from netmodel.studies.scenarios.variants import Scenario, Variants, merged
 from netmodel.studies.uncertainty_analysis.input_ranges import (
-    END,
-    Doubt,
+    InputRange,
     free_rates,
-    given_doubts,
+    given_ranges,
     held_fixed,
     parse_spread,
-    spread_doubts,
+    spread_ranges,
 )
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 from netmodel.support.frozen_record import Frozen, Record
-from netmodel.support.result_tables import Table, table_of
+from netmodel.support.result_tables import TableRows, table_of
 
 USUAL_SPREAD = 0.3
 _FEWEST_SAMPLES, _MOST_SAMPLES = 20, 1_000_000
 # When scenarios are solved in batches, one by one, and by simulation.
 _BATCHED_SAMPLES, _SAMPLES, _SIMULATED_SAMPLES = 2000, 500, 200
 _DRAWS_AT_ONCE = 128
+_QUANTILES = (round(TAIL, 12), 0.1, 0.5, 0.9, UPPER)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class UncertaintyResult(StudyResult):
     samples: int
     # Of the band, the mean, the percentiles and the chance, which all come from draws.
     certainty: Certainty
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _draws: Floats = field(repr=False)
 
     @property
@@ -84,12 +85,12 @@ class UncertaintyResult(StudyResult):
         """K_n in each draw."""
         return self._draws.copy()
 
-    def _table(self, name: str) -> Table:
+    def _table(self, name: str) -> TableRows:
         return table_of(self.inputs)
 
 
 def uncertainty(
-    layout: Layout,
+    layout: AnyLayout,
     *,
     spread: float | str | None = None,
     ranges: str | Iterable[str] | Mapping[str, Sequence[float | str] | str] | None = None,
@@ -119,46 +120,56 @@ def uncertainty(
         isinstance(samples, Integral) and _FEWEST_SAMPLES <= samples <= _MOST_SAMPLES
     ):
         raise LayoutError(f"samples must be a whole number, {_FEWEST_SAMPLES} to {_MOST_SAMPLES}")
+    layout = as_layout(layout)
     drawn = study.variants(layout)
     try:
-        doubts, share = _doubts(study, drawn, ranges, share)
+        input_ranges, share = _input_ranges(study, drawn, ranges, share)
     except LayoutError as error:
         raise LayoutError(origin_of(layout).locate(str(error))) from None
-    variants = drawn.cut_for(edit for doubt in doubts for edit in doubt.edits(doubt.high))
-    study.warn(*drawn.unmoved([merged(*(doubt.edits(doubt.high) for doubt in doubts))]))
-    stated = [(own.variable.name, own.low, own.middle, own.high, own.are_factors) for own in doubts]
+    variants = drawn.cut_for(
+        edit for input_range in input_ranges for edit in input_range.edits(input_range.high)
+    )
+    study.warn(
+        *drawn.unmoved(
+            [merged(*(input_range.edits(input_range.high) for input_range in input_ranges))]
+        )
+    )
+    stated = [
+        (item.variable.name, item.low, item.middle, item.high, item.are_factors)
+        for item in input_ranges
+    ]
     with study.started(drawn.fingerprint, stated, samples):
         study.note_shift(drawn, variants)
-        return study.saved(_Sampling(study, variants, doubts, samples).result(goal, share))
+        return study.saved(_Sampling(study, variants, input_ranges, samples).result(goal, share))
 
 
-def _doubts(
+def _input_ranges(
     study: Study, variants: Variants, ranges: object, spread: float | None
-) -> tuple[list[Doubt], float | None]:
-    doubts, warnings = given_doubts(ranges, variants)
+) -> tuple[list[InputRange], float | None]:
+    input_ranges, warnings = given_ranges(ranges, variants)
     study.warn(*warnings)
-    if spread is None and not doubts:
+    if spread is None and not input_ranges:
         spread = USUAL_SPREAD
         study.warn(f"no spread or range is given, so every rate gets a spread of {spread:.0%}")
     if spread is None:
-        study.warn(*held_fixed(free_rates(variants, doubts), variants))
+        study.warn(*held_fixed(free_rates(variants, input_ranges), variants))
     else:
-        doubts += spread_doubts(spread, variants, doubts)
-    if not doubts:
+        input_ranges += spread_ranges(spread, variants, input_ranges)
+    if not input_ranges:
         raise LayoutError("nothing is uncertain: no element has rates, and no range is given")
-    return doubts, spread
+    return input_ranges, spread
 
 
 class _Sampling:
     def __init__(
-        self, study: Study, variants: Variants, doubts: list[Doubt], samples: int | None
+        self, study: Study, variants: Variants, input_ranges: list[InputRange], samples: int | None
     ) -> None:
-        self._study, self._variants, self._doubts = study, variants, doubts
+        self._study, self._variants, self._input_ranges = study, variants, input_ranges
         corners = [
-            self._scenario([getattr(doubt, place) for doubt in doubts])
+            self._scenario([getattr(input_range, place) for input_range in input_ranges])
             for place in ("low", "middle", "high")
         ]
-        count = (samples or _SIMULATED_SAMPLES) + 2 * len(doubts)
+        count = (samples or _SIMULATED_SAMPLES) + 2 * len(input_ranges)
         self._method = method = study.method(variants, variants.valid(corners), count)
         usual = _BATCHED_SAMPLES if method.is_batched else _SAMPLES
         self._samples = int(samples or (_SIMULATED_SAMPLES if method.runs else usual))
@@ -166,13 +177,13 @@ class _Sampling:
         self._nominal = required(nominal, "within the ranges")
 
     def _scenario(self, values: Iterable[float]) -> Scenario:
-        return merged(*map(Doubt.edits, self._doubts, values))
+        return merged(*map(InputRange.edits, self._input_ranges, values))
 
     def result(self, target: Target | None, spread: float | None) -> UncertaintyResult:
         inputs = self._inputs()
         worse_and_better = [
-            (own.low, own.high) if own.k_n_at_low <= own.k_n_at_high else (own.high, own.low)
-            for own in inputs
+            (item.low, item.high) if item.k_n_at_low <= item.k_n_at_high else (item.high, item.low)
+            for item in inputs
         ]
         ends = [self._scenario(values) for values in zip(*worse_and_better, strict=True)]
         extremes = self._study.outcomes(self._variants, ends, self._method)
@@ -185,8 +196,11 @@ class _Sampling:
             chance = float((throughput >= needed).mean())
             # A draw that failed, or whose bounds hold the target, may have gone either way.
             surely, maybe = (low >= needed).sum(), self._samples - (high < needed).sum()
-            bounds = _wilson(surely, self._samples)[0], _wilson(maybe, self._samples)[1]
-        lowest, p10, p50, p90, highest = np.quantile(k_n, [0.025, 0.1, 0.5, 0.9, 0.975]).tolist()
+            bounds = (
+                wilson_interval(surely, self._samples)[0],
+                wilson_interval(maybe, self._samples)[1],
+            )
+        lowest, p10, p50, p90, highest = np.quantile(k_n, _QUANTILES).tolist()
         if (blur := (self._nominal.high - self._nominal.low) / inflow.mean()) > (
             highest - lowest
         ) / 4:
@@ -203,7 +217,7 @@ class _Sampling:
             target=target,
             chance=chance,
             chance_bounds=bounds,
-            inputs=tuple(sorted(inputs, key=lambda own: (-round(own.swing, 12), own.name))),
+            inputs=tuple(sorted(inputs, key=lambda item: (-round(item.swing, 12), item.name))),
             spread=spread,
             samples=len(k_n),
             certainty="estimated",
@@ -214,21 +228,23 @@ class _Sampling:
     def _inputs(self) -> list[UncertainInput]:
         study, inputs = self._study, list[UncertainInput]()
         study.rows_so_far = lambda: table_of(inputs)
-        count, label = 2 * len(self._doubts), "Trying each input"
+        count, label = 2 * len(self._input_ranges), "Trying each input"
         chunks = study.run(self._variants, self._one_at_a_time(), count, self._method, label)
         # The two ends of each range come in turn.
         ends = itertools.chain.from_iterable(chunks)
-        for doubt, *pair in zip(self._doubts, ends, ends, strict=True):
-            name = doubt.variable.name
-            at_low, at_high = (required(own, f"at an end of the range of {name}") for own in pair)
+        for input_range, *pair in zip(self._input_ranges, ends, ends, strict=True):
+            name = input_range.variable.name
+            at_low, at_high = (
+                required(outcome, f"at an end of the range of {name}") for outcome in pair
+            )
             inputs.append(
                 UncertainInput(
                     name,
-                    doubt.variable.attribute.unit,
-                    doubt.low,
-                    doubt.middle,
-                    doubt.high,
-                    doubt.are_factors,
+                    input_range.variable.attribute.unit,
+                    input_range.low,
+                    input_range.middle,
+                    input_range.high,
+                    input_range.are_factors,
                     at_low.k_n,
                     at_high.k_n,
                     abs(at_high.k_n - at_low.k_n),
@@ -238,19 +254,22 @@ class _Sampling:
         return inputs
 
     def _one_at_a_time(self) -> Iterator[Scenario]:
-        doubts = self._doubts
-        middles = merged(*(doubt.edits(doubt.middle) for doubt in doubts))
+        input_ranges = self._input_ranges
+        middles = merged(*(input_range.edits(input_range.middle) for input_range in input_ranges))
         # Most elements are in the middle as they stand, and a large layout has many.
         moved = {
             i: middles[i]
-            for doubt in doubts
-            if doubt.middle != (1.0 if doubt.are_factors else doubt.variable.present)
-            for i, _ in doubt.variable.members
+            for input_range in input_ranges
+            if input_range.middle
+            != (1.0 if input_range.are_factors else input_range.variable.present)
+            for i, _ in input_range.variable.members
         }
-        for doubt in doubts:
-            for end in (doubt.low, doubt.high):
-                edits = doubt.edits(end)
-                yield moved | {i: tuple((dict(middles[i]) | dict(own)).items()) for i, own in edits}
+        for input_range in input_ranges:
+            for end in (input_range.low, input_range.high):
+                edits = input_range.edits(end)
+                yield moved | {
+                    i: tuple((dict(middles[i]) | dict(changes)).items()) for i, changes in edits
+                }
 
     def _draws(self) -> Floats:
         """The throughput, its bounds and the inflow in each draw that could be solved."""
@@ -270,14 +289,6 @@ class _Sampling:
         random = np.random.default_rng(self._study.effort.seed)
         for start in range(0, self._samples, _DRAWS_AT_ONCE):
             count = min(_DRAWS_AT_ONCE, self._samples - start)
-            deviations = random.standard_normal((count, len(self._doubts)))
-            columns = map(Doubt.values, self._doubts, deviations.T)
+            deviations = random.standard_normal((count, len(self._input_ranges)))
+            columns = map(InputRange.values, self._input_ranges, deviations.T)
             yield from map(self._scenario, np.column_stack(list(columns)).tolist())
-
-
-def _wilson(successes: int, count: int) -> tuple[float, float]:
-    """The 95% interval of a share."""
-    middle = successes + END**2 / 2
-    half = END * math.sqrt(successes * (count - successes) / count + END**2 / 4)
-    low, high = (float((middle + sign * half) / (count + END**2)) for sign in (-1, 1))
-    return low if successes else 0.0, high if successes < count else 1.0

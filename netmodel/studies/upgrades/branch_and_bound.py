@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from netmodel.studies.upgrades.option_sets import members
 from netmodel.studies.upgrades.pareto_front import Frontier
-from netmodel.support.flow_levels import Floats
+from netmodel.support.arrays import Floats
 
 _MOST_EXCHANGES = 6
 _NODES_AT_ONCE = 4096
@@ -18,13 +18,13 @@ _NODES_AT_ONCE = 4096
 
 def try_every_set(frontier: Frontier) -> None:
     masks, rivals = [0], frontier.choices.rivals
-    for number, own in enumerate(rivals):
-        masks += [mask | 1 << number for mask in masks if not mask & own]
+    for number, excluded in enumerate(rivals):
+        masks += [mask | 1 << number for mask in masks if not mask & excluded]
     frontier.try_sets(masks)
 
 
 def explore(frontier: Frontier, budget: float) -> None:
-    """Adding options one by one misses those that pay only together. Dropping them does not."""
+    """Greedy search, upward and downward: adding alone misses options that pay only together."""
     choices = frontier.choices
     numbers = range(len(choices.options))
 
@@ -55,20 +55,20 @@ def _walk(
     cost = frontier.choices.cost
     while options := moves(mask):
         frontier.try_sets(options)
-        gains = {own: frontier.value(own) - frontier.value(mask) for own in options}
+        gains = {move: frontier.value(move) - frontier.value(mask) for move in options}
         if is_adding:
-            gains = {own: gain for own, gain in gains.items() if gain > frontier.tie}
+            gains = {move: gain for move, gain in gains.items() if gain > frontier.tie}
         if not gains:
             return
         rates = {
-            own: gain / max(abs(cost(own) - cost(mask)), frontier.cost_tie)
-            for own, gain in gains.items()
+            move: gain / max(abs(cost(move) - cost(mask)), frontier.cost_tie)
+            for move, gain in gains.items()
         }
         mask = max(rates, key=rates.__getitem__)
 
 
 class _Node(NamedTuple):
-    """A set of options, standing for itself with any of those that are still open."""
+    """A node of the search: the options chosen, and those that are still open."""
 
     mask: int
     cost: float
@@ -119,7 +119,7 @@ class Proof:
         ]
 
     def _hopeful(self, nodes: list[_Node], open_: int, budget: float | None) -> list[_Node]:
-        """Those that may yet lead, with more options, to a set better than any of its cost."""
+        """The nodes whose upper bound still beats the best known set at some cost."""
         spend, to_beat = self._marks(budget)
         most_for = self._knapsack(open_)
         cheapest = min(self._choices.options[number].cost for number in members(open_))
@@ -148,9 +148,11 @@ class Proof:
         return np.array(costs), np.array([best.value + tie, best.value - tie])
 
     def _knapsack(self, open_: int) -> Callable[[Floats], Floats]:
-        """The most that money can add, if options could be bought in part."""
+        """The fractional knapsack bound: the most gained if options can be bought in part."""
         offers = [(self._choices.options[n].cost, self._gains[n]) for n in members(open_)]
         free = sum(gain for cost, gain in offers if not cost)
-        priced = sorted((own for own in offers if own[0]), key=lambda own: -own[1] / own[0])
+        priced = sorted(
+            (offer for offer in offers if offer[0]), key=lambda offer: -offer[1] / offer[0]
+        )
         costs, gains = np.cumsum([(0.0, free), *priced], axis=0).T
         return lambda spare: np.interp(spare, costs, gains)

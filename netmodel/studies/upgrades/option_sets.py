@@ -11,9 +11,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
+from netmodel.engines.select import choose_engine
 from netmodel.errors import LayoutError
-from netmodel.network.features import stores, why_simulate
-from netmodel.network.model import NEVER_FAILS, Element, Network, Rates
+from netmodel.network.features import element_features
+from netmodel.network.model import Element, Network
 from netmodel.studies.scenarios.variants import WHOLE, Changes, Scenario, Variants
 from netmodel.studies.upgrades.options_table import Option, clash
 
@@ -55,9 +56,9 @@ class Choices:
 
     def scenario(self, mask: int) -> Scenario:
         return {
-            i: self._changes(i, own)
+            i: self._changes(i, chosen)
             for i, touching in self._touching.items()
-            if (own := mask & touching)
+            if (chosen := mask & touching)
         }
 
     def changes(self, mask: int) -> dict[str | None, dict[str, object]]:
@@ -77,7 +78,7 @@ class Choices:
         found = {self._changes(i, chosen): None}
         for number in members(open_):
             more = self.options[number].edits[i]
-            found |= {_joined(own, more): None for own in found if not clash(own, more)}
+            found |= {_joined(changes, more): None for changes in found if not clash(changes, more)}
         return {changes: self._element(i, changes) for changes in found}
 
     def _element(self, i: int, changes: Changes) -> Element | None:
@@ -95,14 +96,16 @@ class Choices:
         }
 
     def _find_best(self, i: int, chosen: int, open_: int) -> Element:
-        possible = [own for own in self._reachable(i, chosen, open_).values() if own]
+        possible = [element for element in self._reachable(i, chosen, open_).values() if element]
         if not possible:
             return self.variants.network.elements[i]
         # One that is not built has no failures, but passes nothing either.
-        gamma = min((own.rates.gamma for own in possible if own.capacity), default=0.0)
-        rates = Rates(None, None, gamma) if gamma else NEVER_FAILS
-        capacity, inflow = (max(own.capacity for own in possible), max(e.inflow for e in possible))
-        return Element(possible[0].name, possible[0].kind, inflow, capacity, rates, rates)
+        gamma = min((element.rates.gamma for element in possible if element.capacity), default=0.0)
+        capacity, inflow = (
+            max(element.capacity for element in possible),
+            max(e.inflow for e in possible),
+        )
+        return Element(possible[0].name, possible[0].kind, inflow, capacity).with_gamma(gamma)
 
     def stays_exact(self, open_: int) -> bool:
         """Whether no set of the options `open_` needs simulation."""
@@ -113,11 +116,15 @@ class Choices:
                 crews += [int(self.options[n].edits[i][0][1]) for n in members(open_ & touching)]
                 continue
             elements[i] = max(
-                (own for own in self._reachable(i, 0, open_ & touching).values() if own),
-                key=lambda own: (stores(own), bool(own.maintenance), own.rates.gamma),
+                (
+                    element
+                    for element in self._reachable(i, 0, open_ & touching).values()
+                    if element
+                ),
+                key=lambda element: (len(element_features([element])), element.rates.gamma),
             )
         worst = replace(network, elements=tuple(elements), crews=min(crews, default=None))
-        return not why_simulate(worst)
+        return not choose_engine(worst).simulates
 
     def most_gains(self, open_: int) -> list[float]:
         """For each option, t/h that it cannot add more than, beside any of the options `open_`."""

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, listed, quoted
-from netmodel.network.input.attributes import LARGEST, is_blank, plain_key, split_heading
+from netmodel.network.input.attributes import LARGEST, is_blank, plain_key
+from netmodel.network.input.headings import split_heading
 from netmodel.network.input.units import Dimension, to_number
 from netmodel.studies.scenarios.variables import Variable, factor_in, subject_of
 from netmodel.studies.scenarios.variants import Changes, Variants
@@ -198,9 +199,9 @@ def _faults(
     if not 1 <= len(costs) <= MOST_OPTIONS:
         return [f"there are {len(costs)} options; from 1 to {MOST_OPTIONS} are allowed"]
     faults = [f"{quoted(name)} has no cost" for name, cost in costs.items() if cost is None]
-    for name, own in edits.items():
+    for name, scenario in edits.items():
         try:
-            variants.build(own)
+            variants.build(scenario)
         except LayoutError as error:
             faults += [f"with {quoted(name)}: {problem}" for problem in error.problems]
     return faults

@@ -1,10 +1,10 @@
-"""The sets of options tried so far, and those among them that nothing cheaper matches."""
+"""The Pareto front of cost against throughput, over the sets of options tried so far."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from netmodel.studies.scenarios.outcomes import Outcome
+from netmodel.engines.protocol import Outcome
 from netmodel.studies.scenarios.variants import Scenario
 from netmodel.studies.upgrades.option_sets import Choices
 
@@ -42,7 +42,7 @@ class Frontier:
     def solve(self, scenarios: Sequence[Scenario]) -> list[Outcome]:
         self.solved += len(scenarios)
         outcomes = self._solve(scenarios)
-        self.is_exact &= all(own.certainty == "exact" or own.error for own in outcomes)
+        self.is_exact &= all(outcome.certainty == "exact" or outcome.error for outcome in outcomes)
         return outcomes
 
     def try_sets(self, masks: Iterable[int]) -> None:
@@ -58,7 +58,9 @@ class Frontier:
                 if outcome.certainty != "exact":
                     self.inexact_from = min(self.inexact_from, points[-1].cost)
         self.points = []
-        for point in sorted(points, key=lambda own: (own.cost, own.mask.bit_count(), own.mask)):
+        for point in sorted(
+            points, key=lambda tried: (tried.cost, tried.mask.bit_count(), tried.mask)
+        ):
             if not self.points or point.value > self.points[-1].value + self.tie:
                 if self.points and point.cost <= self.points[-1].cost + self.cost_tie:
                     self.points.pop()

@@ -4,7 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from netmodel.network.input.overrides import canonical, with_changes
+from netmodel.errors import Notice
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
+from netmodel.network.input.headings import canonical
+from netmodel.network.input.overrides import with_changes
 from netmodel.network.input.source_location import Layout
 from netmodel.studies.scenarios.outcomes import (
     PERFORMANCE_COLUMNS,
@@ -15,7 +18,7 @@ from netmodel.studies.scenarios.outcomes import (
 )
 from netmodel.studies.scenarios.targets import Target
 from netmodel.support.frozen_record import Record
-from netmodel.support.result_tables import Table
+from netmodel.support.result_tables import TableRows
 
 
 @dataclass(frozen=True)
@@ -60,26 +63,26 @@ class UpgradeResult(Performance, StudyResult):
     # The t/h by which cutting lines alike moved the baseline from the layout as drawn.
     shift: float
     method: str
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     # The chosen options' values, by element name; `None` stands for the layout as a whole.
     _changes: Mapping[str | None, Mapping[str, Any]] = field(repr=False)
 
-    def apply(self, layout: Layout) -> Layout:
+    def apply(self, layout: AnyLayout) -> Layout:
         """A copy of `layout` with the chosen options carried out."""
-        changes = {name: own for name, own in self._changes.items() if name is not None}
-        upgraded = with_changes(layout, changes)
+        changes = {name: values for name, values in self._changes.items() if name is not None}
+        upgraded = with_changes(as_layout(layout), changes)
         for name, value in self._changes.get(None, {}).items():
             for key in [key for key in upgraded.graph if canonical(key) == name]:
                 del upgraded.graph[key]
             upgraded.graph[name] = value
         return upgraded
 
-    def _table(self, name: str) -> Table:
+    def _table(self, name: str) -> TableRows:
         return curve_rows(self.curve, self.chosen)
 
 
-def curve_rows(curve: Iterable[CurvePoint], chosen: tuple[str, ...] | None = None) -> Table:
-    rows: Table = [["cost", *PERFORMANCE_COLUMNS, "options", "note"]]
+def curve_rows(curve: Iterable[CurvePoint], chosen: tuple[str, ...] | None = None) -> TableRows:
+    rows: TableRows = [["cost", *PERFORMANCE_COLUMNS, "options", "note"]]
     for point in curve:
         note = "chosen" * (point.chosen == chosen)
         rows.append([point.cost, *performance_cells(point), "; ".join(point.chosen), note])

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, Unpack
 
+from netmodel.engines.protocol import Outcome
 from netmodel.errors import listed
-from netmodel.network.input.source_location import Layout
+from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.studies.execution.context import Study, StudyOptions, required
 from netmodel.studies.execution.task import Method
-from netmodel.studies.scenarios.outcomes import Outcome, Performance, figures, gain
+from netmodel.studies.scenarios.outcomes import Performance, figures, gain
 from netmodel.studies.scenarios.targets import Target, parse_target, throughput_needed
 from netmodel.studies.scenarios.variants import Scenario
 from netmodel.studies.upgrades.branch_and_bound import Proof, explore, try_every_set
@@ -33,7 +34,7 @@ class _Proved(NamedTuple):
 
 
 def upgrade(
-    layout: Layout,
+    layout: AnyLayout,
     options: OptionRows,
     budget: float | str,
     *,
@@ -67,11 +68,12 @@ def upgrade(
     limit = money(budget, "budget")
     worth = None if value_per_tonne is None else money(value_per_tonne, "value per tonne")
     goal = None if target is None else parse_target(target)
+    layout = as_layout(layout)
     drawn = study.variants(layout)
     offers, warnings = read_options(options, drawn, encoding, sheet)
     edits = [edit for option in offers for edit in option.edits.items()]
     choices = Choices(drawn.cut_for(edits), offers)
-    study.warn(*warnings, *drawn.doubts(edits), *_alternatives(choices))
+    study.warn(*warnings, *drawn.warnings_for(edits), *_alternatives(choices))
     study.warn(*drawn.unmoved(option.edits for option in offers))
     with study.started(drawn.fingerprint, offers, limit):
         shift = study.note_shift(drawn, choices.variants)
@@ -207,7 +209,7 @@ class _Search:
         variants = self._choices.variants
         method = self._study.shared_runs(variants.valid(scenarios), 2 * len(masks))
         if method.runs:
-            # The winner of many comparisons was partly lucky, so its figures come from new runs.
+            # The best of many estimates is biased upward, so its figures come from new runs.
             method = method._replace(
                 effort=replace(method.effort, seed=method.effort.seed ^ 1 << 62)
             )
@@ -226,9 +228,9 @@ class _Search:
                 f"{listed(self._choices.names(mask))}: {cause}"
             )
         if doubtful := [
-            own.option
-            for own in purchases
-            if own.gain and own.gain.certainty != "exact" and own.gain.bounds[0] <= 0
+            purchase.option
+            for purchase in purchases
+            if purchase.gain and purchase.gain.certainty != "exact" and purchase.gain.bounds[0] <= 0
         ]:
             study.warn(f"the gain from these is too small to tell from none: {listed(doubtful)}")
         if not is_optimal:

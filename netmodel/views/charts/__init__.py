@@ -1,0 +1,4 @@
+"""Charts, with one file for each kind of result.
+
+Start at `common`, which has the style and the saving.
+"""

@@ -46,7 +46,7 @@ def plot_fit(
     'repair time, h'
     """
     name = charted(result)[0] if element is None else element
-    if name not in result.elements or not result.elements[name]._curves:
+    if name not in result.elements or not result.elements[name].curves:
         raise LayoutError(f"{quoted(name)} has no fitted law to chart")
     fitted = result.elements[name]
     ax = styled(ax)
@@ -63,10 +63,10 @@ def plot_fit(
 def charted(result: FitResult | IdlerFitResult) -> list[str]:
     """The elements that have a chart, one for each pool, those with the most records first."""
     elements: Mapping[str, ElementFit | IdlerLife] = result.elements
-    names = {fit.pool or name: name for name, fit in elements.items() if fit._curves}.values()
+    names = {fit.pool or name: name for name, fit in elements.items() if fit.curves}.values()
     if not names:
         raise LayoutError("no element has enough records for a law to be charted")
-    return sorted(names, key=lambda name: -elements[name]._records)
+    return sorted(names, key=lambda name: -elements[name].records)
 
 
 def fit_figure(result: FitResult | IdlerFitResult) -> "Figure":
@@ -81,8 +81,8 @@ def fit_figure(result: FitResult | IdlerFitResult) -> "Figure":
 
 
 def _draw_repairs(ax: "Axes", fitted: ElementFit) -> None:
-    observed, *curves = fitted._curves
-    label = f"{whole(fitted._records)} repairs"
+    observed, *curves = fitted.curves
+    label = f"{whole(fitted.records)} repairs"
     ax.plot(observed.times, observed.shares, "o", color="black", markersize=2.5, label=label)
     for rank, (curve, law) in enumerate(zip(curves, fitted.laws, strict=True)):
         label = law.law if rank else f"{law.law} (chosen)"
@@ -97,7 +97,7 @@ def _draw_repairs(ax: "Axes", fitted: ElementFit) -> None:
 
 
 def _draw_lives(ax: "Axes", fitted: IdlerLife) -> None:
-    observed, law = fitted._curves
+    observed, law = fitted.curves
     label = "idlers of known age (Kaplan–Meier)"
     ax.step(observed.times, observed.shares, where="post", color="black", linewidth=1, label=label)
     label = f"Weibull, shape {fitted.idler_shape:.2f}"

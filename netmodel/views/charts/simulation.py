@@ -78,9 +78,9 @@ def plot_tonnage(result: "SimulationResult", ax: "Axes | None" = None) -> "Axes"
     for colour, (name, period) in zip(PALETTE, result.tonnes.items(), strict=False):
         if period.p10 is None or period.p90 is None or not period.mean:
             continue
-        steps = len(period._curve) - 1
+        steps = len(period.curve) - 1
         ax.plot(
-            [100 * tonnes / period.mean for tonnes in period._curve],
+            [100 * tonnes / period.mean for tonnes in period.curve],
             [100 - 100 * step / steps for step in range(steps + 1)],
             color=colour,
             linewidth=1.6,

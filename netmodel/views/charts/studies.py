@@ -41,22 +41,22 @@ def plot_comparison(result: Comparison, ax: "Axes | None" = None) -> "Axes":
     """Each design's gain over the first, with its interval."""
     first, *others = result.designs
     ax = styled(ax, height=1.7 + 0.5 * len(others))
-    gains = np.array([own.gain.throughput for own in others])
-    low, high = np.array([own.gain.bounds for own in others]).T
+    gains = np.array([design.gain.throughput for design in others])
+    low, high = np.array([design.gain.bounds for design in others]).T
     places = np.arange(len(others))
     ax.barh(places, gains, 0.55, color=[BLUE if gain >= 0 else RED for gain in gains])
     if (high > low).any():
         margins = np.abs([gains - low, high - gains])
         ax.errorbar(gains, places, xerr=margins, fmt="none", ecolor="black", capsize=3)
-    for place, own, end in zip(places, others, np.maximum(high, 0), strict=True):
-        hourly, annual = own.gain.throughput, own.gain.annual_tonnes
+    for place, design, end in zip(places, others, np.maximum(high, 0), strict=True):
+        hourly, annual = design.gain.throughput, design.gain.annual_tonnes
         text = f"{words.signed(flow(hourly), hourly)} t/h\n"
         text += f"{words.signed(whole(annual), annual)} t a year"
         ax.annotate(text, (end, place), (6, 0), textcoords="offset points", va="center", size=9)
     left, right = min(low.min(), 0), max(high.max(), 0)
     span = right - left or 1
     ax.set_xlim(left - 0.05 * span * (left < 0), right + 0.42 * span)
-    ax.set_yticks(places, [_label(own.name) for own in others])
+    ax.set_yticks(places, [_label(design.name) for design in others])
     ax.set_ylim(len(others) - 0.4, -0.6)
     ax.axvline(0, color=GREY, linewidth=1)
     ax.grid(axis="y", visible=False)
@@ -100,13 +100,15 @@ def _curve(
     ax: "Axes", values: Sequence[float], points: Sequence[Performance | None], in_flow: bool
 ) -> None:
     rows = []
-    for own in points:
-        scale = 1 if in_flow or not own or not own.throughput else own.k_n / own.throughput
-        rows.append(np.multiply((own.throughput, *own.bounds) if own else [np.nan] * 3, scale))
+    for point in points:
+        scale = 1 if in_flow or not point or not point.throughput else point.k_n / point.throughput
+        rows.append(
+            np.multiply((point.throughput, *point.bounds) if point else [np.nan] * 3, scale)
+        )
     middle, low, high = np.transpose(rows)
     ax.plot(values, middle, color=BLUE, marker="o" * (len(values) <= _MOST_MARKERS), markersize=4)
     if (high > low).any():
-        is_estimated = any(own and own.certainty == "estimated" for own in points)
+        is_estimated = any(point and point.certainty == "estimated" for point in points)
         label = "95% interval" if is_estimated else "proved bounds"
         ax.fill_between(values, low, high, color=SKY, alpha=0.4, linewidth=0, label=label)
     ax.ticklabel_format(axis="y", useOffset=False)
@@ -224,10 +226,10 @@ def plot_tornado(result: UncertaintyResult, ax: "Axes | None" = None) -> "Axes":
     ax = styled(ax, height=1.5 + 0.3 * len(shown))
     middle, places = result.nominal.k_n, np.arange(len(shown))
     for end, colour in (("low", ORANGE), ("high", GREEN)):
-        moves = [getattr(own, f"k_n_at_{end}") - middle for own in shown]
+        moves = [getattr(item, f"k_n_at_{end}") - middle for item in shown]
         ax.barh(places, moves, 0.65, left=middle, color=colour, label=f"at its {end} end")
     ax.axvline(middle, color="black", linewidth=1)
-    labels = [f"{_label(own.name, 40)} ({words.range_text(own)})" for own in shown]
+    labels = [f"{_label(item.name, 40)} ({words.range_text(item)})" for item in shown]
     ax.set_yticks(places, labels, size=9)
     ax.set_ylim(len(shown) - 0.4, -0.6)
     ax.use_sticky_edges = False

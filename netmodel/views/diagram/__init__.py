@@ -1,22 +1,29 @@
-"""The annotated diagram. Graphviz places the cards; the painting is done here, in one typeface."""
+"""The annotated diagram. Graphviz places the cards, and the painting is done here.
+
+Start at `content`, which is what the diagram says. `rows`, `lanes` and `placing` lay it out,
+`compose` makes a `scene`, and `svg`, `paint` and `dot` save it.
+"""
 
 import warnings
 from functools import cached_property
 from pathlib import Path
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 from netmodel.errors import LayoutError, LayoutWarning, quoted
 from netmodel.results import Result
 from netmodel.support.atomic_write import FilePath, check_outputs, write_atomically
 from netmodel.views.diagram.compose import composed
 from netmodel.views.diagram.content import content_of
-from netmodel.views.diagram.dot import as_dot
+from netmodel.views.diagram.dot import as_pydot
 from netmodel.views.diagram.font import has_glyph
 from netmodel.views.diagram.limits import check_size, check_tangle
 from netmodel.views.diagram.placing import Direction, placed
 from netmodel.views.diagram.rows import in_rows
 from netmodel.views.diagram.scene import Scene, Text
 from netmodel.views.diagram.svg import as_svg
+
+if TYPE_CHECKING:
+    import pydot
 
 __all__ = ["Diagram"]
 
@@ -40,27 +47,31 @@ class Diagram:
     def __init__(
         self, result: Result, *, collapsed: bool = False, direction: Direction | None = None
     ) -> None:
-        network = result._network
-        check_size(network, collapsed)
+        lines = result.lines
+        check_size(sum(map(len, lines)), len(lines), result.file, collapsed)
         self.result = result
         self._direction = direction
         self._content = content_of(result, collapsed)
         self._rows = in_rows(self._content.cards, self._content.arrows)
-        check_tangle(self._rows, network.file, collapsed)
+        check_tangle(self._rows, result.file, collapsed)
 
     @property
     def svg(self) -> str:
         """The diagram as an SVG document."""
         return as_svg(self._scene, outlines=True)
 
+    def to_pydot(self) -> "pydot.Dot":
+        """The diagram as a pydot graph, to restyle or to render. It is a picture, not a layout."""
+        return as_pydot(self._content, self._direction)
+
     def save(self, path: FilePath) -> None:
         """Write it as `.svg`, `.png`, `.pdf` or `.dot`."""
         file_format = diagram_format(path)
-        check_outputs([path], [self.result._network.file])
+        check_outputs([path], [self.result.file])
         if file_format == "svg":
             content = self.svg.encode()
         elif file_format == "dot":
-            content = as_dot(self._content, self._direction).encode(errors="replace")
+            content = self.to_pydot().to_string(indent="  ").encode(errors="replace")
         else:
             from netmodel.views.diagram.paint import painted
 
@@ -84,3 +95,8 @@ class Diagram:
 
     def __repr__(self) -> str:
         return f"<Diagram {self._content.title}>"
+
+
+def svg_for_page(diagram: Diagram) -> str:
+    """The SVG with live text and no letter outlines, for a page whose browser sets the text."""
+    return as_svg(diagram._scene, outlines=False)  # noqa: SLF001

@@ -2,10 +2,12 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import PurePath
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from netmodel.network.model import Element, Kind
+from netmodel.network.input.source_location import Layout
+from netmodel.network.model import Kind
 from netmodel.results import Figure, Result, Step
 from netmodel.views.diagram.collapse import Cluster, clusters
 from netmodel.views.numbers import flow, percent, rate, whole
@@ -28,7 +30,7 @@ class Card(NamedTuple):
     rank: int | None = None
     is_bottleneck: bool = False
     is_built: bool = True
-    # The index in the network of its element, or of the one that loses most.
+    # The place in `Result.elements` of its element, or of the member that loses most.
     element: int | None = None
 
 
@@ -49,27 +51,21 @@ class Content(NamedTuple):
 
 
 def content_of(result: Result, collapsed: bool) -> Content:
-    network = result._network
-    if collapsed:
-        parts = clusters(network, result.steps)
-    else:
-        parts = [Cluster(None, (i,)) for i in range(len(network.elements))]
-    card_of = {network.elements[i].name: n for n, part in enumerate(parts) for i in part.members}
+    layout = result.layout
+    parts = clusters(layout, result) if collapsed else [Cluster(None, (name,)) for name in layout]
+    card_of = {name: n for n, part in enumerate(parts) for name in part.members}
     flows: dict[tuple[int, int], float] = defaultdict(float)
-    for tail, heads in zip(network.elements, network.successors, strict=True):
-        for head in (network.elements[i] for i in heads):
-            along = result.arrow_flows.get((tail.name, head.name), 0.0)
-            flows[card_of[tail.name], card_of[head.name]] += along
+    for tail, head in layout.edges:
+        flows[card_of[tail], card_of[head]] += result.arrow_flows.get((tail, head), 0.0)
     arrows = [Arrow(*ends, along) for ends, along in flows.items() if ends[0] != ends[1]]
-    writer = _CardWriter(result)
+    writer = _CardWriter(result, layout)
     cards = [writer.card(part) for part in parts]
-    return Content(
-        _title(result, collapsed), _subtitle(result), cards, arrows, _notes(result, parts)
-    )
+    notes = _notes(result, layout, parts)
+    return Content(_title(result, collapsed), _subtitle(result), cards, arrows, notes)
 
 
 def _title(result: Result, collapsed: bool) -> str:
-    name = PurePath(result._network.file).stem
+    name = PurePath(result.file).stem
     subject = ", ".join(filter(None, (name, "collapsed" if collapsed else "")))
     k_n = f"K_n {'=' if result.certainty == 'exact' else '≈'} {result.k_n:.4f}"
     return f"{subject}: {k_n}" if subject else k_n
@@ -82,11 +78,11 @@ def _subtitle(result: Result) -> str:
     )
 
 
-def _notes(result: Result, parts: list[Cluster]) -> list[str]:
+def _notes(result: Result, layout: Layout, parts: list[Cluster]) -> list[str]:
     notes = ["λ failures and μ repairs per hour; γ is λ/μ; up is the availability, 1/(1 + γ)"]
     if any(part.step for part in parts):
         notes.append("An equivalent element's rates are for being stopped altogether")
-    if any(len(heads) > 1 for heads in result._network.successors):
+    if any(len(heads) > 1 for heads in layout.succ.values()):
         notes.append("Routes that would deliver alike are loaded by priority, then by name")
     if result.certainty_of("loss") != "exact" or result.certainty_of("carried") != "exact":
         notes.append("≈ marks an estimate")
@@ -94,53 +90,53 @@ def _notes(result: Result, parts: list[Cluster]) -> list[str]:
 
 
 class _CardWriter:
-    def __init__(self, result: Result) -> None:
-        self.result, self.network = result, result._network
-        self.losses = [element.loss for element in result.elements.values()]
-        worst = sorted(range(len(self.losses)), key=lambda i: -self.losses[i])[:_RANKED]
-        self.ranks = {i: place for place, i in enumerate(worst, 1) if self.losses[i] > 0}
+    def __init__(self, result: Result, layout: Layout) -> None:
+        self.result, self.layout = result, layout
+        self.places = {name: i for i, name in enumerate(layout)}
+        self.losses = {name: element.loss for name, element in result.elements.items()}
+        worst = sorted(self.losses, key=lambda name: -self.losses[name])[:_RANKED]
+        self.ranks = {name: rank for rank, name in enumerate(worst, 1) if self.losses[name] > 0}
 
     def card(self, part: Cluster) -> Card:
-        members = [self.network.elements[i] for i in part.members]
         worst = max(part.members, key=self.losses.__getitem__)
         card = self._equivalent(part.step, part, worst) if part.step else self._single(worst)
         return card._replace(
             loss=self.losses[worst],
             rank=self.ranks.get(worst),
-            is_bottleneck=any(member.name in self.result.bottleneck for member in members),
-            element=worst,
+            is_bottleneck=any(name in self.result.bottleneck for name in part.members),
+            element=self.places[worst],
         )
 
-    def _single(self, i: int) -> Card:
-        element = self.network.elements[i]
-        if not element.capacity:
-            return Card(element.name, element.kind, figures=("not built",), is_built=False)
-        carried = self.result.carried[element.name]
-        is_source = not self.network.predecessors[i] and element.capacity >= element.inflow > 0
-        figures = _given(element)
-        if is_source:
-            figures.append(self._flow("sends", carried, element.inflow))
+    def _single(self, name: str) -> Card:
+        element, given = self.result.elements[name], self.layout.nodes[name]
+        inflow, capacity = given.get("inflow", 0.0), given.get("capacity", math.inf)
+        if not capacity:
+            return Card(name, element.kind, figures=("not built",), is_built=False)
+        carried = self.result.carried[name]
+        figures = _given(given)
+        if not self.layout.pred[name] and capacity >= inflow > 0:
+            figures.append(self._flow("sends", carried, inflow))
         else:
-            figures += [f"inflow {_amount(element.inflow)} t/h"] * bool(element.inflow)
+            figures += [f"inflow {_amount(inflow)} t/h"] * bool(inflow)
             verb = "delivers" if element.kind == "outlet" else "carries"
-            figures.append(self._flow(verb, carried, element.capacity))
-        if element.rates.gamma:
-            figures[:0] = [_rates(*element.rates)]
+            figures.append(self._flow(verb, carried, capacity))
+        if element.gamma:
+            figures[:0] = [_rates(element.lambda_, element.mu, element.gamma)]
         elif element.kind == "conveyor":
             figures[:0] = ["never fails"]
-        if element.rates.gamma or self.losses[i]:
-            loss = self._marked("loss", self.losses[i])
-            figures.append(f"up {percent(element.rates.availability)}   loss {loss} t/h")
-        return Card(element.name, element.kind, figures=tuple(figures))
+        if element.gamma or element.loss:
+            loss = self._marked("loss", element.loss)
+            figures.append(f"up {percent(element.availability)}   loss {loss} t/h")
+        return Card(name, element.kind, figures=tuple(figures))
 
-    def _equivalent(self, step: Step, part: Cluster, worst: int) -> Card:
-        members = [self.network.elements[i] for i in part.members]
-        names = [member.name for member in members]
+    def _equivalent(self, step: Step, part: Cluster, worst: str) -> Card:
+        members = [self.layout.nodes[name] for name in part.members]
+        names = list(part.members)
         if len(names) > _MEMBERS_NAMED:
             names = [names[0], f"{len(names) - 2} more", names[-1]]
-        kinds = {member.kind for member in members}
+        kinds = {member["kind"] for member in members}
         look: Look = "face" if "face" in kinds else "outlet" if "outlet" in kinds else "conveyor"
-        inflow = math.fsum(member.inflow for member in members)
+        inflow = math.fsum(member.get("inflow", 0.0) for member in members)
         figures = [f"inflow {_amount(inflow)} t/h"] * bool(inflow)
         figures.append(self._flow("carries", self._through(part)))
         if step.gamma is not None:
@@ -152,14 +148,13 @@ class _CardWriter:
 
     def _through(self, part: Cluster) -> float:
         """All that its members carry, less what they only pass to each other."""
-        names = {i: self.network.elements[i].name for i in part.members}
+        members = set(part.members)
         passed = (
-            self.result.arrow_flows.get((name, names[head]), 0.0)
-            for i, name in names.items()
-            for head in self.network.successors[i]
-            if head in names
+            self.result.arrow_flows.get((tail, head), 0.0)
+            for tail in members
+            for head in members.intersection(self.layout.succ[tail])
         )
-        carried = math.fsum(self.result.carried[name] for name in names.values())
+        carried = math.fsum(self.result.carried[name] for name in members)
         return max(round(carried - math.fsum(passed), 9), 0.0)
 
     def _flow(self, verb: str, value: float, most: float = math.inf) -> str:
@@ -170,10 +165,12 @@ class _CardWriter:
         return ("" if self.result.certainty_of(figure) == "exact" else "≈") + flow(value)
 
 
-def _given(element: Element) -> list[str]:
-    given = [f"holds {_amount(element.storage)} t"] if element.kind == "bunker" else []
-    if stop := element.maintenance:
-        given.append(f"stops {rate(stop.duration)} h in {rate(stop.every)} h")
+def _given(data: Mapping[str, Any]) -> list[str]:
+    given = [f"holds {_amount(data['storage'])} t"] if data["kind"] == "bunker" else []
+    if "maintenance_for" in data:
+        given.append(
+            f"stops {rate(data['maintenance_for'])} h in {rate(data['maintenance_every'])} h"
+        )
     return given
 
 

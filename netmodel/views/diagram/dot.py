@@ -1,4 +1,6 @@
-"""A diagram as DOT, to restyle or to render with Graphviz. It is a picture, not a layout."""
+"""A diagram as a pydot graph, to restyle or to render with Graphviz."""
+
+from typing import TYPE_CHECKING, Any
 
 from netmodel.formats.dot.tokens import quote
 from netmodel.views.diagram.content import Card, Content, Look
@@ -7,19 +9,27 @@ from netmodel.views.diagram.style import ARROW, BOTTLENECK, arrow_width, loss_co
 from netmodel.views.numbers import flow
 from netmodel.views.text.terminal import printable
 
+if TYPE_CHECKING:
+    import pydot
+
+_FONT = "DejaVu Sans"
 # Graphviz's shape, and its name in the legend.
-_SHAPES: dict[Look, tuple[str, str]] = {
-    "face": ("shape=hexagon", "hexagon"),
-    "conveyor": ("shape=box", "rounded box"),
-    "bunker": ("shape=invhouse", "hopper"),
-    "junction": ("shape=box", "plain box"),
-    "outlet": ("shape=box, peripheries=2", "double box"),
+_SHAPES: dict[Look, tuple[dict[str, str], str]] = {
+    "face": ({"shape": "hexagon"}, "hexagon"),
+    "conveyor": ({"shape": "box"}, "rounded box"),
+    "bunker": ({"shape": "invhouse"}, "hopper"),
+    "junction": ({"shape": "box"}, "plain box"),
+    "outlet": ({"shape": "box", "peripheries": "2"}, "double box"),
 }
 
 
-def as_dot(content: Content, direction: Direction | None) -> str:
+def as_pydot(content: Content, direction: Direction | None) -> "pydot.Dot":
+    # Imported late: it is slow to load, and only this format needs it.
+    import pydot
+
     worst = max(card.loss for card in content.cards)
     most = max((arrow.flow for arrow in content.arrows), default=0.0)
+    # Unquoted, pydot would take `L:1` for the port 1 of `L`, and `node` for a default.
     names = [quote(card.name.replace("\0", " ")) for card in content.cards]
     used = {card.look for card in content.cards}
     heading = _label(
@@ -31,25 +41,21 @@ def as_dot(content: Content, direction: Direction | None) -> str:
         f"Arrow width: mean flow, up to {flow(most)} t/h",
         *content.notes,
     )
-    lines = [
-        f"graph [label={heading}, labelloc=t, rankdir={'LR' if direction == 'right' else 'TB'}]",
-        'graph [fontname="DejaVu Sans", fontsize=12]',
-        'node [fontname="DejaVu Sans", fontsize=10]',
-        f'edge [color="{ARROW}", arrowsize=0.6]',
-        *(
-            f"{name} [{_node(card, worst)}]"
-            for name, card in zip(names, content.cards, strict=True)
-        ),
-        *(
-            f"{names[tail]} -> {names[head]} "
-            f'[penwidth={arrow_width(along, most):.2f}, tooltip="{flow(along)} t/h"]'
-            for tail, head, along in content.arrows
-        ),
-    ]
-    return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
+    rankdir = "LR" if direction == "right" else "TB"
+    graph = pydot.Dot(
+        "diagram", label=heading, labelloc="t", rankdir=rankdir, fontname=_FONT, fontsize=12
+    )
+    graph.set_node_defaults(fontname=_FONT, fontsize=10)
+    graph.set_edge_defaults(color=ARROW, arrowsize=0.6)
+    for name, card in zip(names, content.cards, strict=True):
+        graph.add_node(pydot.Node(name, **_node_attributes(card, worst)))
+    for tail, head, along in content.arrows:
+        width, tooltip = f"{arrow_width(along, most):.2f}", f"{flow(along)} t/h"
+        graph.add_edge(pydot.Edge(names[tail], names[head], penwidth=width, tooltip=tooltip))
+    return graph
 
 
-def _node(card: Card, worst: float) -> str:
+def _node_attributes(card: Card, worst: float) -> dict[str, Any]:
     lines = (
         card.name,
         ", ".join(card.members),
@@ -57,11 +63,13 @@ def _node(card: Card, worst: float) -> str:
         "BOTTLENECK" if card.is_bottleneck else "",
     )
     style = "filled" + ",rounded" * (card.look == "conveyor") + ",dashed" * (not card.is_built)
-    border = f', color="{BOTTLENECK}", penwidth=2.6' if card.is_bottleneck else ""
-    return (
-        f'label={_label(*filter(None, lines))}, {_SHAPES[card.look][0]}, style="{style}", '
-        f'fillcolor="{loss_colour(card.loss, worst)}"{border}'
-    )
+    return {
+        "label": _label(*filter(None, lines)),
+        **_SHAPES[card.look][0],
+        "style": style,
+        "fillcolor": loss_colour(card.loss, worst),
+        **({"color": BOTTLENECK, "penwidth": 2.6} if card.is_bottleneck else {}),
+    }
 
 
 def _label(*lines: str) -> str:

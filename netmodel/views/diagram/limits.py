@@ -1,7 +1,6 @@
 """The largest diagram that is drawn."""
 
 from netmodel.errors import LayoutError
-from netmodel.network.model import Network
 from netmodel.views.diagram.rows import Column
 
 MOST_CARDS = 1000
@@ -15,12 +14,12 @@ class TooLarge(LayoutError):
     """A layout that is sound, but past the limits of a diagram."""
 
 
-def check_size(network: Network, collapsed: bool) -> None:
+def check_size(elements: int, lines: int, file: str, collapsed: bool) -> None:
     """Refuse what is plainly too large, before anything is computed for it."""
-    if collapsed and len(network.lines) > _MOST_LINES_COLLAPSED:
-        raise _too_many(network.file, f"{len(network.lines)} lines", collapsed)
-    if not collapsed and len(network.elements) > MOST_CARDS:
-        raise _too_many(network.file, f"{len(network.elements)} elements", collapsed)
+    if collapsed and lines > _MOST_LINES_COLLAPSED:
+        raise _too_many(file, f"{lines} lines", collapsed)
+    if not collapsed and elements > MOST_CARDS:
+        raise _too_many(file, f"{elements} elements", collapsed)
 
 
 def check_tangle(whole: Column, file: str, collapsed: bool) -> None:
@@ -41,4 +40,4 @@ def _too_many(file: str, count: str, collapsed: bool) -> TooLarge:
 
 def _refusal(file: str, cause: str, collapsed: bool) -> TooLarge:
     hint = "" if collapsed else ". The collapsed diagram (--collapsed) may fit"
-    return TooLarge(": ".join(filter(None, (file, cause + hint))))
+    return TooLarge(": ".join(filter(None, (file, cause + hint))), code="too-large")

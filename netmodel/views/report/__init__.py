@@ -1,4 +1,8 @@
-"""The report for a design review, as an HTML page or an XLSX workbook."""
+"""The report for a design review, as an HTML page or an XLSX workbook.
+
+Start at `document`, the blocks that sections are made of. `answer`, `findings`, `equipment`,
+`studies` and `closing` write the sections, and `page` and `workbook` lay them out.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path, PurePath
@@ -30,8 +34,8 @@ def write_report(
     title: str | None,
 ) -> None:
     """`layout` is the one behind `result`, if it is still to hand."""
-    title = title or PurePath(result._network.file).stem or "Conveyor network"
-    inputs = as_analysed(result._network, layout)
+    title = title or PurePath(result.file).stem or "Conveyor network"
+    inputs = as_analysed(result, layout)
     sections = [
         findings.shortfall_section(result),
         findings.elements_section(result),

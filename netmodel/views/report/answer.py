@@ -15,7 +15,7 @@ from netmodel.views.report.document import (
     Facts,
     Note,
     Section,
-    Table,
+    TableBlock,
 )
 from netmodel.views.wording import certainty_of, mark, some
 
@@ -95,7 +95,7 @@ def answer_section(result: Result) -> Section:
         Fact(f"Time at full flow{note}", result.full_flow, PERCENT),
         Fact(f"Time at standstill{note}", result.standstill, PERCENT),
     ]
-    changes = Table(
+    changes = TableBlock(
         "The changes that would gain most",
         "",
         [("Change", TEXT), ("Gain, t/h", FLOW), ("Gain, t a year", WHOLE), ("Certainty", TEXT)],

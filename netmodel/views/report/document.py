@@ -56,7 +56,7 @@ class Points(NamedTuple):
     points: Sequence[str]
 
 
-class Table(NamedTuple):
+class TableBlock(NamedTuple):
     title: str
     # Its own sheet in the workbook; with none, it stands in the summary.
     sheet: str
@@ -74,7 +74,7 @@ class Chart(NamedTuple):
     plot: Callable[[], "Axes"]
 
 
-Block = Facts | Note | Points | Table | Chart
+Block = Facts | Note | Points | TableBlock | Chart
 
 
 class Section(NamedTuple):

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from netmodel.results import Result
+from netmodel.results import IdlerStops, Result
 from netmodel.views.charts.common import literal, styled
 from netmodel.views.charts.idlers import plot_idlers
 from netmodel.views.charts.simulation import plot_bunker_levels, plot_tonnage, plot_week
@@ -18,14 +18,13 @@ from netmodel.views.report.document import (
     Chart,
     Note,
     Section,
-    Table,
+    TableBlock,
     Value,
 )
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from netmodel.network.model import IdlerMode
     from netmodel.simulation import SimulationResult
 
 _MOST_IDLER_CHARTS = 3
@@ -36,18 +35,16 @@ _TIMES = {
 
 
 def idler_section(result: Result) -> Section | None:
-    lines = [(e.name, e.idlers, e.rates) for e in result._network.elements if e.idlers]
+    lines = sorted(result.idler_stops.items(), key=lambda line: -line[1].gamma)
     if not lines:
         return None
-    lines.sort(key=lambda line: -line[1].rates.gamma)
     rows: list[tuple[Value, ...]] = []
-    for name, mode, total in lines:
-        lambda_, mu, gamma = mode.rates
-        hours = (1 / lambda_ if lambda_ else None, 1 / mu if mu else None)
-        share = gamma / total.gamma if total.gamma else None
-        # The arithmetic that follows the colon stands among the decomposition's steps.
-        model, _, _ = mode.description.partition(": ")
-        rows.append((name, model, *hours, gamma, share))
+    for name, stops in lines:
+        hours = (1 / stops.lambda_ if stops.lambda_ else None, 1 / stops.mu if stops.mu else None)
+        total = result.elements[name].gamma
+        rows.append(
+            (name, stops.model, *hours, stops.gamma, stops.gamma / total if total else None)
+        )
     columns = [("Element", TEXT), ("Model", TEXT), ("Running time between stops, h", RATE)]
     columns += [("Mean stop, h", RATE), ("γ", RATE), ("Share of the element's γ", PERCENT)]
     meaning = (
@@ -57,27 +54,23 @@ def idler_section(result: Result) -> Section | None:
     if len(lines) > _MOST_IDLER_CHARTS:
         meaning += f" The charts show the {_MOST_IDLER_CHARTS} lines that stand longest."
     charts = [
-        Chart(f"The idlers of {name}", partial(_plot_line, name, mode))
-        for name, mode, _ in lines[:_MOST_IDLER_CHARTS]
+        Chart(f"The idlers of {name}", partial(_plot_line, name, stops))
+        for name, stops in lines[:_MOST_IDLER_CHARTS]
     ]
-    return Section("idlers", "Idlers", [Note(meaning), Table("", "idlers", columns, rows), *charts])
+    return Section(
+        "idlers", "Idlers", [Note(meaning), TableBlock("", "idlers", columns, rows), *charts]
+    )
 
 
-def _plot_line(name: str, mode: "IdlerMode") -> "Axes":
-    from netmodel.idlers._from_attributes import summary_of
-
-    ax = plot_idlers(summary_of(dict(mode.values)), styled(None, height=3.1))
+def _plot_line(name: str, stops: IdlerStops) -> "Axes":
+    ax = plot_idlers(stops.line, styled(None, height=3.1))
     title = f"{literal(name[:70])}\n{ax.get_title('left')}"
     ax.set_title(title, loc="left", fontsize="medium", wrap=True)
     return ax
 
 
-def simulation_behind(result: Result) -> "SimulationResult | None":
-    return getattr(result._details, "simulation", None)
-
-
 def simulation_section(result: Result) -> Section | None:
-    simulation = simulation_behind(result)
+    simulation = result.simulation
     if simulation is None:
         return None
     text = (
@@ -101,30 +94,30 @@ def simulation_section(result: Result) -> Section | None:
     )
 
 
-def _bunkers(simulation: "SimulationResult") -> Table:
+def _bunkers(simulation: "SimulationResult") -> TableBlock:
     columns = [("Bunker", TEXT), ("Storage, t", WHOLE), ("Mean level, t", WHOLE)]
     columns += [("Time full", PERCENT), ("Time empty", PERCENT)]
     rows = [(n, b.storage, b.mean_level, b.full, b.empty) for n, b in simulation.bunkers.items()]
-    return Table("Bunkers", "bunkers", columns, rows)
+    return TableBlock("Bunkers", "bunkers", columns, rows)
 
 
-def _tonnage(simulation: "SimulationResult") -> Table:
+def _tonnage(simulation: "SimulationResult") -> TableBlock:
     amounts = ("Poor (10%), t", "Median, t", "Good (90%), t", "Mean, t")
     columns = [("Period", TEXT), ("Length, h", RATE), *((heading, WHOLE) for heading in amounts)]
     rows = [(n, t.hours, t.p10, t.p50, t.p90, t.mean) for n, t in simulation.tonnes.items()]
-    return Table("Tonnes delivered in a period", "tonnage", columns, rows)
+    return TableBlock("Tonnes delivered in a period", "tonnage", columns, rows)
 
 
-def _faces(simulation: "SimulationResult") -> Table:
+def _faces(simulation: "SimulationResult") -> TableBlock:
     columns = [("Face", TEXT), ("Inflow, t/h", FLOW), ("Taken, t/h", FLOW), ("t a year", WHOLE)]
     rows = [(n, f.inflow, f.taken, f.annual_tonnes) for n, f in simulation.faces.items()]
-    return Table("Tonnes from each face", "faces", columns, rows)
+    return TableBlock("Tonnes from each face", "faces", columns, rows)
 
 
-def _times(simulation: "SimulationResult") -> Table:
+def _times(simulation: "SimulationResult") -> TableBlock:
     columns = [("Element", TEXT), *((heading, PERCENT) for heading in _TIMES.values())]
     rows = [
         (name, *(getattr(times, state) for state in _TIMES))
         for name, times in simulation.elements.items()
     ]
-    return Table("How each element spends its time", "time", columns, rows)
+    return TableBlock("How each element spends its time", "time", columns, rows)

@@ -1,5 +1,6 @@
 """The sections that every report has: shortfall, elements, flow in time and decomposition."""
 
+import math
 import textwrap
 from functools import partial
 from itertools import accumulate
@@ -18,7 +19,7 @@ from netmodel.views.report.document import (
     Note,
     Points,
     Section,
-    Table,
+    TableBlock,
 )
 from netmodel.views.wording import mark, some
 
@@ -30,7 +31,7 @@ _LONGEST_WORKING = 3000
 def shortfall_section(result: Result) -> Section:
     review, hours = result.review, result.operating_hours
     note, shortfall = mark(review.certainty), max(result.inflow - result.throughput, 0)
-    shares = Table(
+    shares = TableBlock(
         "Every cause of the shortfall",
         "shortfall",
         [("Element", TEXT), ("Cause", TEXT), (f"Shortfall, t/h{note}", FLOW), ("Share", PERCENT)],
@@ -40,7 +41,7 @@ def shortfall_section(result: Result) -> Section:
         ],
         "folded",
     )
-    gains = Table(
+    gains = TableBlock(
         "What lifting each capacity limit alone would gain",
         "capacities",
         [("Element", TEXT), (f"Gain, t/h{note}", FLOW), ("Gain, t a year", WHOLE)],
@@ -82,32 +83,34 @@ def elements_section(result: Result) -> Section:
         ("Availability", PERCENT),
     ]
     rows = []
-    for element in map(result._network.elements.__getitem__, element_order(result)):
-        name, loss = element.name, result.elements[element.name].loss
-        flows = (result.carried[name], element.inflow or None, element.capacity)
-        losses = (loss, loss * result.operating_hours)
-        rows.append(
-            (name, element.kind, *losses, *flows, *element.rates, element.rates.availability)
-        )
+    given = list(result.layout.nodes(data=True))
+    for name, data in map(given.__getitem__, element_order(result)):
+        element = result.elements[name]
+        flows = (result.carried[name], data.get("inflow") or None, data.get("capacity", math.inf))
+        losses = (element.loss, element.loss * result.operating_hours)
+        rates = (element.lambda_, element.mu, element.gamma, element.availability)
+        rows.append((name, element.kind, *losses, *flows, *rates))
     meaning = (
         "Loss is the throughput gained if the element never failed. Carried is the mean flow "
         "that really passes. λ is the failure rate, μ the repair rate and γ their ratio."
     )
-    return Section("elements", "Elements", [Note(meaning), Table("", "elements", columns, rows)])
+    return Section(
+        "elements", "Elements", [Note(meaning), TableBlock("", "elements", columns, rows)]
+    )
 
 
 def duration_section(result: Result) -> Section:
     falling = result.distribution[::-1]
     at_least = accumulate(chance for _, chance in falling)
     note = mark(result.certainty_of("distribution"))
-    levels = Table(
+    levels = TableBlock(
         "The flow duration curve",
         "flow duration",
         [("Flow, t/h", FLOW), (f"Time at it{note}", PERCENT), ("Time at it or above", PERCENT)],
         [(*level, min(total, 1.0)) for level, total in zip(falling, at_least, strict=True)],
         "absent",
     )
-    routes = Table(
+    routes = TableBlock(
         "The chance that each face works and has a working route to an outlet",
         "routes",
         [("Face", TEXT), ("Working route" + mark(result.certainty_of("routes")), PERCENT)],
@@ -143,7 +146,7 @@ def steps_section(result: Result) -> Section:
     if result.certainty != "exact":
         key += f"The answer is {result.certainty}, so these steps alone do not give it. "
     last = f"K_n = {result.throughput:.6g} / {result.inflow:.6g} = {result.k_n:.6f}"
-    method, table = Note(f"{key}Method: {result.method}."), Table("", "steps", columns, rows)
+    method, table = Note(f"{key}Method: {result.method}."), TableBlock("", "steps", columns, rows)
     return Section("steps", "Decomposition", [method, table, Note(last)])
 
 

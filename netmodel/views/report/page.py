@@ -17,9 +17,8 @@ from netmodel.network.input.source_location import Layout
 from netmodel.results import Result
 from netmodel.views import numbers
 from netmodel.views.charts.common import rendered
-from netmodel.views.diagram import Diagram
+from netmodel.views.diagram import Diagram, svg_for_page
 from netmodel.views.diagram.limits import TooLarge
-from netmodel.views.diagram.svg import as_svg
 from netmodel.views.report import answer
 from netmodel.views.report.document import TEXT, Chart, Section
 from netmodel.views.report.findings import element_order
@@ -75,9 +74,9 @@ def _picture(result: Result) -> _Picture:
         except TooLarge:
             note = "The layout is too large to draw in full, so this is the collapsed diagram."
             diagram = Diagram(result, collapsed=True)
-        return _Picture(Markup(as_svg(diagram._scene, outlines=False)), note)
+        return _Picture(Markup(svg_for_page(diagram)), note)
     except LayoutError as error:
-        cause = str(error).removeprefix(f"{result._network.file}: ")
+        cause = str(error).removeprefix(f"{result.file}: ")
         return _Picture(None, f"There is no diagram: {cause}.")
 
 

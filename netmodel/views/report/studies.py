@@ -25,7 +25,7 @@ from netmodel.views.report.document import (
     Points,
     Section,
     Style,
-    Table,
+    TableBlock,
 )
 from netmodel.views.text import studies as study_text
 from netmodel.views.wording import mark
@@ -94,10 +94,10 @@ def _sweep(study: SweepResult, sheet: str) -> list[Block]:
 
 def _size(study: SizeResult, sheet: str) -> list[Block]:
     columns = [("Element", TEXT), ("Cause", TEXT), (f"Lost, t/h{mark(study.certainty)}", FLOW)]
-    limits = [(own.element, own.cause, own.shortfall) for own in study.limited_by]
+    limits = [(share.element, share.cause, share.shortfall) for share in study.limited_by]
     return [
         _facts(study_text.size_facts(study)),
-        Table("What sets the ceiling", f"{sheet} ceiling", columns, limits),
+        TableBlock("What sets the ceiling", f"{sheet} ceiling", columns, limits),
         Chart(f"K_n against {study.name}", partial(study_charts.plot_size, study)),
         _figures(study, "The values tried", sheet),
     ]
@@ -107,14 +107,20 @@ def _upgrade(study: UpgradeResult, sheet: str) -> list[Block]:
     columns = [("Chosen option", TEXT), ("Cost", _COST), ("Adds to the rest, t/h", FLOW)]
     columns += [("t a year", WHOLE), ("Certainty", TEXT)]
     rows = [
-        (own.option, own.cost, own.gain.throughput, own.gain.annual_tonnes, own.gain.certainty)
-        if own.gain
-        else (own.option, own.cost, None, None, "the rest need it")
-        for own in study.purchases
+        (
+            purchase.option,
+            purchase.cost,
+            purchase.gain.throughput,
+            purchase.gain.annual_tonnes,
+            purchase.gain.certainty,
+        )
+        if purchase.gain
+        else (purchase.option, purchase.cost, None, None, "the rest need it")
+        for purchase in study.purchases
     ]
     return [
         _facts(study_text.upgrade_facts(study)),
-        Table("What each chosen option brings", f"{sheet} choice", columns, rows),
+        TableBlock("What each chosen option brings", f"{sheet} choice", columns, rows),
         Chart("What each budget buys", partial(study_charts.plot_upgrade, study)),
         _figures(study, "The best set for every budget", sheet),
     ]
@@ -138,7 +144,7 @@ def _facts(pairs: Iterable[tuple[str, str]]) -> Facts:
 
 def _figures(
     study: StudyResult, title: str, sheet: str, on_page: Literal["open", "folded"] = "folded"
-) -> Table:
+) -> TableBlock:
     keys, *given = study.to_rows()
     columns = {key: [row[number] for row in given] for number, key in enumerate(keys)}
     bounds = _BOUNDS if "throughput" in columns else {}
@@ -152,7 +158,7 @@ def _figures(
         plain = (key.capitalize() if key.isalpha() else key, style)
         headings.append(_COLUMNS.get(key) or bounds.get(key, plain))
         shown.append(cells)
-    return Table(title, sheet, headings, list(zip(*shown, strict=True)), on_page)
+    return TableBlock(title, sheet, headings, list(zip(*shown, strict=True)), on_page)
 
 
 _KINDS: dict[type, tuple[str, str, Callable[[Any, str], list[Block]]]] = {

@@ -13,7 +13,16 @@ from openpyxl.utils import get_column_letter
 from netmodel.formats.tables.layout_writer import layout_sheets
 from netmodel.formats.tables.writing import check_fit, style_heading, xlsx_cell
 from netmodel.network.input.source_location import Layout
-from netmodel.views.report.document import TEXT, Block, Facts, Note, Points, Section, Style, Table
+from netmodel.views.report.document import (
+    TEXT,
+    Block,
+    Facts,
+    Note,
+    Points,
+    Section,
+    Style,
+    TableBlock,
+)
 
 _SUMMARY_WIDTHS = (48, 16, 16, 14)
 _LETTERS_IN_A_LINE = 100
@@ -26,7 +35,7 @@ def workbook(layout: Layout, sections: Sequence[Section], title: str) -> bytes:
         block
         for section in sections
         for block in section.blocks
-        if isinstance(block, Table) and block.sheet and block.rows
+        if isinstance(block, TableBlock) and block.sheet and block.rows
     ]
     inputs = layout_sheets(layout)
     for rows in (*inputs.values(), *(table.rows for table in tables)):
@@ -129,8 +138,8 @@ def _summary_rows(sheet: Any, block: Block, subject: str) -> Iterator[list[Any]]
             yield from ([_title(sheet, title, 11)] for _ in range(bool(title)))
             for point in points:
                 yield from lines(f"• {point}")
-        case Table(title, name, _, rows) if name and rows:
+        case TableBlock(title, name, _, rows) if name and rows:
             yield from lines(f"{title or subject}: see the sheet '{name}'.")
-        case Table(title, _, columns, rows) if rows:
+        case TableBlock(title, _, columns, rows) if rows:
             yield from ([], [_title(sheet, title, 11)], _headings(sheet, columns))
             yield from (_cells(sheet, columns, row) for row in rows)

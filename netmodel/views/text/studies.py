@@ -29,10 +29,10 @@ def _thinned(items: Sequence[_T], most: int) -> list[_T]:
     return [items[round(i * (len(items) - 1) / (most - 1))] for i in range(most)]
 
 
-def _delivers(own: Performance) -> str:
+def _delivers(performance: Performance) -> str:
     return (
-        f"K_n {own.k_n:.4f}, {flow(own.throughput)} t/h, {whole(own.annual_tonnes)} t a year "
-        f"({words.trust(own)})"
+        f"K_n {performance.k_n:.4f}, {flow(performance.throughput)} t/h, "
+        f"{whole(performance.annual_tonnes)} t a year ({words.trust(performance)})"
     )
 
 
@@ -49,15 +49,15 @@ def comparison_text(result: Comparison) -> str:
     first, *others = result.designs
     totals = [
         [
-            own.name,
-            f"{own.k_n:.4f}",
-            flow(own.throughput),
-            whole(own.annual_tonnes),
-            words.trust(own),
+            design.name,
+            f"{design.k_n:.4f}",
+            flow(design.throughput),
+            whole(design.annual_tonnes),
+            words.trust(design),
         ]
-        for own in result.designs
+        for design in result.designs
     ]
-    gains = [[own.name, *_gain_cells(own.gain)] for own in others]
+    gains = [[design.name, *_gain_cells(design.gain)] for design in others]
     return sections(
         table(["Design", "K_n", "t/h", "t a year", "Certainty"], totals, "<>>><"),
         table([f"Gain over {first.name}", "t/h", "t a year", "Certainty"], gains, "<>><"),
@@ -67,8 +67,14 @@ def comparison_text(result: Comparison) -> str:
 
 def comparison_notes(result: Comparison) -> list[str]:
     """What differs in each design, and what cutting their lines alike did."""
-    notes = [_differences(own.name, own.differences) for own in result.designs if own.differences]
-    if shifts := [f"{own.name} by {own.shift:+.3g} t/h" for own in result.designs if own.shift]:
+    notes = [
+        _differences(design.name, design.differences)
+        for design in result.designs
+        if design.differences
+    ]
+    if shifts := [
+        f"{design.name} by {design.shift:+.3g} t/h" for design in result.designs if design.shift
+    ]:
         moves = printable(", ".join(shifts))
         notes.append(f"All lines are cut alike. That alone moves {moves}, which no gain includes.")
     return notes
@@ -79,11 +85,11 @@ def _differences(name: str, differences: tuple[Difference, ...]) -> str:
         return "none" if value is None else value if isinstance(value, str) else rate(value, 6)
 
     lines = [
-        f"{'.'.join(filter(None, (own.name, own.attribute)))}: "
-        f"{shown(own.before)} → {shown(own.after)}"
-        if own.change == "changed"
-        else f"{own.change}: {own.name}"
-        for own in differences[:_MOST_LISTED]
+        f"{'.'.join(filter(None, (difference.name, difference.attribute)))}: "
+        f"{shown(difference.before)} → {shown(difference.after)}"
+        if difference.change == "changed"
+        else f"{difference.change}: {difference.name}"
+        for difference in differences[:_MOST_LISTED]
     ]
     if hidden := len(differences) - len(lines):
         lines.append(f"and {hidden} more, which --json lists")
@@ -101,11 +107,15 @@ def _listing(result: SweepResult) -> tuple[str, int]:
     rows = []
     for row in _thinned(result.rows, _MOST_ROWS):
         values = map(words.setting, row.values, (axis.are_factors for axis in result.axes))
-        own = row.performance
+        performance = row.performance
         figures = ["-", "-", "-", textwrap.shorten(f"failed: {row.error}", 80, placeholder="…")]
-        if own:
-            figures = [f"{own.k_n:.4f}", flow(own.throughput), whole(own.annual_tonnes)]
-            figures.append(words.trust(own))
+        if performance:
+            figures = [
+                f"{performance.k_n:.4f}",
+                flow(performance.throughput),
+                whole(performance.annual_tonnes),
+            ]
+            figures.append(words.trust(performance))
         rows.append([*values, *figures])
     headers = [*map(words.axis_title, result.axes), "K_n", "t/h", "t a year", "Certainty"]
     return table(headers, rows, ">" * (len(headers) - 1) + "<"), len(rows)
@@ -122,9 +132,12 @@ def _grid(result: SweepResult) -> tuple[str, int]:
         for y in ys
     ]
     margins = [
-        own.k_n * (own.bounds[1] - own.bounds[0]) / 2 / own.throughput
+        performance.k_n
+        * (performance.bounds[1] - performance.bounds[0])
+        / 2
+        / performance.throughput
         for row in cells.values()
-        if (own := row.performance) and own.throughput
+        if (performance := row.performance) and performance.throughput
     ]
     trust = result.certainty
     within = (
@@ -154,7 +167,7 @@ def size_facts(result: SizeResult) -> Facts:
 
 
 def size_text(result: SizeResult) -> str:
-    limits = [[own.element, own.cause, flow(own.shortfall)] for own in result.limited_by]
+    limits = [[share.element, share.cause, flow(share.shortfall)] for share in result.limited_by]
     headers = ["What sets the ceiling", "Cause", f"t/h lost{mark(result.certainty)}"]
     return sections(facts(size_facts(result)), table(headers, limits, "<<") if limits else "")
 
@@ -198,8 +211,12 @@ def upgrade_facts(result: UpgradeResult) -> Facts:
 def upgrade_table(result: UpgradeResult) -> Table:
     """The chosen options, each with what it adds to the rest."""
     rows = [
-        [own.option, words.amount(own.cost), *(_gain_cells(own.gain) if own.gain else "---")]
-        for own in result.purchases
+        [
+            purchase.option,
+            words.amount(purchase.cost),
+            *(_gain_cells(purchase.gain) if purchase.gain else "---"),
+        ]
+        for purchase in result.purchases
     ]
     return ["Option", "Cost", "Adds to the rest, t/h", "t a year", "Certainty"], rows
 
@@ -211,17 +228,17 @@ def _curve_table(result: UpgradeResult) -> str:
         return some([*added, *dropped], None)
 
     kept = _thinned(result.curve, _MOST_LISTED)
-    points = [own for own in result.curve if own in kept or own.chosen == result.chosen]
+    points = [point for point in result.curve if point in kept or point.chosen == result.chosen]
     rows = [
         [
-            f"{'* ' * (own.chosen == result.chosen)}{words.amount(own.cost)}",
-            f"{own.k_n:.4f}",
-            flow(own.throughput),
-            change(before, own),
+            f"{'* ' * (point.chosen == result.chosen)}{words.amount(point.cost)}",
+            f"{point.k_n:.4f}",
+            flow(point.throughput),
+            change(before, point),
         ]
-        for before, own in itertools.pairwise([points[0], *points])
+        for before, point in itertools.pairwise([points[0], *points])
     ]
-    loose = {own.certainty for own in points} - {"exact"}
+    loose = {point.certainty for point in points} - {"exact"}
     title = (
         f"What other budgets buy ({'proved' if result.curve_optimal else 'not proved'} best, "
         f"{max(loose, default='exact')}; {len(points)} of {len(result.curve)} steps)"
@@ -260,13 +277,13 @@ def uncertainty_table(result: UncertaintyResult) -> Table:
     shown = result.inputs[:_MOST_LISTED]
     rows = [
         [
-            own.name,
-            words.range_text(own),
-            *(f"{k_n:.4f}" for k_n in (own.k_n_at_low, own.k_n_at_high, own.swing)),
+            item.name,
+            words.range_text(item),
+            *(f"{k_n:.4f}" for k_n in (item.k_n_at_low, item.k_n_at_high, item.swing)),
         ]
-        for own in shown
+        for item in shown
     ]
-    loose = max({own.certainty for own in shown} - {"exact"}, default="exact")
+    loose = max({item.certainty for item in shown} - {"exact"}, default="exact")
     return ["Most worth pinning down", "Range", "K_n at low", "at high", f"Swing ({loose})"], rows
 
 

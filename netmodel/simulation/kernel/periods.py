@@ -1,0 +1,41 @@
+"""A histogram of the tonnes delivered in each shift, day, month and year."""
+
+from typing import Any
+
+from netmodel.simulation.kernel.jit import inlined
+from netmodel.simulation.kernel.state import TONNAGE_BINS, Row
+from netmodel.support.arrays import RecordArray
+
+
+@inlined
+def start_periods(date: float, periods: RecordArray) -> None:
+    """The run's hour 0 is the calendar's `date`."""
+    for p in range(len(periods)):
+        period = periods[p]
+        period.origin = -date % period.length * period.on_calendar
+        # A period already under way is number -1, and is not counted.
+        period.count = -1 if period.origin > 0 else 0
+        period.tonnes_before = 0.0
+        period.ends_at = period.origin + (period.count + 1) * period.length
+
+
+@inlined
+def close_periods(run: Row, periods: RecordArray, tonnage: RecordArray, tonnes: float) -> Any:
+    """Count the periods that end now, with `tonnes` delivered so far. Returns the next end."""
+    following = run.hours
+    for p in range(len(periods)):
+        period = periods[p]
+        if period.ends_at <= run.now:
+            if period.count >= 0:
+                amount = tonnes - period.tonnes_before
+                slot = tonnage[p, min(int(amount * period.bins_per_tonne + 0.5), TONNAGE_BINS)]
+                slot.count += 1
+                slot.largest = max(slot.largest, amount)
+                period.squares += amount * amount
+            period.tonnes_before = tonnes
+            period.count += 1
+            period.ends_at = period.origin + (period.count + 1) * period.length
+            if abs(period.ends_at - run.hours) < 1e-9 * period.length:
+                period.ends_at = run.hours
+        following = min(following, period.ends_at)
+    return following
