@@ -43,6 +43,31 @@ class ElementResult(Record):
 
 
 @dataclass(frozen=True)
+class Load(Record):
+    """How hard one element is worked."""
+
+    # The most t/h that it carries at any moment.
+    peak: float
+    # The share of time in which it carries all that its capacity allows.
+    full: float
+    # The share of time in which a face sends something, but less than it would.
+    held_back: float
+
+
+@dataclass(frozen=True)
+class OutletUse(Record):
+    """What one outlet gets. `fed` and `starved` are `None` if it has no capacity."""
+
+    # The mean t/h, and a year's tonnes.
+    delivered: float
+    annual_tonnes: float
+    # `delivered` over its capacity.
+    fed: float | None
+    # The share of time in which it could run and gets nothing.
+    starved: float | None
+
+
+@dataclass(frozen=True)
 class IdlerStops(Record):
     """The stops that one element's idlers cause. They are part of that element's rates."""
 

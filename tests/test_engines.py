@@ -24,6 +24,7 @@ SPACED |= {"length": 60, "idler_spacing": 1.2}
 CREWS = {"idler_model": "crews", "idlers": 50, "idler_life": 900, "idler_tolerance": 2}
 CREWS |= {"idler_mu": 0.1, "idler_crews": 1}
 PLAN = {"maintenance_every": 24, "maintenance_for": 2}
+CYCLE = {"inflow": 20, "peak_inflow": 100, "cycle_time": 1}
 # For each attribute: what the belt has beside it, and a value that should make a difference.
 SAMPLES = {
     "kind": ({}, "junction"),
@@ -57,6 +58,13 @@ SAMPLES = {
     "idler_renewal": (IDLERS, 20),
     "idler_mu": (CREWS, 0.2),
     "idler_crews": (CREWS, 2),
+    "peak_inflow": (CYCLE, 200),
+    "cycle_time": (CYCLE, 2),
+    "cycle_steps": ({}, "1 h @ 100; 10 min @ 30 t/h; 1 h @ 0"),
+    "cycle_cv": (CYCLE, 1),
+    "startup_time": ({}, 0.1),
+    "roster": ({}, "Mon-Fri 06:00-22:00"),
+    "resume_level": ({"storage": 100}, 0.5),
     "failures": ({}, "interlocked"),
     "crews": ({}, 1),
     "operating_hours": ({}, 5000),

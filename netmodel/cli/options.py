@@ -63,6 +63,15 @@ class LayoutOptions:
     operating_hours: Annotated[
         str | None, flag("--operating-hours", "H", "Working hours a year (default 8760).")
     ] = None
+    roster: Annotated[
+        str | None, flag("--roster", "HOURS", "The default roster, as 'Mon-Fri 06:00-22:00'.")
+    ] = None
+    campaigns: Annotated[
+        str | None, flag("--campaigns", "TIMES", "The cargo timetable, as 'ore 17 h; waste 6 h'.")
+    ] = None
+    changeover: Annotated[
+        str | None, flag("--changeover", "H", "The idle time after each campaign.")
+    ] = None
     encoding: Annotated[
         str | None, flag("--encoding", "NAME", "The files' encoding, such as cp1251.")
     ] = None
@@ -81,6 +90,7 @@ class LayoutOptions:
         from netmodel.formats import join_table, load
         from netmodel.network.input.headings import canonical
         from netmodel.network.input.overrides import with_settings
+        from netmodel.network.input.source_location import origin_of
 
         if self.data_sheet and not self.data:
             raise LayoutError("--data-sheet has no effect without --data")
@@ -98,12 +108,16 @@ class LayoutOptions:
             "outlets": self.outlets
             and (self.outlets[0] if len(self.outlets) == 1 else self.outlets),
             "operating_hours": self.operating_hours,
+            "roster": self.roster,
+            "campaigns": self.campaigns,
+            "changeover": self.changeover,
         }
         for name, value in flags.items():
             if value is not None:
                 for key in [key for key in layout.graph if canonical(key) == name]:
                     del layout.graph[key]
                 layout.graph[name] = value
+                origin_of(layout).overrides |= {(None, name)}
         return layout
 
 

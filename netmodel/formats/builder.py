@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 import networkx as nx
@@ -10,12 +11,22 @@ from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, Pairs, settled
+from netmodel.network.check import check_with_notes
 from netmodel.network.input.attributes import is_blank
 from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes, is_belt
-from netmodel.network.input.source_location import LOOSE_ARROWS, Layout, Origin, set_origin
+from netmodel.network.input.headings import recognise
+from netmodel.network.input.source_location import (
+    LOOSE_ARROWS,
+    Layout,
+    Origin,
+    origin_of,
+    set_origin,
+)
 
 VERSION_KEY = "netmodel_format"
-VERSION = 1
+# The newest format. A layout is saved in the oldest that has all its attributes.
+VERSION = 2
+_NEWER_KINDS = ("cause", "plant")
 
 
 class Arrow(NamedTuple):
@@ -68,7 +79,7 @@ class Draft:
         """Set graph attributes. The format version is checked here, and not kept."""
         for key, value in settled(pairs).items():
             if key == VERSION_KEY:
-                _check_version(value)
+                self.origin.version = _checked_version(value)
                 self.is_ours = True
             else:
                 self.graph[key] = value
@@ -133,10 +144,27 @@ def _filled(data: Data) -> Data:
     return {k: v for k, v in data.items() if type(v) is float or not is_blank(v)}
 
 
-def _check_version(version: object) -> None:
+def version_of(layout: Layout) -> int:
+    """The format in which to save a layout that is `ready_to_save`."""
+    nodes = [data for _, data in layout.nodes(data=True)]
+    keys = {key for data in (layout.graph, *nodes) for key in data}
+    versions = (attribute.since for key in keys if (attribute := recognise(key)[0]))
+    if max(versions, default=1) == 1:
+        return VERSION if any(data.get("kind") in _NEWER_KINDS for data in nodes) else 1
+    if origin_of(layout).version == 1:
+        # Words that were notes in the file that it came from stay notes.
+        with suppress(LayoutError):
+            checked = check_with_notes(layout)[1]
+            return VERSION if checked is layout else version_of(checked)
+    return VERSION
+
+
+def _checked_version(version: object) -> int:
     """Refuse a file saved in a format that this release does not know."""
-    if str(version).strip() not in (str(VERSION), f"{VERSION}.0"):
+    text = str(version).strip().removesuffix(".0")
+    if text not in map(str, range(1, VERSION + 1)):
         raise LayoutError(
             f"saved in format version {quoted(version)}, but this netmodel reads up to "
             f"version {VERSION}. Install a newer netmodel"
         )
+    return int(text)

@@ -11,7 +11,7 @@ from netmodel.formats.builder import Draft
 from netmodel.formats.source import Source
 from netmodel.formats.values import as_text, settled
 from netmodel.network.input.belts_on_arrows import is_belt
-from netmodel.network.input.source_location import UNDIRECTED, Layout
+from netmodel.network.input.source_location import UNDIRECTED, Layout, origin_of
 
 
 def ready_to_save(layout: Layout) -> Layout:
@@ -32,6 +32,8 @@ def ready_to_save(layout: Layout) -> Layout:
                 f"the defaults in graph[{owner!r}] have no effect: open the file with netmodel.read"
             )
     draft = Draft(Source("", b""))
+    origin = origin_of(layout)
+    draft.origin.version, draft.origin.overrides = origin.version, origin.overrides
     draft.add_settings(_pairs(graph))
     for name, data in layout.nodes(data=True):
         draft.add_element(_encodable(str(name)), node | settled(_pairs(data)))

@@ -1,29 +1,63 @@
 """From any DiGraph to a Network, with every fault reported at once."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 
 from netmodel.errors import LayoutError, Notice, listed, quoted
+from netmodel.network.cargo import check_cargo
+from netmodel.network.causes import check_derating
 from netmodel.network.check_element import NO_RELIABILITY_DATA, check_elements
+from netmodel.network.check_operation import roster_from
 from netmodel.network.flow_order import a_cycle, flow_order
 from netmodel.network.input.attribute_values import Values, read_values, unknown_hint
 from netmodel.network.input.attributes import is_blank, plain_key
 from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes
 from netmodel.network.input.findings import Findings
 from netmodel.network.input.headings import DESCRIPTIVE, canonical, likely_meant, recognise
+from netmodel.network.input.older_formats import without_notes
+from netmodel.network.input.sequence_text import parse_campaigns
 from netmodel.network.input.source_location import LOOSE_ARROWS, UNDIRECTED, Layout, origin_of
 from netmodel.network.input.spelling import did_you_mean, look_alikes
 from netmodel.network.lines import find_lines, placeholders_that_cut
-from netmodel.network.model import HOURS_A_YEAR, Element, Network
+from netmodel.network.model import HOURS_A_YEAR, Element, Network, Timetable
+
+# The word must end the name, but for a number or a letter: a `bin feeder` is no bin.
+_BIN = re.compile(
+    r"(?:(?<![^\W_])(?:bin|bunker|silo|stockpile|hopper)|^бункер(?:\s\w+)?|\sбункер)"
+    r"[\s_#№-]*(?:\d+|(?<=[\s_])\w)?$",
+    re.IGNORECASE,
+)
 
 
 def check(layout: Layout, **settings: object) -> Network:
     """Check `layout`, which is left unchanged. `settings` override its graph attributes."""
+    return check_with_notes(layout, **settings)[0]
+
+
+def check_with_notes(layout: Layout, **settings: object) -> tuple[Network, Layout]:
+    """Also returns the layout without the notes of an older format, which the check passed over."""
+    warnings: list[Notice] = []
+    while True:
+        try:
+            network = _check(layout, settings)
+        except LayoutError as error:
+            layout, notes = without_notes(layout, error.problems)
+            if not notes:
+                raise
+            warnings += notes
+        else:
+            return replace(
+                network, warnings=(*network.warnings, *warnings)
+            ) if warnings else network, layout
+
+
+def _check(layout: Layout, settings: Mapping[str, object]) -> Network:
     if not isinstance(layout, nx.Graph):
         raise LayoutError(
             f"a layout is a networkx.DiGraph, not a {type(layout).__name__}; "
@@ -45,6 +79,9 @@ def check(layout: Layout, **settings: object) -> Network:
     feeders = _turned_round(successors)
     raw = [data for _, data in layout.nodes(data=True)]
     elements = check_elements(names, raw, feeders, successors, findings)
+    if "roster" in graph:
+        elements = _with_default_roster(elements, raw, str(graph["roster"]))
+    targets = _take_cause_arrows(elements, successors, feeders, findings)
     if not any(element.inflow for element in elements) and not any(
         _concerns_inflow(problem) for problem in findings.problems
     ):
@@ -54,13 +91,18 @@ def check(layout: Layout, **settings: object) -> Network:
         )
     order = flow_order(names, successors, feeders)
     if len(order) < len(names):
-        findings.refuse("cycle", f"the arrows form a cycle: {a_cycle(names, successors, order)}")
+        findings.refuse("cycle", _about_a_cycle(a_cycle(names, successors, order)))
     outlets = _declared_outlets(elements, raw, graph.get("outlets"), findings)
-    _check_dead_ends(names, successors, feeders, outlets, findings)
+    _check_dead_ends(names, successors, feeders, outlets, targets, findings)
+    _check_calendar(elements, graph, findings)
     _warn_of_arrow_data(layout, findings)
     findings.raise_problems()
 
-    network = _assemble(elements, successors, order, graph, findings.origin.file)
+    network = _assemble(elements, successors, order, targets, graph, findings.origin.file)
+    check_derating(network, findings)
+    if network.timetable or any(element.cargo for element in elements):
+        check_cargo(network, findings)
+    findings.raise_problems()
     _warn_of_oddities(network, graph, findings)
     return replace(network, warnings=findings.warnings())
 
@@ -68,7 +110,66 @@ def check(layout: Layout, **settings: object) -> Network:
 def _concerns_inflow(problem: Notice) -> bool:
     """Whether a problem already explains a missing inflow, such as a misspelling of that key."""
     key = problem.attribute
-    return problem.code == "no-inflow" or canonical(likely_meant(key) or key) == "inflow"
+    meant = canonical(key) if recognise(key)[0] else canonical(likely_meant(key))
+    return problem.code == "no-inflow" or meant in ("inflow", "cycle_steps", "peak_inflow")
+
+
+def _about_a_cycle(cycle: str) -> str:
+    text = f"the arrows form a cycle: {cycle}"
+    if cycle.count(" -> ") in (2, 4):
+        text += (
+            ". If this is a reversible belt, draw one belt for each direction. Start each just "
+            "before its transfer point and end it just after the other, so that they form no loop"
+        )
+    return text
+
+
+def _with_default_roster(
+    elements: list[Element], raw: list[dict[Any, Any]], text: str
+) -> list[Element]:
+    roster = roster_from(text)
+    return [
+        element
+        if element.kind == "cause" or _states(data, "roster")
+        else element._replace(roster=roster)
+        for element, data in zip(elements, raw, strict=True)
+    ]
+
+
+def _take_cause_arrows(
+    elements: list[Element],
+    successors: list[list[int]],
+    feeders: list[list[int]],
+    findings: Findings,
+) -> dict[int, list[int]]:
+    """Each cause's targets. Its arrows are removed from `successors` and `feeders`."""
+    targets = {i: successors[i] for i, element in enumerate(elements) if element.kind == "cause"}
+    for i, heads in targets.items():
+        name = elements[i].name
+        if feeders[i]:
+            pointing = listed(elements[tail].name for tail in feeders[i])
+            cause = f"nothing may point at a cause, but {pointing} does. Turn the arrow round"
+            findings.refuse("bad-cause", cause, name, "kind")
+        elif not heads:
+            cause = "this cause points at nothing. Draw an arrow to each element that it stops"
+            findings.refuse("bad-cause", cause, name, "kind")
+    for i, heads in targets.items():
+        successors[i] = []
+        for head in heads:
+            feeders[head].remove(i)
+    return targets
+
+
+def _check_calendar(elements: list[Element], graph: Values, findings: Findings) -> None:
+    if "operating_hours" in graph and (rostered := [e.name for e in elements if e.roster]):
+        cause = (
+            "a roster and operating_hours would take the same hours off twice. "
+            "Remove operating_hours: with a roster, a year has 8760 hours"
+        )
+        for name in [None] if "roster" in graph else rostered:
+            findings.refuse("hours-taken-twice", cause, name, "roster")
+    if "changeover" in graph and "campaigns" not in graph:
+        findings.warn("no-effect", "changeover has no effect without campaigns", None, "changeover")
 
 
 def _turned_round(successors: Sequence[Sequence[int]]) -> list[list[int]]:
@@ -122,7 +223,9 @@ def _declared_outlets(
 ) -> set[int]:
     names = [element.name for element in elements]
     declared = {
-        i for i, element in enumerate(elements) if element.kind == "outlet" and _states_kind(raw[i])
+        i
+        for i, element in enumerate(elements)
+        if element.kind == "outlet" and _states(raw[i], "kind")
     }
     if named is not None:
         position = {name: i for i, name in enumerate(names)}
@@ -142,6 +245,7 @@ def _check_dead_ends(
     successors: list[list[int]],
     feeders: list[list[int]],
     outlets: set[int],
+    causes: Container[int],
     findings: Findings,
 ) -> None:
     for i in sorted(outlets):
@@ -152,7 +256,7 @@ def _check_dead_ends(
                 f"an outlet ends the route, but this one leads to {onward}",
                 names[i],
             )
-    dead_ends = [i for i, heads in enumerate(successors) if not heads]
+    dead_ends = [i for i, heads in enumerate(successors) if not heads and i not in causes]
     if not outlets and len(dead_ends) == 1:
         return
     # An element with no arrows at all is the likelier fault, so the true outlet is not blamed.
@@ -168,8 +272,8 @@ def _check_dead_ends(
         findings.refuse("dead-end", f"a dead end{advice}{hint}", names[i])
 
 
-def _states_kind(data: Mapping[Any, Any]) -> bool:
-    return any(canonical(key) == "kind" and not is_blank(value) for key, value in data.items())
+def _states(data: Mapping[Any, Any], attribute: str) -> bool:
+    return any(canonical(key) == attribute and not is_blank(value) for key, value in data.items())
 
 
 def _outlet_names(named: object, known: Mapping[str, int]) -> list[str]:
@@ -204,8 +308,16 @@ def _warn_of_arrow_data(layout: Layout, findings: Findings) -> None:
 
 
 def _assemble(
-    elements: list[Element], successors: list[list[int]], order: list[int], graph: Values, file: str
+    elements: list[Element],
+    successors: list[list[int]],
+    order: list[int],
+    targets: dict[int, list[int]],
+    graph: Values,
+    file: str,
 ) -> Network:
+    causes = sorted(targets, key=lambda i: elements[i].name)
+    if causes:
+        order = [i for i in order if i not in targets] + causes
     rank = [0] * len(order)
     for new, old in enumerate(order):
         rank[old] = new
@@ -220,12 +332,24 @@ def _assemble(
         successors=heads,
         predecessors=tuple(map(tuple, tails)),
         lines=find_lines(ordered, heads, tails),
-        outlets=tuple(i for i, onward in enumerate(heads) if not onward),
+        outlets=tuple(
+            i for i, onward in enumerate(heads[: len(heads) - len(causes)]) if not onward
+        ),
         failures=graph.get("failures", "line"),
         crews=int(graph["crews"]) if "crews" in graph else None,
         operating_hours=graph.get("operating_hours", HOURS_A_YEAR),
         file=file,
+        targets=tuple(tuple(sorted(rank[head] for head in targets[i])) for i in causes),
+        timetable=Timetable(parse_campaigns(graph["campaigns"]), graph.get("changeover", 0.0))
+        if "campaigns" in graph
+        else None,
     )
+
+
+def _looks_like_a_cause(network: Network, i: int) -> bool:
+    element = network.elements[i]
+    has_only_rates = bool(element.rates.gamma) and element.capacity == math.inf
+    return has_only_rates and bool(network.successors[i]) and not network.predecessors[i]
 
 
 def _warn_of_oddities(network: Network, graph: Values, findings: Findings) -> None:
@@ -234,8 +358,21 @@ def _warn_of_oddities(network: Network, graph: Values, findings: Findings) -> No
         if fed[i] or element.inflow:
             for head in network.successors[i]:
                 fed[head] = True
-        elif element.kind not in ("junction", "face") and element.capacity:
-            findings.warn("unfed", "nothing feeds these, so they carry nothing", element.name)
+        elif element.kind not in ("junction", "face", "cause") and element.capacity:
+            text = "nothing feeds these, so they carry nothing"
+            if _looks_like_a_cause(network, i):
+                text += ". If they stop what they point at, as a substation does, give kind=cause"
+            findings.warn("unfed", text, element.name)
+        if (
+            element.kind != "bunker"
+            and 0 < element.capacity < math.inf
+            and _BIN.search(element.name)
+        ):
+            text = (
+                "these are named like bunkers, but have no storage and hold nothing. "
+                "capacity is in t/h; for tonnes held, give storage"
+            )
+            findings.warn("bin-without-storage", text, element.name, "capacity")
     if network.failures == "line":
         for name in placeholders_that_cut(network):
             findings.warn(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from netmodel.errors import LayoutError
+from netmodel.network.check_operation import with_operation
 from netmodel.network.input.attribute_values import Values, read_values, unknown_hint
 from netmodel.network.input.attributes import is_blank
 from netmodel.network.input.findings import Findings
@@ -16,6 +17,7 @@ from netmodel.reliability.time_distributions import TimeLaw
 NO_RELIABILITY_DATA = "no reliability data, so taken never to fail"
 
 _BASIC = frozenset({"kind", "inflow", "capacity", *QUANTITY_OF})
+_OF_A_CAUSE = ("uptime", "repair", "maintenance", "priority", "derated_to", *QUANTITY_OF)
 _PLAIN = frozenset({float, int, str})
 # After this many distinct elements in a row, stop looking for repeats.
 _PATIENCE = 200
@@ -63,9 +65,10 @@ def check_element(
     problems_before = len(findings.problems)
     values = read_values(raw, name, findings)
     inflow = values.get("inflow", 0.0)
-    kind: Kind = values.get("kind") or (
+    stated_kind = values.get("kind")
+    kind: Kind = (stated_kind if stated_kind != "plant" else None) or (
         "bunker" if "storage" in values
-        else "face" if inflow and is_first
+        else "face" if (inflow or "cycle_steps" in values) and is_first
         else "outlet" if is_last
         else "conveyor"
     )  # fmt: skip
@@ -84,23 +87,42 @@ def check_element(
     )
     if not is_readable:
         return element
+    if kind == "cause" or "derated_to" in values:
+        _check_cause(element, values, findings)
     if not _BASIC.issuperset(values):
         element = _with_details(element, values, findings)
     if kind == "bunker" and "storage" not in values:
         findings.refuse("no-storage", "a bunker needs a storage, in tonnes", name)
-    elif kind == "face" and "inflow" not in values:
+    elif kind == "face" and "inflow" not in values and "cycle_steps" not in values:
         findings.refuse("no-inflow", "a face needs an inflow, in t/h", name)
     if not element.capacity:
-        return element.with_gamma(0)._replace(maintenance=None)
+        return element.not_built()
     if rates.gamma > 1:
         findings.warn(
             "gamma-above-1",
             "gamma is above 1, so down more than up; are lambda and mu swapped?",
             name,
         )
-    elif kind == "conveyor" and not element.rates.gamma and values.keys().isdisjoint(QUANTITY_OF):
+    elif (
+        kind in ("conveyor", "cause")
+        and not element.rates.gamma
+        and values.keys().isdisjoint(QUANTITY_OF)
+    ):
         findings.warn("no-rates", NO_RELIABILITY_DATA, name)
     return element
+
+
+def _check_cause(element: Element, values: Values, findings: Findings) -> None:
+    if element.kind != "cause":
+        cause = "only a cause derates. Draw one with kind=cause, and an arrow to this element"
+        findings.refuse("bad-cause", cause, element.name, "derated_to")
+        return
+    for key in values:
+        if key not in _BASIC - {"inflow", "capacity"} and not key.startswith(_OF_A_CAUSE):
+            cause = (
+                "a cause carries nothing, and has only rates, laws, planned stops and a priority"
+            )
+            findings.refuse("bad-cause", cause, element.name, key)
 
 
 def _with_details(element: Element, values: Values, findings: Findings) -> Element:
@@ -120,11 +142,12 @@ def _with_details(element: Element, values: Values, findings: Findings) -> Eleme
         uptime=_time_law("uptime", name, values, findings),
         repair=_time_law("repair", name, values, findings),
     )
-    return element.with_modes(own_mode, *[idlers] if idlers else [])._replace(
+    element = element.with_modes(own_mode, *[idlers] if idlers else [])._replace(
         storage=values.get("storage", 0.0),
         priority=values.get("priority", 0.0),
         maintenance=_maintenance(name, values, findings),
     )
+    return with_operation(element, values, findings)
 
 
 def _idler_mode(name: str, values: Values, findings: Findings) -> FailureMode | None:

@@ -16,7 +16,8 @@ def layout_of(network: Network) -> Layout:
     elements = network.elements
     layout: Layout = nx.DiGraph(**_settings(network))
     layout.add_nodes_from((element.name, _attributes(element)) for element in elements)
-    for element, heads in zip(elements, network.successors, strict=True):
+    arrows = (*network.successors[: network.carrier_count], *network.targets)
+    for element, heads in zip(elements, arrows, strict=True):
         layout.add_edges_from((element.name, elements[head].name) for head in heads)
     return layout
 
@@ -25,7 +26,11 @@ def _settings(network: Network) -> dict[str, Any]:
     settings: dict[str, Any] = {"failures": network.failures}
     if network.crews is not None:
         settings["crews"] = network.crews
-    settings["operating_hours"] = network.operating_hours
+    if not any(element.roster for element in network.elements):
+        settings["operating_hours"] = network.operating_hours
+    if timetable := network.timetable:
+        settings["campaigns"] = "; ".join(f"{c} {hours:.15g} h" for c, hours in timetable.campaigns)
+        settings["changeover"] = timetable.changeover
     # A single dead end is the outlet in any case.
     if len(network.outlets) > 1:
         settings["outlets"] = [network.elements[i].name for i in network.outlets]
@@ -52,4 +57,19 @@ def _attributes(element: Element) -> dict[str, Any]:
     if element.maintenance:
         keys = ("maintenance_every", "maintenance_for", "maintenance_start")
         data.update(zip(keys, element.maintenance, strict=True))
+    data |= _cycle_attributes(element)
+    if element.roster:
+        data["roster"] = str(element.roster)
+    for key in ("startup_time", "resume_level", "cargo", "derated_to"):
+        if getattr(element, key) != Element._field_defaults[key]:
+            data[key] = getattr(element, key)
     return data | dict(element.idlers.values if element.idlers else ())
+
+
+def _cycle_attributes(element: Element) -> dict[str, Any]:
+    if (cycle := element.cycle) is None:
+        return {}
+    if len(cycle.steps) == 2 and not cycle.steps[1][1]:
+        return {"peak_inflow": cycle.peak, "cycle_time": cycle.hours, "cycle_cv": cycle.cv}
+    steps = "; ".join(f"{hours * 60:.13g} min @ {rate:.15g} t/h" for hours, rate in cycle.steps)
+    return {"cycle_steps": steps, "cycle_cv": cycle.cv}

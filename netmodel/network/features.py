@@ -7,6 +7,8 @@ checked network. So a layout with a feature that no engine models is refused, no
 from collections.abc import Iterable
 from enum import Enum
 
+from netmodel.network.cargo import cargo_routes, has_cargo
+from netmodel.network.causes import carriers, shared_causes
 from netmodel.network.model import Element, Network
 
 
@@ -19,6 +21,12 @@ class Feature(Enum):
     INTERLOCKS = "interlocked failures"
     PLANNED_STOPS = "planned stops"
     SCARCE_CREWS = "a limited number of repair crews"
+    CYCLES = "face cycles"
+    STARTUPS = "start-up times"
+    ROSTERS = "rosters"
+    CAUSES = "causes"
+    CARGO = "separate cargoes"
+    CAMPAIGNS = "campaigns"
 
 
 # Every layout has these: routes with priorities, and failure modes with any time distributions.
@@ -33,9 +41,15 @@ def features_of(network: Network) -> frozenset[Feature]:
     found = set(element_features(network.elements))
     if network.failures == "interlocked":
         found.add(Feature.INTERLOCKS)
+    if network.targets:
+        found.add(Feature.CAUSES)
+    if has_cargo(network):
+        found.add(Feature.CARGO)
+        if cargo_routes(network).shared:
+            found.add(Feature.CAMPAIGNS)
     if crews_are_scarce(network):
         found.add(Feature.SCARCE_CREWS)
-    return frozenset(found)
+    return BASIC if found == BASIC else frozenset(found)
 
 
 def element_features(elements: Iterable[Element]) -> frozenset[Feature]:
@@ -46,6 +60,9 @@ def element_features(elements: Iterable[Element]) -> frozenset[Feature]:
     present = {
         Feature.BUNKERS: any(element.stores for element in special),
         Feature.PLANNED_STOPS: any(element.maintenance for element in special),
+        Feature.CYCLES: any(element.cycle for element in special),
+        Feature.STARTUPS: any(element.startup_time for element in special),
+        Feature.ROSTERS: any(element.roster for element in special),
     }
     return BASIC.union(feature for feature, is_present in present.items() if is_present)
 
@@ -54,8 +71,11 @@ def crews_are_scarce(network: Network) -> bool:
     """Whether more elements can be failed at once than there are crews."""
     if network.crews is None:
         return False
+    shared = sum(bool(cause.element.rates.gamma) for cause in shared_causes(network))
+    network = carriers(network)
     gammas = [element.rates.gamma for element in network.elements]
-    return network.crews < sum(any(gammas[i] for i in group) for group in network.stop_groups)
+    groups = sum(any(gammas[i] for i in group) for group in network.stop_groups)
+    return (network.crews or 0) < groups + shared
 
 
 def in_words(features: frozenset[Feature]) -> str:

@@ -86,9 +86,11 @@ def test_files_of_version_1_still_open(suffix):
 @pytest.mark.parametrize("suffix", ["dot", "graphml", "gexf", "gml", "json", "xlsx"])
 def test_a_newer_version_is_refused(suffix, tmp_path, monkeypatch):
     module = {"dot": "dot.writer", "json": "exchange.node_link", "xlsx": "tables.layout_writer"}
-    monkeypatch.setattr(f"netmodel.formats.{module.get(suffix, f'exchange.{suffix}')}.VERSION", 2)
+    monkeypatch.setattr(
+        f"netmodel.formats.{module.get(suffix, f'exchange.{suffix}')}.version_of", lambda _: 3
+    )
     write(frozen_layout(), tmp_path / f"mine.{suffix}")
-    with pytest.raises(LayoutError, match=r"format version '2'.*newer netmodel"):
+    with pytest.raises(LayoutError, match=r"format version '3'.*newer netmodel"):
         load(tmp_path / f"mine.{suffix}")
 
 

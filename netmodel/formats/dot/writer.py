@@ -2,7 +2,7 @@
 
 import re
 
-from netmodel.formats.builder import VERSION, VERSION_KEY
+from netmodel.formats.builder import VERSION_KEY, version_of
 from netmodel.formats.dot.tokens import KEYWORDS, quote
 from netmodel.formats.drawings.labels import LABELS
 from netmodel.formats.values import Data, as_text
@@ -10,7 +10,7 @@ from netmodel.network.input.source_location import Layout
 
 
 def write(layout: Layout) -> bytes:
-    lines = ["digraph {", f"  {VERSION_KEY}={VERSION}"]
+    lines = ["digraph {", f"  {VERSION_KEY}={version_of(layout)}"]
     lines += [f"  {_assignment(key, value)}" for key, value in layout.graph.items()]
     lines += [f"  {quote(name)}{_list(data)}" for name, data in layout.nodes(data=True)]
     lines += [

@@ -171,7 +171,7 @@ class Drawing:
 
 
 def _settings(data: Data) -> Data:
-    return {k: v for k, v in data.items() if k in ATTRIBUTES and ATTRIBUTES[k].on_graph}
+    return {k: v for k, v in data.items() if k in ATTRIBUTES and ATTRIBUTES[k].is_setting}
 
 
 def _has_data(data: Data) -> bool:

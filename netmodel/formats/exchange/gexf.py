@@ -6,7 +6,7 @@ The reader in networkx ignores attribute defaults, and knows only some versions.
 from typing import Any
 
 from netmodel.errors import quoted
-from netmodel.formats.builder import VERSION, VERSION_KEY
+from netmodel.formats.builder import VERSION_KEY, version_of
 from netmodel.formats.drawings.interpret import Drawing, Line, Shape
 from netmodel.formats.drawings.labels import split_label
 from netmodel.formats.exchange.typed_keys import declared_types, typed
@@ -99,7 +99,7 @@ def write(layout: Layout) -> bytes:
         block("edges", {}, edges),
     ]
     # GEXF has no graph attributes, so they travel in the description.
-    settings = json_text(as_plain({VERSION_KEY: VERSION, **layout.graph}))
+    settings = json_text(as_plain({VERSION_KEY: version_of(layout), **layout.graph}))
     meta = element("creator", {}, "netmodel") + element("description", {}, escaped(settings))
     graph = block("graph", {"defaultedgetype": "directed"}, body)
     return f"{DECLARATION}\n{block('gexf', _ROOT, [element('meta', {}, meta), graph])}\n".encode()

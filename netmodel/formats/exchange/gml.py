@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats import limits
-from netmodel.formats.builder import VERSION, VERSION_KEY
+from netmodel.formats.builder import VERSION_KEY, version_of
 from netmodel.formats.drawings.interpret import Drawing, Line, Shape
 from netmodel.formats.drawings.labels import yed_text
 from netmodel.formats.source import Source
@@ -137,7 +137,7 @@ def write(layout: Layout) -> bytes:
     lines = [
         "graph [",
         "  directed 1",
-        f"  {VERSION_KEY} {VERSION}{_fields(layout.graph, 'graph')}",
+        f"  {VERSION_KEY} {version_of(layout)}{_fields(layout.graph, 'graph')}",
     ]
     lines += [
         f"  node [ id {ids[name]} label {_value(name)}{_fields(data, 'node')} ]"

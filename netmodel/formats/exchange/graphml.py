@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from netmodel.formats.builder import VERSION, VERSION_KEY
+from netmodel.formats.builder import VERSION_KEY, version_of
 from netmodel.formats.drawings.interpret import Drawing, Line, Shape
 from netmodel.formats.drawings.labels import yed_text
 from netmodel.formats.exchange.typed_keys import declared_types, typed
@@ -136,7 +136,7 @@ def _labels(graphics: list[Tag], tag: str) -> list[str]:
 
 
 def write(layout: Layout) -> bytes:
-    graph = {VERSION_KEY: VERSION, **layout.graph}
+    graph = {VERSION_KEY: version_of(layout), **layout.graph}
     owners: dict[str, list[Data]] = {
         "graph": [graph],
         "node": [data for _, data in layout.nodes(data=True)],

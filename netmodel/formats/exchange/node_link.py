@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.formats.builder import VERSION, VERSION_KEY
+from netmodel.formats.builder import VERSION_KEY, version_of
 from netmodel.formats.drawings.interpret import Drawing, Line, Shape
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_plain, as_text, json_text, parsed_json
@@ -139,7 +139,7 @@ def write(layout: Layout) -> bytes:
         for tail, head, data in layout.edges(data=True)
     ]
     lines = [
-        f'"{VERSION_KEY}": {VERSION}',
+        f'"{VERSION_KEY}": {version_of(layout)}',
         '"directed": true',
         '"multigraph": false',
         f'"graph": {json_text(as_plain(layout.graph))}',

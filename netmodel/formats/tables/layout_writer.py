@@ -1,7 +1,7 @@
 """A layout as a table: a row for each element, and one for each arrow that needs it."""
 
 from netmodel.formats import limits
-from netmodel.formats.builder import VERSION, VERSION_KEY
+from netmodel.formats.builder import VERSION_KEY, version_of
 from netmodel.formats.tables.columns import LAYOUT_KEY, heading_for, spelt
 from netmodel.formats.tables.layout_reader import parts_of
 from netmodel.formats.tables.reading import LAYOUT_SHEET, SETTINGS_SHEET
@@ -20,7 +20,10 @@ _LONGEST_LIST = 1000
 def write_csv(layout: Layout, separator: str = ",") -> bytes:
     rows = _rows(layout, with_units=False)
     width = len(rows[0])
-    settings = [row + [None] * (width - len(row)) for row in _settings(layout.graph)]
+    # A text table of format 1 has no stamp, and is a plain table to any other program.
+    stamp = {VERSION_KEY: version} if (version := version_of(layout)) > 1 else {}
+    rows_above = [*_settings(layout.graph), *map(list, stamp.items())]
+    settings = [row + [None] * (width - len(row)) for row in rows_above]
     return csv_bytes([*settings, *rows], separator)
 
 
@@ -38,10 +41,10 @@ def write_xlsx(layout: Layout) -> bytes:
 
 def layout_sheets(layout: Layout) -> dict[str, list[list[object]]]:
     """The sheets that read back as `layout`, which must be `ready_to_save`."""
-    unset = [name for name, a in ATTRIBUTES.items() if a.on_graph and name not in layout.graph]
+    unset = [name for name, a in ATTRIBUTES.items() if a.is_setting and name not in layout.graph]
     settings: list[list[object]] = [[*SETTINGS_HEADER], *_settings(layout.graph)]
     settings += [[name] for name in unset]
-    settings.append([VERSION_KEY, VERSION])
+    settings.append([VERSION_KEY, version_of(layout)])
     return {LAYOUT_SHEET: _rows(layout, with_units=True), SETTINGS_SHEET: settings}
 
 
@@ -61,7 +64,7 @@ def _guide() -> list[list[str | None]]:
 def _settings(graph: Data) -> list[list[object]]:
     rows = []
     for key, value in graph.items():
-        is_known = key in ATTRIBUTES and ATTRIBUTES[key].on_graph
+        is_known = key in ATTRIBUTES and ATTRIBUTES[key].is_setting
         rows.append([key if is_known else LAYOUT_KEY + spelt(key), _cell(value)])
         if key == LOOSE_ARROWS:
             rows[-1].append("Delete this row once the table has these arrows")

@@ -49,7 +49,7 @@ def _is_setting(key: str, cells: list[Cell]) -> bool:
         return True
     known = recognise(key)[0] or recognise(likely_meant(key) or "")[0]
     is_figure = len(cells) == 1 and cell_text(cells[0])[:1].isdigit()
-    return known is not None and (known.on_graph or is_figure)
+    return known is not None and (known.is_setting or is_figure)
 
 
 def _pair(key: str, cells: list[Cell], table: Table, conventions: Conventions) -> tuple[str, Any]:

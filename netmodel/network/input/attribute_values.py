@@ -6,7 +6,13 @@ from typing import Any
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.network.input.attributes import ATTRIBUTES, LARGEST, is_blank, plain_key
 from netmodel.network.input.findings import Findings
-from netmodel.network.input.headings import DESCRIPTIVE, canonical, likely_meant, recognise
+from netmodel.network.input.headings import (
+    DESCRIPTIVE,
+    canonical,
+    likely_meant,
+    recognise,
+    split_heading,
+)
 
 Values = dict[str, Any]
 
@@ -16,6 +22,19 @@ _PLAIN_RANGES = {
     name: (attribute.allowed.low, min(attribute.allowed.high, LARGEST))
     for name, attribute in ATTRIBUTES.items()
     if attribute.dimension and not attribute.allowed.whole and not attribute.on_graph
+}
+
+_NEAR_MISSES = {
+    word: name
+    for name, words in {
+        "peak_inflow": "peak peak_rate peak_tph peak_load max_inflow cutting_rate",
+        "cycle_time": "cycle cycle_length",
+        "startup_time": "startup start_up start_delay start_time restart_time",
+        "roster": "shifts shift_pattern working_hours schedule",
+        "resume_level": "resume restart_level",
+        "derated_to": "derate derated derating",
+    }.items()
+    for word in words.split()
 }
 
 
@@ -45,6 +64,14 @@ def read_values(raw: Mapping[Any, Any], name: str | None, findings: Findings) ->
     return values
 
 
+def _newer_name(key: str, meant: str | None) -> str | None:
+    """The attribute of format 2 that an unknown key nearly names."""
+    if meant is None:
+        return _NEAR_MISSES.get(plain_key(split_heading(key)[0]))
+    attribute, _ = recognise(meant)
+    return meant if attribute and attribute.since > 1 else None
+
+
 def _has_idlers(raw: Mapping[Any, Any]) -> bool:
     return any(canonical(k).startswith("idler") and not is_blank(v) for k, v in raw.items())
 
@@ -55,13 +82,17 @@ def _read_value(
     value, key = raw[key], str(key)
     attribute, unit = recognise(key)
     if attribute is None:
-        if meant := likely_meant(key, on_element=name is not None):
-            findings.refuse(
-                "misspelt-attribute", f"unknown attribute. Did you mean {quoted(meant)}?", name, key
-            )
+        meant = likely_meant(key, on_element=name is not None)
+        if newer := _newer_name(key, meant):
+            # Older layouts may hold such a word as a note, and must still open.
+            text = f"{quoted(key)} changes no result. If it is meant to, write {quoted(newer)}"
+            findings.warn("misspelt-attribute", text, name, key)
+        elif meant:
+            cause = f"unknown attribute. Did you mean {quoted(meant)}?"
+            findings.refuse("misspelt-attribute", cause, name, key)
         elif plain_key(key) not in DESCRIPTIVE:
             findings.unknown[key].append(name)
-    elif attribute.on_graph != (name is None):
+    elif attribute.on_graph != (name is None) and not attribute.has_default:
         owner = "the whole layout" if attribute.on_graph else "elements"
         findings.refuse(
             "misplaced-attribute", f"this attribute belongs to {owner}", name, attribute.name
@@ -69,6 +100,8 @@ def _read_value(
     else:
         try:
             parsed = attribute.parse(value, unit)
+            if attribute.reader:
+                attribute.reader(parsed)
         except LayoutError as error:
             if attribute.name == "length" and not _has_idlers(raw):
                 # Only idlers use it, and an inventory may well say `0` or `about 800`.

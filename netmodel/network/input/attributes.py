@@ -3,13 +3,15 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.network.features import Feature
-from netmodel.network.input.units import Dimension, to_number
+from netmodel.network.input.roster_text import parse_roster
+from netmodel.network.input.sequence_text import cargo_name, parse_campaigns, parse_cycle_steps
+from netmodel.network.input.units import Dimension, is_unit, split_quantity, to_number
 
 # No mine comes near these, and sums and ratios of such numbers stay finite.
 LARGEST, SMALLEST = 1e15, 1e-30
@@ -42,6 +44,14 @@ class Attribute:
     aliases: tuple[str, ...] = ()
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     on_graph: bool = False
+    # Whether an element's attribute may also stand on the layout, as the default for all.
+    has_default: bool = False
+    # Turns text into what it stands for. Layouts and files keep the text.
+    reader: Callable[[object], Any] | None = None
+    # The format version that brought it in.
+    since: int = 1
+    # Whether a mass may be given as a share instead, which is any value up to 1.
+    may_be_share: bool = False
     # The features that it can give a layout, each of which some engine must model.
     features: tuple[Feature, ...] = ()
     # Instead of `features`: why it cannot change the mean throughput.
@@ -50,8 +60,13 @@ class Attribute:
     @property
     def unit(self) -> str:
         """The unit of a bare number; empty for ratios, counts and text."""
-        has_unit = self.dimension is not Dimension.RATIO
+        has_unit = self.dimension is not Dimension.RATIO and not self.may_be_share
         return self.dimension.value if self.dimension and has_unit else ""
+
+    @property
+    def is_setting(self) -> bool:
+        """Whether it may stand on the layout as a whole."""
+        return self.on_graph or self.has_default
 
     @property
     def summary(self) -> str:
@@ -64,7 +79,10 @@ class Attribute:
         """`value` as a float in base units, or as the canonical choice. Text passes unchanged."""
         if self.dimension is None:
             return self._choice(value) if self.choices else value
-        number = to_number(value, self.dimension, unit)
+        if self.may_be_share:
+            number = _share_or_tonnes(value, unit)
+        else:
+            number = to_number(value, self.dimension, unit)
         low, high, wording, whole = self.allowed
         if low <= number <= high and (not whole or number.is_integer()):
             return number
@@ -83,6 +101,18 @@ class Attribute:
         raise LayoutError(f"{quoted(value)} is not one of {', '.join(self.choices)}")
 
 
+def _share_or_tonnes(value: object, unit: str) -> float:
+    unit = (split_quantity(value)[1] if isinstance(value, str) else "") or unit
+    if unit and is_unit(unit, Dimension.RATIO):
+        if (share := to_number(value, Dimension.RATIO, unit)) > 1:
+            raise LayoutError(f"{quoted(value)} is more than the whole storage")
+        return share
+    tonnes = to_number(value, Dimension.MASS, unit)
+    if unit and 0 < tonnes <= 1:
+        raise LayoutError(f"{quoted(value)}: give more than 1 t, or a share such as 0.8 or '80%'")
+    return tonnes
+
+
 def plain_key(text: str) -> str:
     """`text` without the differences of case, spacing and letter form that mean nothing."""
     folded = unicodedata.normalize("NFKC", text).casefold().replace("ё", "е")
@@ -93,11 +123,15 @@ _KINDS = {
     "face": ("longwall", "забой", "очистной забой", "лава", "вибій", "очисний вибій"),
     "conveyor": ("belt", "belt conveyor", "conveyor belt", "conveyer", "конвейер", "лента",
                  "ленточный конвейер", "скребковый конвейер", "конвеєр", "стрічка",
-                 "стрічковий конвеєр", "скребковий конвеєр"),
-    "bunker": ("bin", "silo", "бункер"),
+                 "стрічковий конвеєр", "скребковий конвеєр", "crusher", "feeder", "hoist",
+                 "дробилка", "питатель", "подъём", "дробарка", "живильник", "підйом"),
+    "bunker": ("bin", "silo", "stockpile", "бункер", "склад", "штабель"),
     "junction": ("transfer", "transfer point", "перегрузка", "перегруз", "пересып", "узел",
                  "перевантаження", "пересип", "вузол"),
     "outlet": ("выход", "вихід"),
+    # An outlet where it ends the route, and otherwise a conveyor.
+    "plant": ("mill", "фабрика", "обогатительная фабрика", "збагачувальна фабрика"),
+    "cause": ("причина",),
 }  # fmt: skip
 _LAWS = {
     "exponential": ("экспоненциальный", "показательный", "експоненційний", "показниковий"),
@@ -126,10 +160,10 @@ _RATIO, _NUMBER, _LENGTH = Dimension.RATIO, Dimension.NUMBER, Dimension.LENGTH
 _TABLE = (
     Attribute("kind", "what the element is; inferred when absent", choices=_KINDS,
               aliases=("тип элемента", "вид элемента", "тип елемента", "вид елемента"),
-              features=(Feature.FLOWS,)),
-    Attribute("inflow", "t/h that enter here while the element works", _FLOW,
-              aliases=("грузопоток", "приток", "поступление", "нагрузка на забой", "вантажопотік",
-                       "приплив", "надходження", "навантаження на вибій"),
+              features=(Feature.FLOWS, Feature.CAUSES)),
+    Attribute("inflow", "mean t/h that enter here while the element works", _FLOW,
+              aliases=("feed rate", "грузопоток", "приток", "поступление", "нагрузка на забой",
+                       "вантажопотік", "приплив", "надходження", "навантаження на вибій"),
               features=(Feature.FLOWS,)),
     Attribute("lambda", "failure rate λ", _RATE,
               aliases=("λ", "lambda_", "lam", "failure_rate", "лямбда", "интенсивность отказов",
@@ -183,6 +217,36 @@ _TABLE = (
               features=(Feature.PLANNED_STOPS,)),
     Attribute("maintenance_start", "when the first planned stop begins; default 0", _TIME,
               aliases=("начало ТО", "початок ТО"), features=(Feature.PLANNED_STOPS,)),
+    Attribute("peak_inflow", "t/h while a face cuts; it then pauses, so that inflow is the mean",
+              _FLOW, aliases=("пиковый грузопоток", "максимальный грузопоток",
+                              "піковий вантажопотік", "максимальний вантажопотік"),
+              features=(Feature.CYCLES,), since=2),
+    Attribute("cycle_time", "time from one cut's start to the next, with peak_inflow", _TIME,
+              POSITIVE, ("время цикла", "длительность цикла", "час циклу", "тривалість циклу"),
+              features=(Feature.CYCLES,), since=2),
+    Attribute("cycle_steps", "any cycle, as in '21 min @ 3500 t/h; 13 min @ 0 t/h'; "
+              "it gives inflow",
+              aliases=("шаги цикла", "кроки циклу"), reader=parse_cycle_steps,
+              features=(Feature.CYCLES,), since=2),
+    Attribute("cycle_cv", "standard deviation of each step over its mean; default 0.2", _RATIO,
+              Range(0, 5, "from 0 to 5"), ("вариация цикла", "варіація циклу"),
+              features=(Feature.CYCLES,), since=2),
+    Attribute("startup_time", "time from being free to start until running, after every stop",
+              _TIME, aliases=("start-up time", "время пуска", "время запуска", "час пуску",
+                              "час запуску"), features=(Feature.STARTUPS,), since=2),
+    Attribute("roster", "working hours, as in 'Mon-Fri 06:00-22:00; Sat 06:00-14:00'; on the "
+              "layout, the default for every element", has_default=True, reader=parse_roster,
+              aliases=("график работы", "режим работы", "графік роботи", "режим роботи"),
+              features=(Feature.ROSTERS,), since=2),
+    Attribute("resume_level", "a bunker that has filled takes nothing until it is down to this "
+              "share of its storage, or these tonnes", Dimension.MASS, may_be_share=True,
+              aliases=("уровень возобновления", "рівень відновлення"),
+              features=(Feature.BUNKERS,), since=2),
+    Attribute("derated_to", "on a cause: the share of capacity and inflow that is left; default 0",
+              _RATIO, Range(0, 1, "from 0 to 1, or a percentage such as '65%'"),
+              ("снижение до", "зниження до"), features=(Feature.CAUSES,), since=2),
+    Attribute("cargo", "what a face sends, or an outlet accepts", reader=cargo_name,
+              aliases=("груз", "вантаж"), features=(Feature.CARGO,), since=2),
     Attribute("idler_model", "how failed idlers stop the belt", choices=_IDLER_MODELS,
               aliases=("модель роликов", "модель роликів"), features=(Feature.FAILURES,)),
     Attribute("idlers", "number of idlers", _NUMBER, POSITIVE_COUNT,
@@ -219,6 +283,12 @@ _TABLE = (
               aliases=("ремонтные бригады", "ремонтні бригади"), features=(Feature.SCARCE_CREWS,)),
     Attribute("outlets", "names of the outlets, separated by commas or semicolons", on_graph=True,
               aliases=("выходы", "виходи"), features=(Feature.FLOWS,)),
+    Attribute("campaigns", "which cargo the shared belts carry when, as in 'ore 17 h; waste 6 h'",
+              on_graph=True, reader=parse_campaigns, aliases=("кампании", "кампанії"),
+              features=(Feature.CAMPAIGNS,), since=2),
+    Attribute("changeover", "idle time after each campaign; default 0", _TIME, on_graph=True,
+              aliases=("время переключения", "час перемикання"),
+              features=(Feature.CAMPAIGNS,), since=2),
     Attribute("operating_hours", "working hours in a year, for annual tonnage; default 8760",
               _TIME, Range(SMALLEST, 8784, "above 0 and at most 8784"), on_graph=True,
               aliases=("годовой фонд времени", "річний фонд часу"),

@@ -22,8 +22,9 @@ def _describes_element(key: str) -> bool:
     attribute, _ = recognise(key)
     if attribute is None:
         # Made an element, so that the misspelling is reported and not lost with the arrow.
-        return likely_meant(key, on_element=True) is not None
-    return attribute.name != "length"
+        meant = recognise(likely_meant(key, on_element=True) or "")[0]
+        return meant is not None and meant.since == 1
+    return attribute.name not in ("length", "cargo")
 
 
 def arrow_name(arrow: Mapping[Any, Any]) -> str:

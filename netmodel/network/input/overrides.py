@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from netmodel.errors import LayoutError, Notice, quoted
@@ -20,16 +21,16 @@ from netmodel.network.input.stated_rates import (
 )
 from netmodel.network.model import OWN, Element, FailureMode
 
-# Two ways to say one thing: setting either replaces the other.
+# Two ways to say one thing: setting one replaces the others.
 _RIVALS = {
-    "idler_life": "idler_lambda",
-    "idler_lambda": "idler_life",
-    "idlers": "idler_spacing",
-    "idler_spacing": "idlers",
+    "idler_life": ("idler_lambda",),
+    "idler_lambda": ("idler_life",),
+    "idlers": ("idler_spacing",),
+    "idler_spacing": ("idlers",),
+    "cycle_steps": ("inflow", "peak_inflow", "cycle_time"),
 }
 # With one quantity overridden, the first of these that is known stays as it was.
 _KEPT = {"lambda": ("mu", "gamma"), "mu": ("lambda", "gamma"), "gamma": ("lambda", "mu")}
-_KEPT_PLACE = {name: list(_KEPT).index(kept[0]) for name, kept in _KEPT.items()}
 _SIZES = ("capacity", "inflow", "storage")
 
 
@@ -40,7 +41,7 @@ def overridden(data: Mapping[Any, Any], changes: Mapping[str, object]) -> dict[A
     """
     changed = {canonical(key) for key in changes}
     given = {key: value for key, value in changes.items() if not is_blank(value)}
-    dropped = changed | {_RIVALS[key] for key in map(canonical, given) if key in _RIVALS}
+    dropped = changed | {rival for key in map(canonical, given) for rival in _RIVALS.get(key, ())}
     quantities = {QUANTITY_OF[key] for key in map(canonical, given) if key in QUANTITY_OF}
     kept: dict[str, object] = {}
     if quantities:
@@ -60,10 +61,12 @@ def with_new_numbers(element: Element, changes: Mapping[str, Any]) -> Element | 
     `None` if the changes are anything else, and need the full check.
     """
     rates, sizes = {}, {}
+    # A cycle must agree with the inflow, and a resume level with the storage.
+    is_tied = element.cycle or element.resume_level != 1
     for attribute, value in changes.items():
         if type(value) is not float or not SMALLEST <= value <= LARGEST:
             return None
-        if attribute in _SIZES and getattr(element, attribute):
+        if attribute in _SIZES and getattr(element, attribute) and not is_tied:
             sizes[attribute] = value
         elif attribute in QUANTITY_OF and element.own.rates.lambda_:
             rates[attribute] = value
@@ -75,14 +78,18 @@ def with_new_numbers(element: Element, changes: Mapping[str, Any]) -> Element | 
         element = element._replace(**sizes)  # type: ignore[arg-type]
     if not rates:
         return element
-    stated = stated_rates(rates)
-    if None not in stated:
-        return None
+    lambda_, mu, gamma = stated_rates(rates)
     own_mode, *other_modes = element.modes
-    if stated.count(None) == 2:
-        kept = _KEPT_PLACE[QUANTITY_OF[next(iter(rates))]]
-        stated = (*stated[:kept], own_mode.rates[kept], *stated[kept + 1 :])  # type: ignore[assignment]
-    new_mode = FailureMode(OWN, complete_rates(*stated), own_mode.uptime, own_mode.repair)
+    if lambda_ and mu and gamma:
+        return None
+    # As in `_KEPT`.
+    if not (mu or gamma):
+        mu = own_mode.rates.mu
+    elif not (lambda_ or (mu and gamma)):
+        lambda_ = own_mode.rates.lambda_
+    new_mode = FailureMode(
+        OWN, complete_rates(lambda_, mu, gamma), own_mode.uptime, own_mode.repair
+    )
     return element.with_modes(new_mode, *other_modes)
 
 
@@ -144,7 +151,12 @@ def with_changes(layout: Layout, changes: Mapping[str, Mapping[str, object]]) ->
         places.update({(name, canonical(key)): "as overridden" for key in new})
     if problems:
         raise LayoutError(*problems)
-    set_origin(changed, Origin(origin.file, places, list(origin.warnings)))
+    overrides = origin.overrides | {
+        (n, canonical(key)) for n, new in changes.items() for key in new
+    }
+    set_origin(
+        changed, replace(origin, places=places, warnings=[*origin.warnings], overrides=overrides)
+    )
     return belts_as_nodes(changed)
 
 

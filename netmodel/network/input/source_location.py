@@ -26,6 +26,10 @@ class Origin:
     # "line 4" or "row 7", by element name or by (name, attribute); the graph's name is None.
     places: dict[str | tuple[str | None, str], str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # The format version that the file is stamped with, if any.
+    version: int | None = None
+    # The (name, attribute) pairs that were set after the file was read.
+    overrides: frozenset[tuple[str | None, str]] = frozenset()
 
     def locate(self, cause: str, name: str | None = None, attribute: str = "") -> str:
         """`cause`, led by as much of the file, place, element and attribute as is known."""

@@ -1,6 +1,5 @@
 """The work that is sent to a worker: a few scenarios, each by the engine that suits it."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,7 +10,7 @@ from netmodel.engines.protocol import Engine, Outcome, failure
 from netmodel.engines.select import choose_engine, engine_for
 from netmodel.errors import LayoutError
 from netmodel.network.features import BASIC, element_features, features_of
-from netmodel.network.model import Element, Network
+from netmodel.network.model import Element, Network, total_inflow
 from netmodel.studies.scenarios.variants import WHOLE, Scenario, Variants
 from netmodel.support.progress import watching
 
@@ -80,14 +79,14 @@ def _in_batch(task: Task) -> dict[int, Outcome]:
     # Without these, a scenario's features are those of the elements that it changes.
     needs_whole = bool(network.crews) or features_of(network) != BASIC
     by_engine: dict[Engine, dict[int, dict[int, Element]]] = defaultdict(dict)
-    inflows = {}
+    inflows, basic_engine = {}, engine_for(BASIC)
     for number, scenario in enumerate(task.scenarios):
         try:
             changed = task.variants.elements(scenario)
             features = element_features(changed.values())
-            if needs_whole or features != BASIC or WHOLE in scenario:
+            if needs_whole or features is not BASIC or WHOLE in scenario:
                 features = features_of(task.variants.build(scenario))
-            engine = engine_for(features)
+            engine = basic_engine if features is BASIC else engine_for(features)
         except Exception:
             # It fails again when it is solved alone, and is reported then.
             continue
@@ -105,8 +104,8 @@ def _in_batch(task: Task) -> dict[int, Outcome]:
 def _inflow(network: Network, changed: dict[int, Element]) -> float:
     elements = network.elements
     for i, element in changed.items():
-        if element.inflow != elements[i].inflow:
-            return math.fsum([changed.get(j, element).inflow for j, element in enumerate(elements)])
+        if element.inflow != elements[i].inflow or element.roster:
+            return total_inflow(changed.get(j, other) for j, other in enumerate(elements))
     return network.inflow
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from netmodel.errors import LayoutError, Notice, listed
-from netmodel.network.check import check
+from netmodel.network.check import check_with_notes
 from netmodel.network.check_element import check_element
 from netmodel.network.input.attribute_values import Values, read_values
 from netmodel.network.input.attributes import ATTRIBUTES
@@ -41,10 +41,15 @@ class Variants:
 
     @classmethod
     def of(cls, layout: Layout, **settings: object) -> "Variants":
-        network = check(layout, **settings)
+        network, layout = check_with_notes(layout, **settings)
         findings = Findings(origin_of(layout))
         stated = {str(node): data for node, data in belts_as_nodes(layout).nodes(data=True)}
-        return cls(network, tuple(read_values(stated[n], n, findings) for n in network.index))
+        values = [read_values(stated[name], name, findings) for name in network.index]
+        for element, given in zip(network.elements, values, strict=True):
+            if element.roster:
+                # It may have come from the layout's default.
+                given.setdefault("roster", str(element.roster))
+        return cls(network, tuple(values))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Variants, (self.network, self.values)
@@ -87,11 +92,12 @@ class Variants:
         if element is None:
             if len(self._built) >= _MOST_REMEMBERED:
                 self._built.clear()
-            stated = {key: value for key, value in changes if key not in IDLER_RATES}
-            element = with_new_numbers(self.network.elements[i], stated) or self._checked(
-                i, changes
+            element, stated = self.network.elements[i], dict(changes)
+            idler_rates = (
+                [stated.pop(key, None) for key in IDLER_RATES] if element.modes[1:] else []
             )
-            if len(stated) < len(changes):
+            element = with_new_numbers(element, stated) or self._checked(i, changes)
+            if any(idler_rates):
                 element = _with_idler_rates(element, changes)
             self._built[i, changes] = element
         return element

@@ -11,9 +11,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
-from netmodel.engines.select import choose_engine
 from netmodel.errors import LayoutError
-from netmodel.network.features import element_features
+from netmodel.network.features import BASIC, element_features, features_of
 from netmodel.network.model import Element, Network
 from netmodel.studies.scenarios.variants import WHOLE, Changes, Scenario, Variants
 from netmodel.studies.upgrades.options_table import Option, clash
@@ -108,7 +107,7 @@ class Choices:
         return Element(possible[0].name, possible[0].kind, inflow, capacity).with_gamma(gamma)
 
     def stays_exact(self, open_: int) -> bool:
-        """Whether no set of the options `open_` needs simulation."""
+        """Whether every set of the options `open_` has only the features that the bounds assume."""
         network = self.variants.network
         elements, crews = list(network.elements), [network.crews] if network.crews else []
         for i, touching in self._touching.items():
@@ -124,7 +123,7 @@ class Choices:
                 key=lambda element: (len(element_features([element])), element.rates.gamma),
             )
         worst = replace(network, elements=tuple(elements), crews=min(crews, default=None))
-        return not choose_engine(worst).simulates
+        return features_of(worst) == BASIC
 
     def most_gains(self, open_: int) -> list[float]:
         """For each option, t/h that it cannot add more than, beside any of the options `open_`."""

@@ -10,7 +10,11 @@ def as_analysed(result: Result, layout: Layout | None) -> Layout:
     """The user's layout with the settings in force; without one, the result's."""
     analysed = result.layout
     copy = ready_to_save(analysed if layout is None else layout)
-    kept = {key: value for key, value in copy.graph.items() if not recognise(key)[0]}
+    kept = {
+        key: value
+        for key, value in copy.graph.items()
+        if not (known := recognise(key)[0]) or known.has_default
+    }
     copy.graph.clear()
     copy.graph.update(kept | analysed.graph)
     return copy
