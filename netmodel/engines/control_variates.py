@@ -18,8 +18,8 @@ from netmodel.engines.protocol import Outcome
 from netmodel.errors import LayoutError, Notice
 from netmodel.network.model import Network
 from netmodel.reliability.confidence_intervals import mean_interval
-from netmodel.simulation.build.model import build_model
-from netmodel.simulation.build.validation import layout_warnings
+from netmodel.simulation.assembly.model import build_model
+from netmodel.simulation.assembly.validation import layout_warnings
 from netmodel.simulation.replications.run_length import (
     USUAL_WORK,
     RunLength,

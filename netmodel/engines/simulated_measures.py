@@ -9,7 +9,7 @@ from netmodel.analysis.measures.bottleneck import limits_of
 from netmodel.analysis.measures.explain import line_steps
 from netmodel.analysis.measures.minimal_cut_sets import minimal_cut_sets
 from netmodel.results import Figures, Limits, Review, Share, Step
-from netmodel.simulation.build.validation import limits_that_can_bind
+from netmodel.simulation.assembly.validation import limits_that_can_bind
 from netmodel.simulation.paired_gains import losses, paired_gains, planned_stop_gains
 from netmodel.simulation.replications.run_length import FEWEST_RUNS
 from netmodel.simulation.replications.threads import run_experiment

@@ -1,6 +1,6 @@
 """Discrete-event simulation of the flow. Importing this is cheap: numba loads on first use.
 
-Start at `api`. `build/` turns a network into arrays, `kernel/` is the compiled event loop, and
+Start at `api`. `assembly/` turns a network into arrays, `kernel/` is the compiled event loop, and
 `replications/` chooses and runs the runs. `summary` makes the `result`, and `paired_gains` finds
 each element's loss.
 """

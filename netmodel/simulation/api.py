@@ -9,7 +9,7 @@ from netmodel.network.check import check
 from netmodel.network.model import Network
 from netmodel.network.run_options import DEFAULT_SEED, DEFAULT_SHIFT, MOST_RUNS, checked_options
 from netmodel.reliability.confidence_intervals import mean_interval
-from netmodel.simulation.build.model import build_model
+from netmodel.simulation.assembly.model import build_model
 from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.run_length import (
     FEWEST_RUNS,

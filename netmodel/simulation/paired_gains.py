@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from netmodel.errors import Notice
 from netmodel.network.model import Element
-from netmodel.simulation.build.model import build_model
+from netmodel.simulation.assembly.model import build_model
 from netmodel.simulation.replications.experiment import Experiment, Totals
 from netmodel.simulation.replications.run_length import USUAL_WORK
 from netmodel.simulation.replications.threads import totals_of_each

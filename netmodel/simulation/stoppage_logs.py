@@ -10,8 +10,8 @@ from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.network.check import check
 from netmodel.network.model import HOURS_A_YEAR
 from netmodel.network.run_options import DEFAULT_SEED, checked_options
-from netmodel.simulation.build.model import Model, build_model
-from netmodel.simulation.build.validation import layout_warnings
+from netmodel.simulation.assembly.model import Model, build_model
+from netmodel.simulation.assembly.validation import layout_warnings
 from netmodel.simulation.kernel import state
 from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.traces import trace_of

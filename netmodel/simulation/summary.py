@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from netmodel.reliability.confidence_intervals import mean_interval, t_half_width
-from netmodel.simulation.build.model import Model
-from netmodel.simulation.build.validation import layout_warnings
+from netmodel.simulation.assembly.model import Model
+from netmodel.simulation.assembly.validation import layout_warnings
 from netmodel.simulation.interval_warnings import run_warnings
 from netmodel.simulation.replications.experiment import Experiment, Totals
 from netmodel.simulation.replications.run_length import PARTS

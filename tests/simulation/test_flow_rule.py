@@ -9,7 +9,7 @@ import pytest
 
 from netmodel.network.check import check
 from netmodel.simulation import simulate
-from netmodel.simulation.build import model as models
+from netmodel.simulation.assembly import model as models
 from netmodel.simulation.kernel.state import DELIVERY, LEVEL
 from netmodel.simulation.replications.experiment import Experiment, Start
 from netmodel.simulation.replications.threads import read_traces, run_experiment

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netmodel.simulation.build.model import Model
+from netmodel.simulation.assembly.model import Model
 from netmodel.support.arrays import Floats
 
 

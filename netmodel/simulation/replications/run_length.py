@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from netmodel.network.model import HOURS_A_YEAR, Network
 from netmodel.network.run_options import DEFAULT_SEED
-from netmodel.simulation.build.model import Model, build_model
+from netmodel.simulation.assembly.model import Model, build_model
 from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.threads import run_experiment
 from netmodel.simulation.replications.warmup import find_warm_up

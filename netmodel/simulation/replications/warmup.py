@@ -10,7 +10,7 @@ import numpy as np
 
 from netmodel.network.features import BASIC, crews_are_scarce, features_of
 from netmodel.reliability.time_distributions import TimeLaw
-from netmodel.simulation.build.model import Model
+from netmodel.simulation.assembly.model import Model
 from netmodel.simulation.replications.experiment import Experiment, Start
 from netmodel.simulation.replications.threads import run_experiment
 from netmodel.support.arrays import Floats

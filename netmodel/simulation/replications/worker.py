@@ -5,7 +5,7 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from netmodel.simulation.build.model import Model
+from netmodel.simulation.assembly.model import Model
 from netmodel.simulation.kernel import state
 from netmodel.simulation.kernel.state import FlowCache, Output, Tables
 from netmodel.simulation.replications.experiment import Experiment, Totals
