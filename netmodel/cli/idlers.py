@@ -82,7 +82,7 @@ Reading = dataclasses.make_dataclass(
     [
         (option.name, option.type, dataclasses.field(default=None))
         for option in dataclasses.fields(LayoutOptions)
-        if option.name in ("settings", "data", "encoding", "sheet", "data_sheet")
+        if option.name in ("settings", "data", "encoding", "sheet", "data_sheet", "columns")
     ],
     frozen=True,
 )
@@ -135,7 +135,7 @@ def command(
     if file:
         name, place, values, layout_warnings = _from_layout(file, element, reading, values)
     elif reading != Reading():
-        raise LayoutError("--set, --data, --encoding and --sheet need a layout FILE")
+        raise LayoutError("--set, --data, --column, --encoding and --sheet need a layout FILE")
     if flags.length is not None and "idler_spacing" not in values:
         raise LayoutError("--length counts the idlers only with --idler-spacing: give both")
     try:

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -81,6 +81,19 @@ class LayoutOptions:
     data_sheet: Annotated[
         str | None, flag("--data-sheet", "NAME", "The sheet of the --data workbook.")
     ] = None
+    columns: Annotated[
+        list[str] | None,
+        flag("--column", "ROLE=HEADING", "Name a table's column, as 'to=Next step'. Repeatable."),
+    ] = None
+
+    def columns_apart(self, roles: Collection[str]) -> tuple["LayoutOptions", list[str]]:
+        """These options without the `--column` flags for another table's `roles`, and those."""
+        from netmodel.formats.tables.column_map import parse_columns, role_name
+
+        flags = self.columns or []
+        theirs = [text for text in flags if role_name(parse_columns(text)[0][0]) in roles]
+        rest = [text for text in flags if text not in theirs]
+        return dataclasses.replace(self, columns=rest or None), theirs
 
     def check_outputs(self, outputs: Iterable[Path | None], *inputs: Path | None) -> None:
         check_outputs(outputs, [*inputs, *(self.data or ())])
@@ -88,6 +101,7 @@ class LayoutOptions:
     def load(self, file: Path) -> "Layout":
         """The layout with every option applied. The reader's warnings travel with it."""
         from netmodel.formats import join_table, load
+        from netmodel.formats.tables import column_map
         from netmodel.network.input.headings import canonical
         from netmodel.network.input.overrides import with_settings
         from netmodel.network.input.source_location import origin_of
@@ -97,9 +111,12 @@ class LayoutOptions:
         layout_sheet, data_sheet = self.sheet, self.data_sheet
         if self.data and not data_sheet and file.suffix.lower() not in _HAVE_SHEETS:
             layout_sheet, data_sheet = None, self.sheet
-        layout = load(file, encoding=self.encoding, sheet=layout_sheet)
-        for table in self.data or ():
-            layout = join_table(layout, table, encoding=self.encoding, sheet=data_sheet)
+        with column_map(self.columns) as columns:
+            layout = load(file, encoding=self.encoding, sheet=layout_sheet, columns=columns)
+            for table in self.data or ():
+                layout = join_table(
+                    layout, table, encoding=self.encoding, sheet=data_sheet, columns=columns
+                )
         if self.settings:
             layout = with_settings(layout, self.settings)
         flags = {

@@ -5,25 +5,34 @@ Start at `registry`, which picks a reader or writer from `dot/`, `drawings/`, `e
 """
 
 import warnings
+from collections.abc import Iterable, Mapping
 
 from netmodel.errors import LayoutWarning
 from netmodel.formats.normalise import ready_to_save
 from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.formats.registry import read_source, writer_for
 from netmodel.formats.source import naming, opened
+from netmodel.formats.tables.column_map import ColumnChoices, column_map
 from netmodel.network.input.source_location import Layout, origin_of
 from netmodel.support.atomic_write import FilePath, write_atomically
 
 __all__ = ["read", "write"]
 
 
-def read(path: FilePath, *, encoding: str | None = None, sheet: str | None = None) -> Layout:
+def read(
+    path: FilePath,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | Iterable[str] | None = None,
+) -> Layout:
     """Open a layout as a plain `networkx.DiGraph`. It need not be complete or valid yet.
 
     The file may be DOT, GraphML, GEXF, GML, JSON, draw.io, CSV, TSV or XLSX. Belts drawn as
     arrows come back as nodes, and known attributes in hours, tonnes and metres. `encoding` and
-    `sheet` (a workbook's sheet or a drawing's page) settle what cannot be detected. Warnings are
-    issued as `LayoutWarning`, and an unreadable file as `LayoutError`.
+    `sheet` (a workbook's sheet or a drawing's page) settle what cannot be detected. `columns`
+    names a table's columns by their roles, as in `{"to": "Next step", "mttr": "Repair, min"}`.
+    Warnings are issued as `LayoutWarning`, and an unreadable file as `LayoutError`.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -33,15 +42,21 @@ def read(path: FilePath, *, encoding: str | None = None, sheet: str | None = Non
     >>> mine.nodes["belt"]
     {'mtbf': 40, 'mttr': 0.75}
     """
-    layout = load(path, encoding=encoding, sheet=sheet)
+    layout = load(path, encoding=encoding, sheet=sheet, columns=columns)
     for warning in origin_of(layout).warnings:
         warnings.warn(warning, LayoutWarning, stacklevel=2)
     return layout
 
 
-def load(path: FilePath, *, encoding: str | None = None, sheet: str | None = None) -> Layout:
+def load(
+    path: FilePath,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: ColumnChoices = None,
+) -> Layout:
     """As `read`, but the warnings only travel with the layout, in its origin."""
-    with opened(path, encoding, sheet) as source:
+    with column_map(columns) as mapped, opened(path, encoding, sheet, mapped) as source:
         return read_source(source)
 
 
@@ -64,10 +79,15 @@ def write(layout: AnyLayout, path: FilePath) -> None:
 
 
 def join_table(
-    layout: Layout, table: FilePath, *, encoding: str | None = None, sheet: str | None = None
+    layout: Layout,
+    table: FilePath,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: ColumnChoices = None,
 ) -> Layout:
     """A copy of `layout` with the attributes in `table`, joined by name or by an arrow's label."""
     from netmodel.formats.tables.joining import joined
 
-    with opened(table, encoding, sheet) as source:
+    with column_map(columns) as mapped, opened(table, encoding, sheet, mapped) as source:
         return joined(layout, source)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from netmodel.errors import LayoutError, Notice, listed, quoted, reworded
 from netmodel.formats import limits
@@ -15,6 +16,9 @@ from netmodel.formats.code_pages import guess_code_page
 from netmodel.network.input.spelling import did_you_mean
 from netmodel.support.atomic_write import FilePath
 from netmodel.support.gc_pause import collector_paused
+
+if TYPE_CHECKING:
+    from netmodel.formats.tables.column_map import ColumnMap
 
 # Zip archives, and the container of old Excel files and of encrypted new ones.
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -39,6 +43,7 @@ class Source:
     encoding: str | None = None
     sheet: str | None = None
     warnings: list[str] = field(default_factory=list)
+    columns: "ColumnMap | None" = None
 
     def warn(self, warning: str, place: str = "") -> None:
         where = ", ".join(filter(None, (self.file, place)))
@@ -97,11 +102,14 @@ def _is_mostly_utf8(content: bytes) -> bool:
 
 @contextmanager
 def opened(
-    path: FilePath, encoding: str | None = None, sheet: str | None = None
+    path: FilePath,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: "ColumnMap | None" = None,
 ) -> Iterator[Source]:
     """The file's content. Any LayoutError in the block is given the file's name."""
     with collector_paused(), naming(str(path)):
-        yield Source(str(path), _content(Path(path)), encoding, sheet)
+        yield Source(str(path), _content(Path(path)), encoding, sheet, columns=columns)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from netmodel.formats import limits
 from netmodel.formats.source import WORKBOOK_MARKS, Source, chosen, opened
 from netmodel.formats.tables import delimited
 from netmodel.formats.tables.cells import Row, cell_text, column_letters
+from netmodel.formats.tables.column_map import ColumnMap, role_name
 from netmodel.formats.tables.headings import unit_from_group, with_subheadings
 from netmodel.support.atomic_write import FilePath
 
@@ -49,13 +50,17 @@ def read_table(
     *,
     encoding: str | None = None,
     sheet: str | None = None,
+    columns: ColumnMap | None = None,
 ) -> Table:
     """The table under the first row that `is_header`. `wanted` describes that row in errors."""
-    with opened(path, encoding, sheet) as source:
+    with opened(path, encoding, sheet, columns) as source:
         return table_in(source, is_header, wanted)
 
 
 def table_in(source: Source, is_header: HeaderTest, wanted: str) -> Table:
+    """As `read_table`. The header comes with the roles of `source.columns` put in."""
+    if (columns := source.columns) and columns.pairs:
+        is_header = _after_renaming(is_header, columns)
     if source.content.startswith(WORKBOOK_MARKS):
         return _from_workbook(source, is_header, wanted)
     source.warn_if_sheet_given()
@@ -67,7 +72,7 @@ def table_in(source: Source, is_header: HeaderTest, wanted: str) -> Table:
     headers = {s: row for s, rows in starts.items() if (row := _header(rows, is_header))}
     if not headers:
         splits = [rows for separator, rows in starts.items() if rows and separator not in ": "]
-        raise _no_header(wanted, max(splits, key=lambda rows: len(rows[0].cells), default=[]))
+        raise _no_header(wanted, splits, source)
     # Spaces and colons stand in ordinary titles and headings, so they are the last resort.
     separator = min(headers, key=lambda s: (s in ": ", headers[s].number, -len(headers[s].cells)))
     rows = delimited.all_rows(text, separator)
@@ -85,7 +90,7 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
     starts = {name: book.rows(name, _ROWS_SEARCHED) for name in names}
     headers = {name: row for name, rows in starts.items() if (row := _header(rows, is_header))}
     if not headers:
-        raise _no_header(wanted, next(filter(None, starts.values()), []))
+        raise _no_header(wanted, list(starts.values()), source)
     headless = {name: rows for name, rows in starts.items() if name not in headers}
     if LAYOUT_SHEET in headers:
         # In a report, a row of figures may happen to pass for a header.
@@ -118,9 +123,35 @@ def _header(rows: list[Row], is_header: HeaderTest) -> Row | None:
     return next((row for row in rows if is_header(_headings(row)[: limits.COLUMNS + 1])), None)
 
 
-def _no_header(wanted: str, rows: list[Row]) -> LayoutError:
-    first = f". The first row holds {listed(filter(None, _headings(rows[0])))}" if rows else ""
-    return LayoutError(f"found no header with {wanted}{first}")
+def _after_renaming(is_header: HeaderTest, columns: ColumnMap) -> HeaderTest:
+    return lambda headings: is_header(columns.renamed(headings))
+
+
+def _no_header(wanted: str, starts: list[list[Row]], source: Source) -> LayoutError:
+    """The refusal, with the headings of the row that looks most like a header."""
+
+    def words(row: Row) -> list[str]:
+        return [text for text in _headings(row) if text and not text[0].isdigit()]
+
+    problem = f"found no header with {wanted}"
+    rows = [row for rows in starts for row in rows[:20]]
+    if not rows:
+        return LayoutError(problem)
+    row = max(rows, key=lambda row: len(words(row)))
+    problem += f". Row {row.number} holds {listed(filter(None, _headings(row)), 20)}"
+    columns = source.columns
+    if columns and len(words(row)) > 1:
+        columns.meet(_headings(row))
+        try:
+            columns.refuse_unused()
+        except LayoutError as error:
+            return LayoutError(problem, *error.problems)
+        present = set(map(role_name, columns.renamed(words(row))))
+        role = next((role for role in columns.roles if role not in present), "ROLE")
+        free = (text for text in words(row) if role_name(text) not in columns.roles)
+        example = quoted(f"{role}={next(free, 'HEADING')}")[1:-1]
+        problem += f'. Say which column is which, as in --column "{example}"'
+    return LayoutError(problem)
 
 
 def _under(header: Row, rows: list[Row], source: Source, separator: str) -> Table:
@@ -135,6 +166,9 @@ def _under(header: Row, rows: list[Row], source: Source, separator: str) -> Tabl
         body = [row for row in body if width == 1 or not delimited.is_comment(row)]
         delimited.check_widths(body, width, separator)
     headings = _headings(header)
+    if source.columns:
+        source.columns.meet(headings)
+        headings = source.columns.renamed(headings)
     _warn_of_unheaded(headings, body, source)
     if notes and notes[-1].number == header.number - 1:
         _warn_of_units_above(notes[-1], headings, source)

@@ -6,9 +6,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, listed, quoted
+from netmodel.formats.tables import (
+    ColumnChoices,
+    ColumnMap,
+    Conventions,
+    cell_text,
+    column_map,
+    read_table,
+)
 from netmodel.network.input.attributes import LARGEST, is_blank, plain_key
-from netmodel.network.input.headings import split_heading
-from netmodel.network.input.units import Dimension, to_number
+from netmodel.network.input.headings import DESCRIPTIVE, split_heading
+from netmodel.network.input.units import Dimension, to_number, unit_size
 from netmodel.studies.scenarios.variables import Variable, factor_in, subject_of
 from netmodel.studies.scenarios.variants import Changes, Variants
 from netmodel.support.atomic_write import FilePath
@@ -22,7 +30,12 @@ _COLUMNS = {
     "element": ("элемент", "елемент"),
     "attribute": ("атрибут", "параметр"),
     "value": ("значение", "значення"),
-}
+    "unit": ("units", "uom", "единица", "единицы", "единица_измерения", "ед._изм.",
+             "ед._изм", "ед.изм.", "одиниця", "одиниці", "одиниця_виміру", "од._вим.",
+             "од._виміру"),
+}  # fmt: skip
+OPTION_ROLES = tuple(_COLUMNS)
+_REQUIRED = OPTION_ROLES[:-1]
 _COLUMN_OF = {key: name for name, aliases in _COLUMNS.items() for key in (name, *aliases)}
 _WANTED = "the columns option, cost, element, attribute and value"
 _MULTIPLES = {"k": 1e3, "m": 1e6, "тыс": 1e3, "тис": 1e3, "млн": 1e6}
@@ -43,6 +56,7 @@ class _Row(NamedTuple):
     element: Any
     attribute: Any
     value: Any
+    unit: Any = None
 
     @property
     def target(self) -> str:
@@ -66,14 +80,19 @@ def money(typed: object, what: str) -> float:
 
 
 def read_options(
-    table: OptionRows, variants: Variants, encoding: str | None, sheet: str | None
+    table: OptionRows,
+    variants: Variants,
+    encoding: str | None,
+    sheet: str | None,
+    columns: ColumnChoices = None,
 ) -> tuple[list[Option], list[str]]:
     """The options in the table's order, and warnings."""
     file, warnings = "", list[str]()
-    if isinstance(table, str | os.PathLike):
-        file, rows = os.fspath(table), _file_rows(table, encoding, sheet, warnings)
-    else:
-        rows = _given_rows(table)
+    with column_map(columns, OPTION_ROLES, attributes=False) as mapped:
+        if isinstance(table, str | os.PathLike):
+            file, rows = os.fspath(table), _file_rows(table, encoding, sheet, mapped, warnings)
+        else:
+            rows = _given_rows(table, mapped, warnings)
     costs: dict[str, float | None] = {}
     edits: dict[str, dict[int, Changes]] = {}
     problems = []
@@ -99,21 +118,20 @@ def read_options(
 
 
 def _file_rows(
-    path: FilePath, encoding: str | None, sheet: str | None, warnings: list[str]
+    path: FilePath, encoding: str | None, sheet: str | None, mapped: ColumnMap, warnings: list[str]
 ) -> list[_Row]:
-    from netmodel.formats.tables import Conventions, cell_text, read_table
-
     table = read_table(
         path,
-        lambda headings: _COLUMNS.keys() <= set(map(_column, headings)),
+        lambda headings: set(_REQUIRED) <= set(map(_column, headings)),
         _WANTED,
         encoding=encoding,
         sheet=sheet,
+        columns=mapped,
     )
     columns = [_column(heading) for heading in table.header]
     if repeated := [name for name in _COLUMNS if columns.count(name) > 1]:
         raise LayoutError(f"{table.file}: there are two columns for {listed(repeated)}")
-    option, cost, element, attribute, value = map(columns.index, _COLUMNS)
+    option, cost, element, attribute, value = map(columns.index, _REQUIRED)
     if split_heading(table.header[value])[1]:
         raise LayoutError(f"{table.file}: give each value its own unit, and the heading none")
     if unit := split_heading(table.header[cost])[1]:
@@ -126,8 +144,10 @@ def _file_rows(
         except LayoutError as error:
             raise LayoutError(f"{table.file}, {row.place}: {error}") from None
         name, whose, what = (cell_text(row.cells[i]) for i in (option, element, attribute))
-        rows.append(_Row(row.place, name, amount, whose, what, new))
-    warnings += table.warnings
+        unit = cell_text(row.cells[columns.index("unit")]) if "unit" in columns else ""
+        rows.append(_Row(row.place, name, amount, whose, what, new, conventions.unit(unit)))
+    filled = [h for i, h in enumerate(table.header) if any(row.cells[i] for row in table.rows)]
+    warnings += [*table.warnings, *(f"{table.file}: {text}" for text in _unread(filled))]
     return rows
 
 
@@ -135,16 +155,28 @@ def _column(heading: str) -> str | None:
     return _COLUMN_OF.get(plain_key(split_heading(heading)[0]))
 
 
-def _given_rows(table: Any) -> list[_Row]:
-    rows = []
+def _unread(headings: Iterable[str]) -> list[str]:
+    others = [
+        heading
+        for heading in dict.fromkeys(headings)
+        if heading and not _column(heading) and plain_key(heading) not in DESCRIPTIVE
+    ]
+    return [f"these columns of the options were not read: {listed(others)}"] if others else []
+
+
+def _given_rows(table: Any, mapped: ColumnMap, warnings: list[str]) -> list[_Row]:
+    rows, seen = [], []
     for number, row in enumerate(table.to_dict("records") if hasattr(table, "columns") else table):
         if isinstance(row, Mapping):
-            named = {_column(str(key)): cell for key, cell in row.items()}
+            mapped.meet(headings := list(map(str, row)))
+            seen += (headings := mapped.renamed(headings))
+            named = dict(zip(map(_column, headings), row.values(), strict=True))
             row = [named.get(name) for name in _COLUMNS]
-        if isinstance(row, str) or not isinstance(row, Sequence) or len(row) != len(_COLUMNS):
+        elif isinstance(row, str) or not isinstance(row, Sequence) or len(row) != len(_REQUIRED):
             raise LayoutError(f"row {number + 1} of the options must have {_WANTED}")
         # NaN is how pandas leaves a cell blank.
         rows.append(_Row(f"row {number + 1}", *(cell if cell == cell else None for cell in row)))
+    warnings += _unread(seen)
     return rows
 
 
@@ -173,7 +205,7 @@ def _take_change(
         variable, warnings = variable.scalable(variants)
         new = variable.edits(factor, is_factor=True)
     else:
-        new = variable.edits(variable.attribute.parse(row.value, variable.unit))
+        new = variable.edits(variable.attribute.parse(row.value, _unit(row, variable)))
     for i, changes in new:
         [(attribute, value)] = changes
         if attribute == "kind" and value not in ("bunker", "conveyor", "junction"):
@@ -182,6 +214,17 @@ def _take_change(
             raise LayoutError(f"{quoted(row.option)} has set this to another value already")
         edits[i] = tuple(sorted({*edits.get(i, ()), *changes}))
     return warnings
+
+
+def _unit(row: _Row, variable: Variable) -> str:
+    """The unit of a bare value: that of the `unit` column, or of an attribute like `mttr (min)`."""
+    unit = "" if is_blank(row.unit) else str(row.unit).strip().strip("-–—")
+    dimension = variable.attribute.dimension
+    if not (unit and dimension):
+        return variable.unit
+    if variable.unit and unit_size(unit, dimension) != unit_size(variable.unit, dimension):
+        raise LayoutError(f"the units {quoted(variable.unit)} and {quoted(unit)} disagree")
+    return unit
 
 
 def clash(first: Changes, second: Changes) -> bool:
