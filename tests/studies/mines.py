@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from tests.support import CASES, EXAMPLES, layout
+from tests.support import CASES, DATA, EXAMPLES, layout
 
 COLLIERY = EXAMPLES / "colliery.dot"
 BUNKER_700 = CASES / "bunker_700.dot"
+DECISIONS = DATA / "decisions"
 # Enough for simulated figures to a few parts in ten thousand, in a few milliseconds.
 BRIEF = {"runs": 40, "hours": 8760}
 
