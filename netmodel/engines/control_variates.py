@@ -15,17 +15,20 @@ from netmodel.analysis.effort import Effort
 from netmodel.analysis.mean_throughput import Throughput
 from netmodel.analysis.solver.vectorised import mean_throughputs
 from netmodel.engines.protocol import Outcome
-from netmodel.errors import LayoutError, Notice
+from netmodel.errors import LayoutError
 from netmodel.network.model import Network
 from netmodel.reliability.confidence_intervals import mean_interval
 from netmodel.simulation.assembly.model import build_model
 from netmodel.simulation.assembly.validation import layout_warnings
+from netmodel.simulation.interval_warnings import run_warnings
+from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.run_length import (
     USUAL_WORK,
     RunLength,
     run_length_for,
     run_means,
 )
+from netmodel.simulation.replications.threads import run_experiment
 from netmodel.simulation.replications.warmup import find_warm_up
 from netmodel.support.arrays import Floats
 
@@ -35,12 +38,16 @@ _STUDY_WORK, _LEAST_WORK = 8, 0.02
 _FEWEST_FOR_CONTROL = 10
 # Control runs that differ by less than this share of the inflow differ only by rounding.
 _ROUNDING = 1e-11
+# A gain's interval is often this share of a scenario's own, and rare stops can spoil either.
+_PAIRED_SHARE = 0.1
+# A warm-up is this many times as long as a bunker takes to forget its start.
+_WARM_UP_TO_SPARE = 4
 
 
 def plan_runs(
     networks: Sequence[Network], scenarios: int, hours: float | None, runs: int | None
-) -> tuple[RunLength | None, list[Notice]]:
-    """Runs that suit all `networks` and a study of that many `scenarios`, and any warnings."""
+) -> RunLength | None:
+    """Runs that suit all `networks` and a study of that many `scenarios`."""
     models = []
     for network in networks:
         try:
@@ -49,21 +56,11 @@ def plan_runs(
             # It is refused again, as a scenario, in its turn.
             continue
     if not models:
-        return None, []
-    starts = [find_warm_up(model) for model in models]
-    warm_up = max(start.warm_up for start in starts)
+        return None
+    warm_up = max(find_warm_up(model).warm_up for model in models)
     work = USUAL_WORK * min(max(_STUDY_WORK / scenarios, _LEAST_WORK), 1) / 2
     usual = run_length_for(max(models, key=lambda model: model.work_per_hour), warm_up, work, hours)
-    warnings = [warning for model in models for warning in layout_warnings(model.network)]
-    if not all(start.is_settled for start in starts):
-        warnings.append(
-            Notice(
-                "a very large bunker or a very long repair outlasts the warm-up, so some figures "
-                "may be off by more than their intervals show",
-                "short-warm-up",
-            )
-        )
-    return RunLength(usual.hours, runs or usual.runs, warm_up), warnings
+    return RunLength(usual.hours, runs or usual.runs, warm_up)
 
 
 def simulated(
@@ -71,18 +68,37 @@ def simulated(
 ) -> Outcome:
     if runs is None:
         build_model(network)
-        runs, _ = plan_runs([network], _STUDY_WORK**2, None, None)
+        runs = plan_runs([network], _STUDY_WORK**2, None, None)
         assert runs is not None
-    means = run_means(network, **runs._asdict(), seed=effort.seed, jobs=jobs)
+    experiment = experiment_for(network, runs, effort.seed, jobs)
+    means = run_experiment(experiment, jobs).totals.means
     if (
         runs.runs >= _FEWEST_FOR_CONTROL
         and (error := _control_error(network, runs, effort, jobs)).any()
     ):
         means = _controlled(means, error)
+    return estimate(experiment, means)
+
+
+def experiment_for(network: Network, runs: RunLength, seed: int, jobs: int | None) -> Experiment:
+    """A scenario's runs. They have the study's warm-up, which may be too short for this one."""
+    model = build_model(network)
+    start = find_warm_up(model, jobs)
+    is_settled = start.is_settled and start.warm_up <= _WARM_UP_TO_SPARE * max(runs.warm_up, 1)
+    start = start._replace(warm_up=runs.warm_up, is_settled=is_settled)
+    return Experiment(model, start, runs.hours, range(runs.runs), seed)
+
+
+def estimate(experiment: Experiment, means: Floats) -> Outcome:
+    """From each run's t/h, with every warning that `simulate` would give of such runs."""
+    network = experiment.model.network
     mean, margin = mean_interval(means)
     low, high = max(mean - margin, 0.0), min(mean + margin, network.inflow)
     mean = min(max(mean, 0.0), network.inflow)
-    return Outcome(mean, low, high, network.inflow, "estimated", tuple(means.tolist()))
+    warnings = (*layout_warnings(network), *run_warnings(experiment, margin * _PAIRED_SHARE))
+    return Outcome(
+        mean, low, high, network.inflow, "estimated", tuple(means.tolist()), warnings=warnings
+    )
 
 
 def _controlled(means: Floats, error: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from netmodel.analysis.effort import Effort
+from netmodel.errors import Notice
 from netmodel.network.features import Feature
 from netmodel.network.model import Element, Network
 from netmodel.results import Certainty, Result
@@ -24,6 +25,8 @@ class Outcome(NamedTuple):
     # Each simulated run's mean, for pairing with another scenario's.
     runs: tuple[float, ...] = ()
     error: str = ""
+    # Reasons to doubt the figures, such as too few of some stop.
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def k_n(self) -> float:

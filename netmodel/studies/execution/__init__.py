@@ -1,5 +1,5 @@
 """Running a study's scenarios.
 
 Start at `context`, which holds a study's options and warnings. The `scheduler` sends each `task` to
-`workers`, and `resume` records the finished ones.
+`workers`, `resume` records the finished ones, and `scenario_warnings` gathers what they warn of.
 """

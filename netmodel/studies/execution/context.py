@@ -19,6 +19,7 @@ from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Network
 from netmodel.network.run_options import AnalysisOptions, checked_options, layout_settings
 from netmodel.studies.execution.resume import Journal
+from netmodel.studies.execution.scenario_warnings import ScenarioWarnings
 from netmodel.studies.execution.scheduler import Runner
 from netmodel.studies.execution.task import Method, Task, exact_method
 from netmodel.studies.execution.workers import dask_cluster
@@ -66,6 +67,7 @@ class Study:
         self._hours, self._runs, self._jobs = map(checked.get, ("hours", "runs", "jobs"))
         self.output = Path(given["output"]) if "output" in given else None
         self._warnings: dict[Notice, None] = {}
+        self._doubts = ScenarioWarnings()
         self._has_simulated = False
         # The table as far as it is known, header first. It stands in the output until the end.
         self.rows_so_far: Callable[[], TableRows] = list
@@ -102,8 +104,8 @@ class Study:
             unused = Notice(
                 "runs and hours had no effect, since nothing was simulated", "no-effect"
             )
-            return (*self._warnings, unused)
-        return tuple(self._warnings)
+            return (*self._warnings, *self._doubts.gathered(), unused)
+        return (*self._warnings, *self._doubts.gathered())
 
     @contextmanager
     def started(self, *inputs: object) -> Iterator[None]:
@@ -111,7 +113,14 @@ class Study:
         with ExitStack() as exits:
             journal, is_finished = None, False
             if self.output:
-                settings = __version__, self.name, self.effort, self._hours, self._runs
+                settings = (
+                    __version__,
+                    Outcome._fields,
+                    self.name,
+                    self.effort,
+                    self._hours,
+                    self._runs,
+                )
                 digest = hashlib.sha256(ascii((settings, inputs)).encode()).hexdigest()
                 journal = opened = Journal(self.output, digest)
                 exits.callback(lambda: opened.close(is_finished))
@@ -140,8 +149,7 @@ class Study:
         from netmodel.engines.control_variates import plan_runs
 
         step = math.ceil(len(simulated) / _MOST_PILOTS)
-        runs, warnings = plan_runs(simulated[::-step], scenarios, self._hours, self._runs)
-        self.warn(*warnings)
+        runs = plan_runs(simulated[::-step], scenarios, self._hours, self._runs)
         self._has_simulated = True
         return Method(self.effort, runs)
 
@@ -164,6 +172,7 @@ class Study:
         for done, outcomes in enumerate(self._runner.outcomes(tasks, count), 1):
             if label:
                 report_progress(label, done / count)
+            self._doubts.add(outcomes)
             yield outcomes
             self._save_so_far()
 

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from netmodel.engines.protocol import Outcome
-from netmodel.errors import LayoutError
+from netmodel.errors import LayoutError, Notice
 from netmodel.support.atomic_write import FilePath, write_atomically
 
 _SYNC_SECONDS = 2
@@ -69,12 +69,19 @@ class Journal:
             return None
         self._stream.seek(self._starts.pop(number))
         _, rows = json.loads(self._stream.readline())
-        return [Outcome._make((*head, tuple(runs), error)) for *head, runs, error in rows]
+        return [
+            Outcome._make((*head, tuple(runs), error, tuple(Notice(*w) for w in warnings)))
+            for *head, runs, error, warnings in rows
+        ]
 
     def record(self, number: int, outcomes: list[Outcome]) -> None:
+        rows = [
+            (*outcome[:-1], [(w, w.code, w.elements, w.attribute) for w in outcome.warnings])
+            for outcome in outcomes
+        ]
         with writing(self._path):
             self._stream.seek(0, os.SEEK_END)
-            self._stream.write(f"{json.dumps([number, outcomes])}\n".encode())
+            self._stream.write(f"{json.dumps([number, rows])}\n".encode())
             self._stream.flush()
             if time.monotonic() - self._synced > _SYNC_SECONDS:
                 os.fsync(self._stream.fileno())
