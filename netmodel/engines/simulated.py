@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from netmodel.analysis.effort import Effort
 from netmodel.engines.protocol import Outcome
 from netmodel.errors import Notice
-from netmodel.network.features import BASIC, Feature, features_of, in_words
+from netmodel.network.features import BASIC, features_of, in_words
 from netmodel.network.model import Element, Network
 from netmodel.results import Result
+from netmodel.simulation.assembly.validation import MODELLED
 
 if TYPE_CHECKING:
     from netmodel.simulation.replications.run_length import RunLength
@@ -18,12 +19,7 @@ if TYPE_CHECKING:
 class SimulationEngine:
     """Discrete-event simulation of a fluid flow, with confidence intervals."""
 
-    models = BASIC | {
-        Feature.BUNKERS,
-        Feature.INTERLOCKS,
-        Feature.PLANNED_STOPS,
-        Feature.SCARCE_CREWS,
-    }
+    models = MODELLED
     simulates = True
 
     def analyze(self, network: Network, effort: Effort, share: float = 1.0) -> Result:

@@ -5,12 +5,14 @@ Where they share an element and end apart, that element is in the shared part, w
 cargo at a time by the timetable.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from netmodel.errors import listed, quoted
 from netmodel.network.input.findings import Findings
 from netmodel.network.model import Network
+from netmodel.support.frozen_record import Frozen
 
 Cargoes = frozenset[str]
 
@@ -146,3 +148,12 @@ def _check_every_face_has_an_outlet(network: Network, findings: Findings) -> Non
             what = quoted(element.cargo) if element.cargo else "a face with no cargo"
             cause = f"no outlet that it leads to accepts {what}. Check the cargo of both"
             findings.refuse("no-outlet-for-cargo", cause, element.name, "cargo")
+
+
+def by_cargo(network: Network, taken: Mapping[str, float]) -> Mapping[str, float]:
+    """The t/h of each named cargo, from the t/h `taken` from each face."""
+    flows: dict[str, float] = {}
+    for element in network.elements:
+        if element.cargo and element.inflow:
+            flows[element.cargo] = flows.get(element.cargo, 0.0) + taken[element.name]
+    return Frozen(dict(sorted(flows.items())))

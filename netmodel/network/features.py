@@ -10,6 +10,7 @@ from enum import Enum
 from netmodel.network.cargo import cargo_routes, has_cargo
 from netmodel.network.causes import carriers, shared_causes
 from netmodel.network.model import Element, Network
+from netmodel.network.unbuilt import without_idle_routes
 
 
 class Feature(Enum):
@@ -71,6 +72,7 @@ def crews_are_scarce(network: Network) -> bool:
     """Whether more elements can be failed at once than there are crews."""
     if network.crews is None:
         return False
+    network = without_idle_routes(network)
     shared = sum(bool(cause.element.rates.gamma) for cause in shared_causes(network))
     network = carriers(network)
     gammas = [element.rates.gamma for element in network.elements]

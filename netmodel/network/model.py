@@ -203,3 +203,12 @@ class Network:
 
 def total_inflow(elements: Iterable[Element]) -> float:
     return math.fsum([element.rostered_inflow for element in elements if element.inflow])
+
+
+def working_roster(network: Network) -> Roster | None:
+    """The hours in which some face is rostered; `None` if one always is."""
+    rosters = [element.roster for element in network.elements if element.inflow]
+    if not rosters or None in rosters:
+        return None
+    roster = Roster.of(window for each in rosters if each for window in each.windows)
+    return roster if roster.share < 1 else None

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from netmodel.errors import Notice
 from netmodel.network.model import Failures
-from netmodel.results import Certainty
+from netmodel.results import Certainty, Load, OutletUse
 from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.traces import Week, sample_week
 from netmodel.support.frozen_record import Record
@@ -36,7 +36,7 @@ class Tonnage(Record):
 
 @dataclass(frozen=True)
 class FaceOutput(Record):
-    """The t/h that an element could send in, the mean t/h taken from it, and a year's tonnes."""
+    """The mean t/h that an element could send in, the mean taken from it, and a year's tonnes."""
 
     inflow: float
     taken: float
@@ -47,8 +47,9 @@ class FaceOutput(Record):
 class ElementTimes(Record):
     """Shares of time, which add up to 1, and the mean t/h carried.
 
-    `failed` is time under repair, and `waiting` is time failed with no crew yet. A sound element
-    that carries nothing is `blocked` if material is waiting for it, and otherwise `starved`.
+    `failed` is time under repair or stopped by a cause, and `waiting` is time failed with no crew
+    yet. A sound element that carries nothing is `blocked` if material is waiting for it or it is
+    starting, and otherwise `starved`, as a face is in its pauses.
     """
 
     running: float
@@ -58,6 +59,14 @@ class ElementTimes(Record):
     blocked: float
     starved: float
     carried: float
+
+
+@dataclass(frozen=True)
+class IdleTimes(Record):
+    """Shares of time: `starting` is part of `blocked`, and `off_roster` is part of `planned`."""
+
+    starting: float
+    off_roster: float
 
 
 @dataclass(frozen=True)
@@ -84,11 +93,12 @@ class SimulationResult(Tabular):
     """The outcome of `runs` runs of `hours`, each after `warm_up` hours that are not counted.
 
     `bounds` is the 95% interval of `throughput`, in t/h. `events` counts the failures, repairs,
-    starts and ends of planned stops, and bunkers becoming full or empty. `tonnes` has the keys
-    `"shift"`, `"day"`, `"month"` and `"year"`; the other mappings go by element name.
+    starts and ends of planned stops, steps of cycles, finished start-ups, and bunkers becoming full
+    or empty. `tonnes` has the keys `"shift"`, `"day"`, `"month"` and `"year"`; the other mappings
+    go by name.
     """
 
-    _TABLES = ("elements", "faces", "bunkers", "tonnes")
+    _TABLES = ("elements", "faces", "bunkers", "tonnes", "loads", "idle", "outlets", "cargo")
 
     k_n: float
     throughput: float
@@ -104,10 +114,17 @@ class SimulationResult(Tabular):
     seed: int
     events: int
     operating_hours: float
+    per_rostered_hour: float
     tonnes: Mapping[str, Tonnage] = field(repr=False)
     faces: Mapping[str, FaceOutput] = field(repr=False)
     elements: Mapping[str, ElementTimes] = field(repr=False)
     bunkers: Mapping[str, BunkerUse] = field(repr=False)
+    loads: Mapping[str, Load] = field(repr=False)
+    # Only for elements with a start-up time or a roster.
+    idle: Mapping[str, IdleTimes] = field(repr=False)
+    outlets: Mapping[str, OutletUse] = field(repr=False)
+    # The t/h of each cargo that is named.
+    cargo: Mapping[str, float] = field(repr=False)
     crews: CrewUse
     warnings: tuple[Notice, ...]
     _arrow_flows: Mapping[tuple[int, int], float] = field(repr=False)

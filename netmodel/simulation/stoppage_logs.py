@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from netmodel.errors import LayoutError, Notice, quoted
@@ -24,9 +24,10 @@ _MOST_STOPS = 2_000_000
 
 
 class Stop(NamedTuple):
-    """`cause` is "failure", "idlers" or "planned". A repair begins when a crew is free.
+    """`cause` is "failure", "idlers", "planned", "off roster" or "start-up".
 
-    `end` and `repair_start` are `None` if they fall after the log's end.
+    A repair begins when a crew is free. `end` and `repair_start` are `None` if they fall after
+    the log's end.
     """
 
     element: str
@@ -75,7 +76,7 @@ def stoppage_log(
     crews: int | None = None,
     outlets: str | Iterable[str] | None = None,
 ) -> StoppageLog:
-    """Simulate `hours` of round-the-clock work from the date `start`, and list every stop.
+    """Simulate `hours` of the calendar from the date `start`, and list every stop.
 
     An element that is only blocked or starved has not stopped, and gets no row.
 
@@ -91,7 +92,7 @@ def stoppage_log(
     first = _moment(start)
     network = check(as_layout(layout), failures=failures, crews=crews, outlets=outlets)
     model = build_model(network)
-    if (count := model.events_per_hour * hours / 2) > _MOST_STOPS:
+    if (count := (model.events_per_hour - model.steps_per_hour) * hours / 2) > _MOST_STOPS:
         raise network.refusal(
             f"a log of {hours:g} h would have about {count:.2g} rows, and the limit is "
             f"{_MOST_STOPS:.0e}. Ask for fewer hours",
@@ -100,8 +101,14 @@ def stoppage_log(
         last = first + timedelta(seconds=round(hours * 3600))
     except OverflowError:
         raise LayoutError(f"a log of {hours:g} h would run past the year 9999") from None
+    # A roster's hour 0 is a Monday's midnight.
+    monday = datetime.combine(first.date() - timedelta(first.weekday()), time(), first.tzinfo)
+    has_roster = any(element.roster for element in network.elements)
+    weekday = (first - monday) / timedelta(hours=1) if has_roster else 0.0
     trace = trace_of(
-        Experiment(model, find_warm_up(model), hours, range(1), seed, from_day_one=True)
+        Experiment(
+            model, find_warm_up(model), hours, range(1), seed, from_day_one=True, first_date=weekday
+        )
     )
     warnings = (*network.warnings, *layout_warnings(network))
     return StoppageLog(first, last, _stops(model, trace, first), warnings)
@@ -119,22 +126,31 @@ def _moment(start: date | str) -> datetime:
 
 def _stops(model: Model, trace: RecordArray, first: datetime) -> tuple[Stop, ...]:
     stops: list[Stop] = []
-    # The row of each mode's, and each plan's, latest stop.
-    latest: dict[tuple[bool, int], int] = {}
-    for time, _, kind, subject in trace[trace["kind"] < state.DELIVERY].tolist():
-        moment = first + timedelta(seconds=round(time * 3600))
-        is_planned = kind in (state.PLAN_BEGAN, state.PLAN_ENDED)
-        if kind in (state.FAILED, state.PLAN_BEGAN):
-            if is_planned:
-                name, cause = model.names[subject], "planned"
-            else:
-                mode = model.modes[subject]
-                name, cause = model.network.elements[mode.element].name, mode.cause
-            latest[is_planned, subject] = len(stops)
-            stops.append(Stop(name, moment, None, cause, None))
-        elif (row := latest.get((is_planned, subject))) is not None:
+    is_roster = dict(model.tables.plans[["slot", "is_roster"]].tolist())
+    # The row of the latest stop of each mode, plan and start-up.
+    latest: dict[tuple[str, float], int] = {}
+    for hours, slot, kind, subject in trace[trace["kind"] < state.DELIVERY].tolist():
+        moment = first + timedelta(seconds=round(hours * 3600))
+        if kind <= state.REPAIRED:
+            mode = model.modes[subject]
+            key, name, cause = (
+                ("mode", subject),
+                model.network.elements[mode.element].name,
+                mode.cause,
+            )
+        elif kind <= state.PLAN_ENDED:
+            key, name = ("plan", slot), model.names[subject]
+            cause = "off roster" if is_roster[slot] else "planned"
+        else:
+            key, name, cause = ("start", subject), model.names[subject], "start-up"
+        if kind in (state.FAILED, state.PLAN_BEGAN, state.START_BEGAN):
+            # Waiting for a campaign stops an inlet, which is no element.
+            if name:
+                latest[key] = len(stops)
+                stops.append(Stop(name, moment, None, cause, None))
+        elif (row := latest.get(key)) is not None:
             if kind == state.REPAIR_BEGAN:
                 stops[row] = stops[row]._replace(repair_start=moment)
             else:
                 stops[row] = stops[row]._replace(end=moment)
-    return tuple(stops)
+    return tuple(stop for stop in stops if stop.cause != "start-up" or stop.end != stop.start)

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from netmodel.network.cargo import by_cargo
+from netmodel.network.model import Network, working_roster
 from netmodel.reliability.confidence_intervals import mean_interval, t_half_width
+from netmodel.results import Load, OutletUse
 from netmodel.simulation.assembly.model import Model
 from netmodel.simulation.assembly.validation import layout_warnings
 from netmodel.simulation.interval_warnings import run_warnings
@@ -17,6 +20,7 @@ from netmodel.simulation.result import (
     CrewUse,
     ElementTimes,
     FaceOutput,
+    IdleTimes,
     SimulationResult,
     Tonnage,
 )
@@ -38,10 +42,17 @@ def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationRes
     throughput, margin = _interval(experiment, totals)
     elements = _element_times(model, means)
     busy = _share(means["busy_area"][0], most=math.inf)
-    tonnes = {
-        name: _tonnage(hours, throughput, bins, model.unit)
-        for name, hours, bins in zip(PERIOD_NAMES, experiment.periods, output.tonnage, strict=False)
-    }
+    roster = working_roster(network)
+    tonnes = {}
+    for p, (name, hours) in enumerate(zip(PERIOD_NAMES, experiment.periods, strict=False)):
+        bins, mean = output.tonnage[p], throughput * hours
+        if roster and name in ("shift", "day"):
+            # Only periods in which a face is rostered are counted.
+            counted = int(bins["count"].sum())
+            total = totals.sums["tonnes_area"][p] * model.unit
+            mean = float(total / counted) if counted else mean / roster.share
+        tonnes[name] = _tonnage(hours, mean, bins, model.unit)
+    faces = _faces(model, means)
     runs = f"{len(experiment.runs)} run{'s' * (len(experiment.runs) > 1)}"
     return SimulationResult(
         k_n=throughput / network.inflow,
@@ -59,12 +70,17 @@ def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationRes
         events=int(totals.sums["events"][0]),
         operating_hours=network.operating_hours,
         tonnes=Frozen(tonnes),
-        faces=_faces(model, means),
+        per_rostered_hour=throughput / (roster.share if roster else 1),
+        faces=faces,
+        loads=_loads(experiment, totals),
+        idle=_idle_times(model, means),
+        outlets=_outlets(network, elements),
+        cargo=by_cargo(network, {name: face.taken for name, face in faces.items()}),
         elements=elements,
         bunkers=_bunkers(model, means),
         crews=CrewUse(network.crews, busy, busy / network.crews if network.crews else None),
         warnings=(*network.warnings, *layout_warnings(network), *run_warnings(experiment, margin)),
-        _arrow_flows=_arrow_flows(model, means, [times.carried for times in elements.values()]),
+        _arrow_flows=_arrow_flows(model, means),
         _experiment=experiment,
     )
 
@@ -88,8 +104,17 @@ def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
     stopped = [means[f"{name}_area"] for name in ("repair", "waiting", "planned")]
     leads = model.tables.nodes["lead"]
     moving, offering = means["moving_area"][leads], means["offering_area"]
+    offering = offering + means["starting_area"]
     shares = np.transpose([moving, *stopped, offering - moving, 1 - offering - sum(stopped)])
     carried = np.maximum(means["flow_area"][leads] * model.unit, 0).tolist()
+    count = model.network.carrier_count
+    for mode, down in zip(model.modes, means["down_area"], strict=True):
+        row = shares[model.node_of[mode.element]]
+        # A cause that is one of its target's modes never stops its own node.
+        if mode.element >= count and not row[1:4].any():
+            row[1] = down
+    for node in model.node_of[count:]:
+        shares[node, [0, 5]] = 1 - shares[node, 1:4].sum(), 0
     times = {}
     for node in model.node_of:
         running, failed, waiting, planned, blocked, starved = map(_share, shares[node])
@@ -99,11 +124,57 @@ def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
     return Frozen(times)
 
 
+def _loads(experiment: Experiment, totals: Totals) -> Mapping[str, Load]:
+    model, sums, nodes = experiment.model, totals.sums, experiment.model.tables.nodes
+    hours = experiment.hours * len(experiment.runs) if model.uses_cache else sums["sampled_area"][0]
+    full, held = (sums[name] / (hours or 1) for name in ("full_area", "held_area"))
+    derated = {i for targets in model.network.targets for i in targets}
+    loads = {}
+    for i, element in enumerate(model.network.elements[: model.network.carrier_count]):
+        node = model.node_of[i]
+        lead = nodes["lead"][node]
+        # A node's capacity may be that of a tighter belt next to it.
+        limit = nodes["capacity"][lead] * model.unit * (1 + 1e-9)
+        is_limit = element.capacity <= limit or (i in derated and element.capacity < math.inf)
+        peak = float(f"{sums['peak'][lead] * model.unit:.10g}")
+        loads[element.name] = Load(peak, _share(full[lead]) * bool(is_limit), _share(held[node]))
+    return Frozen(loads)
+
+
+def _idle_times(model: Model, means: _Means) -> Mapping[str, IdleTimes]:
+    idle = {}
+    for element, node in zip(model.network.elements, model.node_of, strict=True):
+        if element.startup_time or element.roster:
+            off = 1 - element.roster.share if element.roster else 0.0
+            starting, planned = (
+                _share(means[f"{name}_area"][node]) for name in ("starting", "planned")
+            )
+            idle[element.name] = IdleTimes(
+                starting, min(planned, off) if element.maintenance else planned
+            )
+    return Frozen(idle)
+
+
+def _outlets(network: Network, elements: Mapping[str, ElementTimes]) -> Mapping[str, OutletUse]:
+    uses = {}
+    for outlet in (network.elements[i] for i in network.outlets):
+        times, has_limit = elements[outlet.name], 0 < outlet.capacity < math.inf
+        uses[outlet.name] = OutletUse(
+            times.carried,
+            times.carried * network.operating_hours,
+            times.carried / outlet.capacity if has_limit else None,
+            times.starved if has_limit else None,
+        )
+    return Frozen(uses)
+
+
 def _faces(model: Model, means: _Means) -> Mapping[str, FaceOutput]:
     network, taken = model.network, np.maximum(means["taken_area"] * model.unit, 0).tolist()
     return Frozen(
         {
-            face.name: FaceOutput(face.inflow, taken[node], taken[node] * network.operating_hours)
+            face.name: FaceOutput(
+                face.rostered_inflow, taken[node], taken[node] * network.operating_hours
+            )
             for face, node in zip(network.elements, model.node_of, strict=True)
             if face.inflow
         }
@@ -116,33 +187,29 @@ def _bunkers(model: Model, means: _Means) -> Mapping[str, BunkerUse]:
         name = model.names[node]
         storage = network.elements[network.index[name]].storage
         level = min(float(means["level_area"][b] * model.unit), storage)
-        full, empty = _share(means["full_area"][b]), _share(means["empty_area"][b])
+        full, empty = _share(means["filled_area"][b]), _share(means["empty_area"][b])
         uses[name] = BunkerUse(storage, level, full, empty)
     return Frozen(uses)
 
 
-def _arrow_flows(
-    model: Model, means: _Means, carried: list[float]
-) -> Mapping[tuple[int, int], float]:
-    flows = {}
-    for tail, heads in enumerate(model.network.successors):
-        for head in heads:
-            if (tail, head) in model.links:
-                flow = max(float(means["carried_area"][model.links[tail, head]] * model.unit), 0.0)
-            else:
-                flow = carried[tail if len(heads) == 1 else head]
-            flows[tail, head] = flow
-    return Frozen(flows)
+def _arrow_flows(model: Model, means: _Means) -> Mapping[tuple[int, int], float]:
+    leads = model.tables.nodes["lead"]
+    flows = {
+        (tail, head): 0.0 for tail, heads in enumerate(model.network.successors) for head in heads
+    }
+    flows |= {arrow: means["carried_area"][arc] for arrow, arc in model.arrow_arcs.items()}
+    flows |= {arrow: means["flow_area"][leads[node]] for arrow, node in model.arrow_nodes.items()}
+    return Frozen({arrow: max(float(flow * model.unit), 0.0) for arrow, flow in flows.items()})
 
 
-def _tonnage(hours: float, throughput: float, bins: RecordArray, unit: float) -> Tonnage:
+def _tonnage(hours: float, mean: float, bins: RecordArray, unit: float) -> Tonnage:
     used = bins[bins["count"] > 0]
     if not len(used):
-        return Tonnage(hours, 0, throughput * hours, None, None, None, ())
+        return Tonnage(hours, 0, mean, None, None, None, ())
     below = np.cumsum(used["count"])
     ranks = below[-1] * np.arange(_CURVE_POINTS) / (_CURVE_POINTS - 1)
     tonnes = used["largest"][np.searchsorted(below, ranks)] * unit
     # Seven digits of the greatest, which drops what rounding left in a difference of large totals.
     curve = np.round(tonnes, 7 - math.ceil(math.log10(tonnes[-1] or 1))).tolist()
     p10, p50, p90 = (curve[(_CURVE_POINTS - 1) * share // 100] for share in (10, 50, 90))
-    return Tonnage(hours, int(below[-1]), throughput * hours, p10, p50, p90, tuple(curve))
+    return Tonnage(hours, int(below[-1]), mean, p10, p50, p90, tuple(curve))

@@ -1,86 +1,143 @@
-"""The flow rule as a circulation: elements are arcs between points, and point 0 is the ground."""
+"""The flow rule as a circulation: nodes are arcs between points, and point 0 is the ground."""
 
 import itertools
-from typing import NamedTuple
+from collections import Counter
 
 import numpy as np
 
 from netmodel.network.model import Network
-from netmodel.simulation.kernel.state import ARC, POINT
+from netmodel.network.sharing import branch_weights, preferences
+from netmodel.simulation.assembly.node_graph import NodeGraph
+from netmodel.simulation.kernel import state
+from netmodel.simulation.kernel.state import Mesh
 from netmodel.support.arrays import RecordArray
 
+Links = dict[tuple[int, int], int]
+# By arc, the gain from each unit of its flow.
+_Gains = Counter[int]
 
-class Circulation(NamedTuple):
-    """Arcs are the elements, then inflows and stocks, then `links`, then one for each point."""
+# The simplex method adds and subtracts a few sums of gains, in 64 bits.
+_MOST_GAIN = 2**60
 
-    arcs: RecordArray
-    points: RecordArray
-    links: dict[tuple[int, int], int]
+NO_MESH = Mesh(
+    np.zeros((0, 0), state.ARC),
+    np.zeros((0, 0), state.POINT),
+    np.zeros((0, 0), np.uint32),
+    np.zeros(0, state.FAIR_ARC),
+    np.zeros(0, state.FAIR_POINT),
+    np.zeros(0, np.uint32),
+)
 
 
-NO_CIRCULATION = Circulation(np.zeros(0, ARC), np.zeros(0, POINT), {})
+def mesh_of(
+    network: Network, graph: NodeGraph, nodes: RecordArray, scale: float
+) -> tuple[Mesh, Links]:
+    """The mesh, and the arc of each arrow between nodes that has one of its own.
 
-
-def circulation_of(network: Network, nodes: RecordArray) -> Circulation:
-    """Also enters each inflow's and stock's arc in `nodes`."""
-    intake, discharge = _points(network)
-    # Each aim outweighs whatever the later ones can add up to round a cycle.
-    face_gain = 2 * sum(element.stores for element in network.elements) + 2
-    outlet_gain = 4 * face_gain
+    Arcs are the nodes, then inflows and stocks, then those links, then one for each point. The
+    arc of each inflow and stock is entered in `nodes`.
+    """
+    faces = np.flatnonzero(nodes["sends"]).tolist()
+    bunkers = [node for node, e in zip(graph.node_of, network.elements, strict=True) if e.stores]
+    intake, discharge = _points(graph, {*faces, *bunkers})
     ends = list(zip(intake, discharge, strict=True))
-    gains = [
-        element.stores + outlet_gain * (not heads)
-        for element, heads in zip(network.elements, network.successors, strict=True)
-    ]
-    ranked = []
-    for i in network.by_priority:
-        ranked.append(i)
-        for field, is_present, arc_ends, gain in (
-            ("inflow_arc", network.elements[i].inflow > 0, (0, intake[i]), face_gain),
-            ("stock_arc", network.elements[i].stores, (intake[i], 0), 0),
-        ):
-            if is_present:
-                nodes[field][i] = len(ends)
-                ranked.append(len(ends))
-                ends.append(arc_ends)
-                gains.append(gain)
+    nodes["inflow_arc"][faces] = len(ends) + np.arange(len(faces))
+    ends += [(0, intake[i]) for i in faces]
+    nodes["stock_arc"][bunkers] = len(ends) + np.arange(len(bunkers))
+    ends += [(intake[i], 0) for i in bunkers]
     links = {}
-    for tail, heads in enumerate(network.successors):
+    for tail, heads in enumerate(graph.successors):
         for head in heads:
             if discharge[tail] != intake[head]:
                 links[tail, head] = len(ends)
                 ends.append((discharge[tail], intake[head]))
-    real = len(ends)
-    # The first spanning tree: every point hangs from the ground by an arc that can carry nothing.
-    count = max(*intake, *discharge) + 1
-    ends += [(point, 0) for point in range(1, count)]
-    ranked += range(len(ranked), len(ends))
 
-    arcs = np.zeros(len(ends), ARC)
-    arcs["tail"], arcs["head"] = np.transpose(ends)
-    arcs["gain"][: len(gains)] = gains
-    arcs["weight"][ranked] = np.arange(len(ends), 0, -1)
+    def arc_of(arrow: tuple[int, int]) -> int:
+        entry = graph.entries[arrow]
+        return links.get((graph.node_of[arrow[0]], entry), entry)
+
+    inflow_arcs, stock_arcs = nodes["inflow_arc"].tolist(), nodes["stock_arc"].tolist()
+    aims = [
+        Counter(graph.node_of[i] for i in network.outlets),
+        Counter(inflow_arcs[i] for i in faces),
+        Counter(bunkers),
+    ]
+    for level in preferences(network):
+        gains: _Gains = Counter()
+        aims.append(gains)
+        for arc_ids, by_element in (
+            (range(len(nodes)), level.flow), (inflow_arcs, level.inflow), (stock_arcs, level.stock)
+        ):  # fmt: skip
+            gains.update(
+                {arc_ids[graph.node_of[i]]: gain for i, gain in by_element.items() if gain}
+            )
+        gains.update({arc_of(arrow): gain for arrow, gain in level.arrows.items()})
+
+    fair_arcs = np.zeros(len(ends), state.FAIR_ARC)
+    fair_arcs["tail"], fair_arcs["head"] = np.transpose(ends)
+    fair_arcs["turn"][nodes["inflow_arc"][faces]] = state.FACE_TURN
+    fair_arcs["turn"][bunkers] = state.BUNKER_TURN
+    for arrow, weight in branch_weights(network).items():
+        fair_arcs["turn"][arc_of(arrow)] = state.BRANCH_TURN
+        fair_arcs["weight"][arc_of(arrow)] = max(weight * scale, 1)
+    count = max(*intake, *discharge) + 1
+    arcs, points = _first_tree(ends, count)
     arcs["high"][list(links.values())] = nodes["capacity"][-1]
+    stages = _stages(aims)
+    staged = np.stack([arcs] * len(stages), dtype=state.ARC)
+    for row, gains in zip(staged, stages, strict=True):
+        row["gain"][list(gains)] = list(gains.values())
+    mesh = Mesh(
+        arcs=staged,
+        points=np.stack([points] * len(stages), dtype=state.POINT),
+        order=np.tile(np.arange(count, dtype=np.uint32), (len(stages), 1)),
+        fair_arcs=fair_arcs,
+        fair_points=np.zeros(count, state.FAIR_POINT),
+        scratch=np.zeros(2 * len(arcs) + count, np.uint32),
+    )
+    return mesh, links
+
+
+def _stages(aims: list[_Gains]) -> list[_Gains]:
+    """The aims packed into as few objectives as will hold them, each aim outweighing the later."""
+    stages: list[_Gains] = [Counter()]
+    span = 1
+    for aim in aims:
+        most = sum(map(abs, aim.values())) + 1
+        if span * most > _MOST_GAIN:
+            stages.append(Counter())
+            span = 1
+        stages[-1] = Counter({arc: gain * most for arc, gain in stages[-1].items()})
+        stages[-1].update(aim)
+        span *= most
+    return stages
+
+
+def _first_tree(ends: list[tuple[int, int]], count: int) -> tuple[RecordArray, RecordArray]:
+    """Every point hangs from the ground by one more arc, which can carry nothing."""
+    real = len(ends)
+    arcs = np.zeros(real + count - 1, state.ARC)
+    arcs["tail"], arcs["head"] = np.transpose([*ends, *((point, 0) for point in range(1, count))])
+    arcs["weight"] = np.arange(len(arcs), 0, -1)
     arcs["basic"][real:] = arcs["stale"] = True
-    points = np.zeros(count, POINT)
-    points["arc"][1:] = np.arange(real, len(ends))
+    points = np.zeros(count, state.POINT)
+    points["arc"][1:] = np.arange(real, len(arcs))
     points["weight"][1:] = arcs["weight"][real:]
     points["depth"][1:] = 1
-    return Circulation(arcs, points, links)
+    return arcs, points
 
 
-def _points(network: Network) -> tuple[list[int], list[int]]:
-    """Each element's two points. An arrow that carries all of one end's flow joins two into one."""
+def _points(graph: NodeGraph, sources: set[int]) -> tuple[list[int], list[int]]:
+    """Each node's two points. An arrow that carries all of one end's flow joins two into one."""
     fresh = itertools.count(1)
-    splits = {i: next(fresh) for i, heads in enumerate(network.successors) if len(heads) > 1}
+    splits = {i: next(fresh) for i, heads in enumerate(graph.successors) if len(heads) > 1}
     intake = [
         splits[tails[0]]
-        if len(tails) == 1 and tails[0] in splits and not (element.inflow or element.stores)
+        if len(tails) == 1 and tails[0] in splits and i not in sources
         else next(fresh)
-        for element, tails in zip(network.elements, network.predecessors, strict=True)
+        for i, tails in enumerate(graph.predecessors)
     ]
     discharge = [
-        splits.get(i, intake[heads[0]]) if heads else 0
-        for i, heads in enumerate(network.successors)
+        splits.get(i, intake[heads[0]]) if heads else 0 for i, heads in enumerate(graph.successors)
     ]
     return intake, discharge

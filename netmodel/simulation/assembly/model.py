@@ -1,40 +1,33 @@
 """From a Network to the kernel's tables."""
 
-import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from netmodel.network.model import Element, Network
-from netmodel.reliability.rates import Rates
-from netmodel.reliability.time_distributions import TimeLaw, law_row
-from netmodel.simulation.assembly.mesh_arrays import NO_CIRCULATION, circulation_of
-from netmodel.simulation.assembly.tree_arrays import feeders_together, link_branches, ranked_sources
+from netmodel.network.cargo import with_cargo_routes
+from netmodel.network.model import Network
+from netmodel.network.sharing import discharge_weight
+from netmodel.network.unbuilt import without_idle_routes
+from netmodel.simulation.assembly.mesh_arrays import NO_MESH, mesh_of
+from netmodel.simulation.assembly.node_graph import NodeGraph, node_graph
+from netmodel.simulation.assembly.operation_arrays import control_arrays, cycle_arrays
+from netmodel.simulation.assembly.stop_arrays import Mode, failure_arrays, plan_array
+from netmodel.simulation.assembly.tree_arrays import link_branches, ranked_sources
 from netmodel.simulation.assembly.validation import (
     check_capacity_precision,
     check_simulable,
     discharge_limits,
 )
 from netmodel.simulation.kernel import state
-from netmodel.simulation.kernel.state import Tables, records
+from netmodel.simulation.kernel.state import Mesh, Tables, records
 from netmodel.support.arrays import RecordArray
 
 # Digits kept of the greatest flow. Sums of thousands of such numbers fit in 64 bits.
 _FLOW_DIGITS = 14
 MOST_STATE_BITS = 8
-
-
-class Mode(NamedTuple):
-    """A failure mode, and the index of its element."""
-
-    element: int
-    cause: str
-    rates: Rates
-    uptime: TimeLaw
-    repair: TimeLaw
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,22 +38,42 @@ class Model:
     is_tree: bool
     # The t/h that a flow of 1 stands for.
     unit: float
-    # Each element's row of the nodes, and each node's name.
+    # Each element's row of the nodes, and each node's name. An inlet's name is empty.
     node_of: list[int]
     names: list[str]
     # In the order of the kernel's modes.
     modes: list[Mode]
-    # The arc of each arrow whose flow is not simply that of one of its ends.
-    links: dict[tuple[int, int], int]
-    # The most t/h that could ever be delivered.
+    routed_groups: int
+    # By arrow between elements: the arc that carries it, or else the node with the same flow.
+    arrow_arcs: dict[tuple[int, int], int]
+    arrow_nodes: dict[tuple[int, int], int]
+    links: range
+    # The most t/h that the faces could ever send, and that could ever be delivered.
+    peak_inflow: float
     peak_flow: float
     tables: Tables
+    mesh: Mesh
+
+    @property
+    def steps_per_hour(self) -> float:
+        cycles = (element.cycle for element in self.network.elements if element.cycle)
+        return math.fsum(len(cycle.steps) / cycle.hours for cycle in cycles)
 
     @cached_property
     def events_per_hour(self) -> float:
-        """A little above the true rate of failures, repairs and planned turns."""
+        """A little above the true rate of events, apart from bunkers filling and emptying."""
         cycles = [(mode.rates.lambda_ or 0) * mode.rates.availability for mode in self.modes]
-        return 2 * (math.fsum(cycles) + float(np.sum(1 / self.tables.plans["every"])))
+        plans = self.tables.plans
+        stops = math.fsum(cycles) + float(np.sum(1 / plans["every"]))
+        if not len(self.tables.controls):
+            return 2 * stops
+        # A stop restarts all that feeds it.
+        halts = np.bincount(self.tables.modes["node"], cycles, len(self.names) + 1).astype(float)
+        halts += np.bincount(plans["node"], 1 / plans["every"], len(halts))
+        for tail, head in self.tables.arrows[::-1].tolist():
+            halts[tail] = min(halts[tail] + halts[head], stops)
+        starts = halts[:-1][self.tables.controls["startup_time"] > 0].sum()
+        return 2 * stops + float(starts) + self.steps_per_hour
 
     @property
     def work_per_hour(self) -> float:
@@ -84,55 +97,81 @@ class Model:
         """Roughly the logarithm of the number of states in which most of the time is spent."""
         down = np.clip([1 - mode.rates.availability for mode in self.modes], 1e-12, 0.5)
         entropy = -np.sum(down * np.log2(down) + (1 - down) * np.log2(1 - down))
-        return float(entropy) + len(self.tables.bunkers) + len(self.tables.plans) / 2
+        elements = self.network.elements
+        rosters = {element.roster for element in elements if element.roster}
+        calendars = sum(bool(element.maintenance) for element in elements) + len(rosters)
+        halves = calendars + len(self.tables.steps) - len(self.tables.cycles)
+        return float(entropy) + len(self.tables.bunkers) + halves / 2
+
+    @cached_property
+    def last_turn_needed(self) -> int:
+        """How much of a mesh's fair sharing can change the tonnes delivered."""
+        if not len(self.tables.bunkers):
+            return state.FACE_TURN if len(self.tables.cycles) else 0
+        after_split = [False] * len(self.network.elements)
+        for tail, heads in enumerate(self.network.successors):
+            for head in heads:
+                after_split[head] |= after_split[tail] or len(heads) > 1
+        pairs = zip(self.network.elements, after_split, strict=True)
+        is_chosen = any(element.stores and follows for element, follows in pairs)
+        return state.BRANCH_TURN if is_chosen else state.BUNKER_TURN
 
     @property
     def is_interlocked(self) -> bool:
         return self.network.failures == "interlocked"
 
 
-def modes_of(index: int, element: Element) -> list[Mode]:
-    return [
-        Mode(index, mode.cause, mode.rates, mode.uptime, mode.repair)
-        for mode in element.modes
-        if mode.rates.gamma
-    ]
-
-
 def build_model(network: Network) -> Model:
+    drawn, network = network, without_idle_routes(with_cargo_routes(network))
     check_simulable(network)
     limits = discharge_limits(network)
-    peak_flow = network.inflow + math.fsum(limits.values())
+    peak_inflow = math.fsum(element.peak for element in network.elements)
+    peak_flow = peak_inflow + math.fsum(limits.values())
     # A power of ten, so that rates typed as decimals add up exactly as they do on paper.
     scale = 10.0 ** (_FLOW_DIGITS - math.ceil(math.log10(peak_flow)))
     check_capacity_precision(network, scale)
-    tree = all(len(heads) <= 1 for heads in network.successors)
-    element_of = feeders_together(network) if tree else list(range(len(network.elements)))
-    node_of = np.argsort(element_of).tolist()
+    graph = node_graph(network)
+    node_of, is_tree = graph.node_of, graph.is_tree
 
-    nodes = _nodes(network, element_of, limits, peak_flow, scale)
-    unit = network.inflow / int(nodes["inflow"].sum())
-    modes, mode_rows, groups, group_of = _failures(network, node_of)
-    bunkers = np.zeros(len(limits), state.BUNKER)
-    bunkers["node"] = [node_of[i] for i in limits]
-    bunkers["storage"] = [network.elements[i].storage / unit for i in limits]
-    plans = _plans(network, node_of, group_of)
-    events = _events(
-        {state.FAILURE_OR_REPAIR: groups, state.BUNKER_LIMIT: bunkers, state.PLANNED_STOP: plans}
+    nodes = _nodes(network, graph, limits, peak_flow, scale)
+    unit = peak_inflow / int(nodes["inflow"].sum())
+    modes, mode_rows, groups, group_of, routed_groups = failure_arrays(network, node_of)
+    bunkers = records(
+        state.BUNKER,
+        [
+            {
+                "node": node_of[i],
+                "storage": network.elements[i].storage / unit,
+                "resume_level": network.elements[i].resume_tonnes / unit,
+                "inlet": graph.bunker_inlets.get(i, -1),
+            }
+            for i in limits
+        ],
     )
-    circulation = NO_CIRCULATION if tree else circulation_of(network, nodes)
-
-    ground = len(node_of)
+    plans = plan_array(network, graph, group_of)
+    cycles, steps = cycle_arrays(network, node_of, scale)
+    controls, neighbours = control_arrays(network, graph, nodes, group_of, scale)
+    events = _events(
+        {
+            state.FAILURE_OR_REPAIR: (groups, range(len(groups))),
+            state.BUNKER_LIMIT: (bunkers, range(len(bunkers))),
+            state.PLANNED_STOP: (plans, range(len(plans))),
+            state.CYCLE_STEP: (cycles, range(len(cycles))),
+            state.STARTUP_END: (controls, np.flatnonzero(controls["startup_time"]).tolist()),
+        }
+    )
+    mesh, links = (NO_MESH, {}) if is_tree else mesh_of(network, graph, nodes, scale)
+    ground = len(graph.elements)
     arrows = [
         {"tail": node, "head": head}
-        for node, i in enumerate(element_of)
-        for head in [node_of[j] for j in network.successors[i]] or [ground]
+        for node, heads in enumerate(graph.successors)
+        for head in heads or [ground]
     ]
-    built = Tables(
+    tables = Tables(
         nodes=nodes,
         arrows=records(state.ARROW, arrows),
-        sources=records(state.SOURCE, ranked_sources(network, node_of) if tree else []),
-        faces=np.flatnonzero(nodes["inflow"]).astype(np.uint32),
+        sources=records(state.SOURCE, ranked_sources(network, node_of) if is_tree else []),
+        faces=np.flatnonzero(nodes["sends"]).astype(np.uint32),
         bunkers=bunkers,
         modes=mode_rows,
         groups=groups,
@@ -140,48 +179,70 @@ def build_model(network: Network) -> Model:
         timers=np.zeros(2 << (max(len(events), 2) - 1).bit_length(), state.TIMER),
         events=events,
         queue=np.zeros(len(groups), np.uint32),
-        arcs=circulation.arcs,
-        points=circulation.points,
-        order=np.arange(len(circulation.points), dtype=np.uint32),
-        scratch=np.zeros(3 * len(nodes) + len(circulation.arcs), np.uint32),
+        changed=np.zeros(2 + 3 * len(controls), np.uint32),
+        controls=controls,
+        neighbours=neighbours,
+        cycles=cycles,
+        steps=steps,
+        scratch=np.zeros(3 * len(nodes) + len(arrows), np.uint32),
     )
-    names = [network.elements[i].name for i in element_of]
-    model = Model(network, tree, unit, node_of, names, modes, circulation.links, peak_flow, built)
-    if tree:
-        # A remembered state holds the flow of every node.
-        link_branches(built, chained=not model.uses_cache)
+    ends = {arrow: (node_of[arrow[0]], entry) for arrow, entry in graph.entries.items()}
+    model = Model(
+        network=drawn,
+        is_tree=is_tree,
+        unit=unit,
+        node_of=node_of,
+        names=["" if i is None else network.elements[i].name for i in graph.elements],
+        modes=modes,
+        routed_groups=routed_groups,
+        arrow_arcs={arrow: links[pair] for arrow, pair in ends.items() if pair in links},
+        arrow_nodes={
+            arrow: tail if len(graph.successors[tail]) == 1 else entry
+            for arrow, (tail, entry) in ends.items()
+            if (tail, entry) not in links
+        },
+        links=range(min(links.values(), default=0), max(links.values(), default=-1) + 1),
+        peak_inflow=peak_inflow,
+        peak_flow=peak_flow,
+        tables=tables,
+        mesh=mesh,
+    )
+    if is_tree:
+        # A cached state holds the flow of every node.
+        link_branches(tables, chained=not model.uses_cache)
     return model
 
 
-def _events(subjects: dict[int, RecordArray]) -> RecordArray:
-    """A timer for each row of each kind's table. Rows with a `slot` field are told theirs.
+def _events(subjects: dict[int, tuple[RecordArray, Sequence[int]]]) -> RecordArray:
+    """A timer for the given rows of each kind's table. Rows with a `slot` field are told theirs.
 
     Failures come first, so that a group's slot is its own number.
     """
-    rows: list[dict[str, int]] = []
-    for kind, table in subjects.items():
+    events: list[dict[str, int]] = []
+    for kind, (table, rows) in subjects.items():
         if "slot" in (table.dtype.names or ()):
-            table["slot"] = len(rows) + np.arange(len(table))
-        rows += [{"kind": kind, "subject": subject} for subject in range(len(table))]
-    return records(state.EVENT, rows)
+            table["slot"][list(rows)] = len(events) + np.arange(len(rows))
+        events += [{"kind": kind, "subject": subject} for subject in rows]
+    return records(state.EVENT, events)
 
 
 def _nodes(
-    network: Network,
-    element_of: list[int],
-    limits: dict[int, float],
-    peak_flow: float,
-    scale: float,
+    network: Network, graph: NodeGraph, limits: dict[int, float], peak_flow: float, scale: float
 ) -> RecordArray:
-    elements = [network.elements[i] for i in element_of]
-    ground, unlimited = len(elements), 2 * peak_flow
-    capacities = [min(limits.get(i, network.elements[i].capacity), unlimited) for i in element_of]
+    elements, node_of = network.elements, graph.node_of
+    ground, unlimited = len(graph.elements), 2 * peak_flow
+    capacities = [min(limits.get(i, e.capacity), unlimited) for i, e in enumerate(elements)]
     nodes = np.zeros(ground + 1, state.NODE)
-    nodes["capacity"] = np.rint(np.array([*capacities, unlimited]) * scale)
-    nodes["inflow"][:ground] = np.rint(np.array([element.inflow for element in elements]) * scale)
-    nodes["built"][:ground] = [element.capacity > 0 for element in elements]
+    nodes["capacity"] = np.rint(unlimited * scale)
+    nodes["capacity"][node_of] = np.rint(np.array(capacities) * scale)
+    nodes["inflow"][node_of] = np.rint(np.array([element.peak for element in elements]) * scale)
+    nodes["sends"] = nodes["inflow"] > 0
+    nodes["built"][:ground] = True
+    nodes["built"][node_of] = [element.capacity > 0 for element in elements]
     # A bunker with no way out must still offer something, to count as blocked.
     nodes["capacity"] = np.maximum(nodes["capacity"], nodes["built"])
+    for i, limit in limits.items():
+        nodes["weight"][node_of[i]] = max(discharge_weight(network, i, limit) * scale, 1)
     nodes["inflow_arc"] = nodes["stock_arc"] = -1
     nodes["lead"] = np.arange(len(nodes))
     keys = np.random.default_rng(0).integers(2**64, size=(2, len(nodes)), dtype=np.uint64)
@@ -189,54 +250,3 @@ def _nodes(
     for flag in ("has_room", "stocked", "linked"):
         nodes[flag][ground] = True
     return nodes
-
-
-def _failures(
-    network: Network, node_of: list[int]
-) -> tuple[list[Mode], RecordArray, RecordArray, dict[int, int]]:
-    """The modes, their rows, the groups, and each element's group."""
-    modes: list[Mode] = []
-    rows = []
-    bounds: list[tuple[int, int]] = []
-    group_of: dict[int, int] = {}
-    for members in network.stop_groups:
-        group_modes = [mode for i in members for mode in modes_of(i, network.elements[i])]
-        if not group_modes:
-            continue
-        group_of.update(dict.fromkeys(members, len(bounds)))
-        # Tried in turn, these chances leave each mode down with probability γ/(1+Σγ).
-        odds = 1 + np.cumsum([mode.rates.gamma for mode in reversed(group_modes)])[::-1]
-        for mode, total in zip(group_modes, odds.tolist(), strict=True):
-            element = network.elements[mode.element]
-            lambda_, mu, gamma = mode.rates
-            assert lambda_ and mu
-            rows.append(
-                {
-                    "key": _stream_key(element.name, mode.cause),
-                    "start_chance": gamma / total,
-                    "priority": element.priority,
-                    "node": node_of[mode.element],
-                    "group": len(bounds),
-                    "uptime": law_row(mode.uptime, 1 / lambda_),
-                    "repair": law_row(mode.repair, 1 / mu),
-                }
-            )
-        bounds.append((len(modes), len(modes) + len(group_modes)))
-        modes += group_modes
-    groups = np.zeros(len(bounds), state.GROUP)
-    groups["first_mode"], groups["end_mode"] = np.reshape(bounds, (-1, 2)).T
-    return modes, records(state.MODE, rows), groups, group_of
-
-
-def _stream_key(name: str, cause: str) -> int:
-    text = f"{cause}:{name}".encode(errors="surrogatepass")
-    return int.from_bytes(hashlib.blake2b(text, digest_size=8).digest())
-
-
-def _plans(network: Network, node_of: list[int], group_of: dict[int, int]) -> RecordArray:
-    rows = [
-        {**element.maintenance._asdict(), "group": group_of.get(i, -1), "node": node_of[i]}
-        for i, element in enumerate(network.elements)
-        if element.maintenance
-    ]
-    return records(state.PLAN, rows)

@@ -3,40 +3,41 @@
 import numpy as np
 
 from netmodel.network.model import Network
+from netmodel.network.sharing import preferences
 from netmodel.simulation.kernel.state import Tables
 
 
-def feeders_together(network: Network) -> list[int]:
-    """A tree's elements, each straight after all that feed it."""
-    order, waiting = [], list(network.outlets)
-    while waiting:
-        order.append(waiting.pop())
-        waiting += network.predecessors[order[-1]]
-    return order[::-1]
-
-
 def ranked_sources(network: Network, node_of: list[int]) -> list[dict[str, int]]:
-    """A tree's faces and stocks, by what the flow rule makes a tonne from each worth.
+    """A tree's faces and stocks, by the flow rule's value of a tonne from each.
 
-    Faces come first, then routes through more bunkers, then routes with the foremost element.
+    Faces come first, then routes through more bunkers, then those that the priorities prefer.
     """
     count = len(network.elements)
-    # An element's flow outweighs its own inflow, and that outweighs all of lower rank together.
-    shift = {i: 2 * (count - rank) for rank, i in enumerate(network.by_priority)}
-    bunkers, weight = [0] * count, [0] * count
-    rank_key = {}
+    # Each level of priority outweighs all the later ones together.
+    base = 8 * count + 1
+    flow, inflow, stock = [0] * count, [0] * count, [0] * count
+    for place, level in enumerate(reversed(preferences(network))):
+        for totals, gains in ((flow, level.flow), (inflow, level.inflow), (stock, level.stock)):
+            for i, gain in gains.items():
+                totals[i] += gain * base**place
+    bunkers = [0] * count
+    values = {}
     for i in reversed(range(count)):
         element = network.elements[i]
+        bunkers[i] = element.stores
         for head in network.successors[i]:
-            bunkers[i], weight[i] = bunkers[head], weight[head]
-        bunkers[i] += element.stores
-        weight[i] += 2 << shift[i]
+            bunkers[i] += bunkers[head]
+            flow[i] += flow[head]
         if element.inflow:
-            rank_key[node_of[i], False] = (True, bunkers[i], weight[i] + (1 << shift[i]))
+            values[node_of[i], False] = (True, bunkers[i], flow[i] + inflow[i])
         if element.stores:
-            rank_key[node_of[i], True] = (False, bunkers[i], weight[i])
-    ranked = sorted(rank_key, key=rank_key.__getitem__, reverse=True)
-    return [{"node": node, "is_stock": is_stock} for node, is_stock in [*ranked, (0, False)]]
+            values[node_of[i], True] = (False, bunkers[i], flow[i] - stock[i])
+    ranks = {value: rank for rank, value in enumerate(sorted({*values.values()}, reverse=True))}
+    rows = sorted((ranks[value], *source) for source, value in values.items())
+    return [
+        {"rank": rank, "node": node, "is_stock": is_stock}
+        for rank, node, is_stock in [*rows, (len(ranks), 0, False)]
+    ]
 
 
 def link_branches(tables: Tables, *, chained: bool) -> None:
@@ -48,6 +49,10 @@ def link_branches(tables: Tables, *, chained: bool) -> None:
     rows = np.arange(len(nodes))
     follows = (np.bincount(onward, minlength=len(nodes)) == 1) & (nodes["inflow"] == 0) & chained
     follows[tables.bunkers["node"]] = follows[-1] = False
+    # A derated node's capacity changes, so it is a chain of its own.
+    controls = tables.controls
+    targets = np.flatnonzero(controls["first_cause"] < controls["end_cause"])
+    follows[targets] = follows[targets + 1] = False
     leads = rows[~follows]
     nodes["lead"] = np.maximum.accumulate(rows * ~follows)
     nodes["last"][leads[:-1]] = leads[1:] - 1
@@ -61,5 +66,5 @@ def link_branches(tables: Tables, *, chained: bool) -> None:
     nodes["before"] = [-1, *nodes["lead"][:-1].tolist()]
     nodes["past"] = nodes["before"][first]
     nodes["face_source"] = nodes["stock_source"] = len(tables.sources) - 1
-    for row, (node, is_stock, _) in enumerate(tables.sources[:-1].tolist()):
+    for row, (node, is_stock) in enumerate(tables.sources[["node", "is_stock"]][:-1].tolist()):
         nodes["stock_source" if is_stock else "face_source"][node] = row

@@ -1,15 +1,28 @@
 """What simulation refuses in a layout, and what it warns of."""
 
-import itertools
 import math
 
 from netmodel.errors import Notice, listed, quoted
-from netmodel.network.features import BASIC, features_of, in_words
-from netmodel.network.model import Network
+from netmodel.network.causes import shared_causes
+from netmodel.network.features import BASIC, Feature, features_of, in_words
+from netmodel.network.model import SHORTEST_CYCLE, Network
 from netmodel.reliability.time_distributions import WIDEST_LAW, WIDEST_NORMAL
 
 # Flows are held to 14 digits of the greatest, and the inflow must keep 6 of them.
 _FASTEST_DISCHARGE = 1e7
+
+MODELLED = BASIC | {
+    Feature.BUNKERS,
+    Feature.INTERLOCKS,
+    Feature.PLANNED_STOPS,
+    Feature.SCARCE_CREWS,
+    Feature.CYCLES,
+    Feature.STARTUPS,
+    Feature.ROSTERS,
+    Feature.CAUSES,
+    Feature.CARGO,
+    Feature.CAMPAIGNS,
+}
 
 
 def discharge_limits(network: Network) -> dict[int, float]:
@@ -28,40 +41,49 @@ def limits_that_can_bind(network: Network) -> set[int]:
     """The elements that may be offered more than their capacity."""
     most = [0.0] * len(network.elements)
     found = set()
+    left = [1.0] * len(most)
+    for cause in shared_causes(network):
+        for i in cause.targets:
+            left[i] = min(left[i], cause.element.derated_to or 1)
     for i, element in enumerate(network.elements):
-        supply = element.inflow + sum(most[tail] for tail in network.predecessors[i])
+        supply = element.peak + sum(most[tail] for tail in network.predecessors[i])
         if element.stores:
             supply = math.inf
         most[i] = min(supply, element.capacity)
-        if 0 < element.capacity < supply:
+        if 0 < element.capacity * left[i] < supply:
             found.add(i)
     return found
 
 
 def check_simulable(network: Network) -> None:
     elements = network.elements
-    problems = []
+    inflow = math.fsum(element.peak for element in elements)
+    if unclaimed := features_of(network) - MODELLED:
+        raise network.refusal(
+            Notice(f"netmodel cannot simulate {in_words(unclaimed)}", "not-modelled")
+        )
+    problems = _too_frequent(network, inflow)
     if timeless := [element.name for element in elements if element.own.rates.lambda_ is None]:
         reason = in_words(features_of(network) - BASIC)
         problems.append(
             Notice(
                 f"simulation{f', which is needed for {reason},' if reason else ''} needs a time "
-                "scale, and gamma or availability alone gives none. Add lambda, mu, mtbf or mttr to "
-                f"{listed(timeless, most=100)}",
+                "scale, and gamma or availability alone gives none. Add lambda, mu, mtbf or mttr "
+                f"to {listed(timeless, most=100)}",
                 "no-time-scale",
                 timeless,
             )
         )
     problems += [
         Notice(
-            f"{quoted(elements[i].name)}: nothing limits this bunker's discharge, so it would empty "
-            "in no time. Give it, or the belt that it feeds, a realistic capacity",
+            f"{quoted(elements[i].name)}: nothing limits this bunker's discharge, so it would "
+            "empty in no time. Give it, or the belt that it feeds, a realistic capacity",
             "unlimited-discharge",
             [elements[i].name],
             "capacity",
         )
         for i, limit in discharge_limits(network).items()
-        if limit > _FASTEST_DISCHARGE * network.inflow
+        if limit > _FASTEST_DISCHARGE * inflow
     ]
     problems += [
         Notice(
@@ -77,6 +99,36 @@ def check_simulable(network: Network) -> None:
     ]
     if problems:
         raise network.refusal(*problems)
+
+
+def _too_frequent(network: Network, inflow: float) -> list[Notice]:
+    """Anything that repeats so often that runs could not last long enough to mean much."""
+    repeats: list[tuple[list[str], str, float]] = []
+    for element in network.elements:
+        name = [element.name]
+        for lambda_, mu, _ in (mode.rates for mode in element.modes):
+            if lambda_ and mu:
+                repeats.append((name, "mtbf", 1 / lambda_ + 1 / mu))
+        if element.maintenance:
+            repeats.append((name, "maintenance_every", element.maintenance.every))
+    if network.timetable:
+        repeats.append(([], "campaigns", network.timetable.hours))
+    for i, limit in discharge_limits(network).items():
+        element = network.elements[i]
+        if (band := element.storage - element.resume_tonnes) and 0 < limit < math.inf:
+            repeats.append(([element.name], "resume_level", band / limit + band / inflow))
+    return [
+        Notice(
+            f"{', '.join([*map(quoted, names), key])}: this repeats every {hours * 3600:.3g} s, "
+            f"which is too often to simulate; the limit is {SHORTEST_CYCLE * 3600:g} s. "
+            "Check the value and its unit",
+            "too-frequent",
+            names,
+            key,
+        )
+        for names, key, hours in repeats
+        if hours < SHORTEST_CYCLE * (1 - 1e-9)
+    ]
 
 
 def check_capacity_precision(network: Network, scale: float) -> None:
@@ -109,53 +161,11 @@ def layout_warnings(network: Network) -> list[Notice]:
     ]:
         warnings.append(
             Notice(
-                f"{listed(narrowed)}: a normal law cut at zero cannot be this wide, so its cv is taken "
-                f"as {WIDEST_NORMAL}, with the mean as given. The lognormal and gamma laws can",
+                f"{listed(narrowed)}: a normal law cut at zero cannot be this wide, so its cv is "
+                f"taken as {WIDEST_NORMAL}, with the mean as given. "
+                "The lognormal and gamma laws can",
                 "narrowed-distribution",
                 narrowed,
             )
         )
-    if rivals := _bunkers_tied_by_name(network):
-        warnings.append(
-            Notice(
-                f"{listed(rivals)}: these bunkers compete at equal priority, so names decide which "
-                "goes first. That can move the total a little; set priority to choose",
-                "tied-bunkers",
-                rivals,
-                "priority",
-            )
-        )
     return warnings
-
-
-def _bunkers_tied_by_name(network: Network) -> list[str]:
-    """Bunkers that share a belt too small for all, or a feed, with no priority to part them."""
-    elements = network.elements
-    bunkers = [i for i, element in enumerate(elements) if element.stores]
-    if len(bunkers) < 2:
-        return []
-    scarce = limits_that_can_bind(network)
-    after = {i: _reachable(i, network.successors) for i in bunkers}
-    before = {i: _reachable(i, network.predecessors) for i in bunkers}
-
-    def top_priority(members: set[int]) -> float:
-        return max(elements[i].priority for i in members)
-
-    tied: set[int] = set()
-    for first, second in itertools.combinations(bunkers, 2):
-        if second in after[first] or {first, second} <= tied:
-            continue
-        if scarce & after[first] & after[second] or before[first] & before[second]:
-            one, other = (after[i] | before[i] for i in (first, second))
-            if top_priority(one - other) == top_priority(other - one):
-                tied |= {first, second}
-    return sorted(elements[i].name for i in tied)
-
-
-def _reachable(start: int, neighbours: tuple[tuple[int, ...], ...]) -> set[int]:
-    found, waiting = {start}, [start]
-    while waiting:
-        fresh = set(neighbours[waiting.pop()]) - found
-        found |= fresh
-        waiting += fresh
-    return found

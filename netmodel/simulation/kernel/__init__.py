@@ -1,6 +1,7 @@
 """The compiled event loop. It allocates nothing, and works on the arrays in `state`.
 
-Start at `event_loop`. Events come from `failures` (with the `crew_queue`), `planned_stops` and
-`bunker_levels`, through the `event_queue`. After each, `flow_rule_tree` or `flow_rule_mesh` finds
-the flows, unless the `flow_cache` has them. `accumulators` and `periods` keep the statistics.
+Start at `event_loop`. Events come from `failures` (with the `crew_queue`), `planned_stops`,
+`bunker_levels`, `face_cycles` and `startups`, through the `event_queue`, and `shared_causes` passes
+them on to their targets. After each, `flow_rule_tree` or `flow_rule_mesh` finds the flows, unless
+the `flow_cache` has them. `accumulators` and `periods` keep the statistics.
 """

@@ -6,8 +6,9 @@ change costs one multiplication. `clock` is the time, held at 0 during the warm-
 
 from typing import Any
 
-from netmodel.simulation.kernel.jit import inlined
-from netmodel.simulation.kernel.state import AWAITING_CREW, DUST, IN_REPAIR, SOUND, Row
+from netmodel.simulation.kernel.jit import compiled, inlined, int64, uint32
+from netmodel.simulation.kernel.random_variates import scrambled, uniform
+from netmodel.simulation.kernel.state import AWAITING_CREW, DUST, INSTANT, Row
 from netmodel.support.arrays import RecordArray
 
 
@@ -49,23 +50,62 @@ def set_routed(node: Row, routed: bool, clock: float) -> None:
 
 
 @inlined
-def set_condition(node: Row, fault: int, planned: bool, clock: float) -> None:
-    """Time in a planned stop counts as that, even with a repair in hand."""
-    _add_condition_hours(node, clock)
+def set_fault(node: Row, fault: int, clock: float) -> None:
+    leave_condition(node, clock)
     node.fault = fault
-    node.planned = planned
-    node.up = node.built & (fault == SOUND) & (not planned)
-    _add_condition_hours(node, -clock)
+    enter_condition(node, clock)
 
 
 @inlined
-def _add_condition_hours(node: Row, hours: float) -> None:
-    if node.planned:
-        node.planned_area += hours
-    elif node.fault == IN_REPAIR:
-        node.repair_area += hours
+def leave_condition(node: Row, clock: float) -> None:
+    """Call this before changing why a node is down. A planned stop outranks a repair in hand."""
+    if node.plans:
+        node.planned_area += clock
     elif node.fault == AWAITING_CREW:
-        node.waiting_area += hours
+        node.waiting_area += clock
+    elif node.fault | node.holds:
+        node.repair_area += clock
+    elif node.starting:
+        node.starting_area += clock
+
+
+@inlined
+def enter_condition(node: Row, clock: float) -> None:
+    node.up = node.built & ((node.fault | node.plans | node.holds | node.starting) == 0)
+    leave_condition(node, -clock)
+
+
+@inlined
+def mark_changed(run: Row, changed: RecordArray, node: int) -> None:
+    changed[uint32(run.changes)] = node
+    run.changes += 1
+
+
+@inlined
+def is_full(node: Row) -> Any:
+    return (node.flow > DUST) & (node.flow + DUST >= node.capacity)
+
+
+@inlined
+def is_held_back(node: Row) -> Any:
+    return (node.taken > DUST) & (node.taken + DUST < node.sending)
+
+
+@compiled
+def sample_loads(run: Row, nodes: RecordArray, hours: float) -> None:
+    """Count the present state towards each node's peak, time full and time held back.
+
+    This visits every node, so it is done at random events, one in `sample_gap` on average.
+    """
+    run.sample_bits = scrambled(run.sample_bits)
+    run.until_sample = int64(uniform(run.sample_bits) * (2 * run.sample_gap - 1)) + 1
+    if hours > INSTANT:
+        run.sampled_area += hours
+        for i in range(len(nodes) - 1):
+            node = nodes[i]
+            node.full_area += hours * is_full(node)
+            node.held_area += hours * is_held_back(node)
+            node.peak = max(node.peak, node.flow)
 
 
 @inlined

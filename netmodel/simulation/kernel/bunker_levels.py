@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from netmodel.simulation.kernel.accumulators import record
+from netmodel.simulation.kernel.accumulators import mark_changed, record
 from netmodel.simulation.kernel.event_queue import set_timer
-from netmodel.simulation.kernel.jit import compiled, inlined
-from netmodel.simulation.kernel.state import DUST, INSTANT, LEVEL, Row
+from netmodel.simulation.kernel.jit import compiled, inlined, spliced, uint32
+from netmodel.simulation.kernel.state import DUST, INSTANT, LEVEL, Row, Tables
 from netmodel.support.arrays import RecordArray
 
 # However small a bunker, no more than this share of it is put down to rounding.
@@ -22,6 +22,8 @@ def start_bunkers(run: Row, bunkers: RecordArray, nodes: RecordArray) -> None:
         bunker.net = 0
         nodes[bunker.node].stocked = bunker.level > 0
         nodes[bunker.node].has_room = bunker.level < bunker.storage
+        if bunker.inlet >= 0:
+            _latch(bunker, nodes[bunker.inlet], bunker.level >= bunker.storage)
 
 
 @compiled
@@ -38,22 +40,35 @@ def _advance(run: Row, bunker: Row, node: Row, trace: RecordArray) -> None:
     level = level if level < bunker.storage else bunker.storage
     if bunker.since >= 0:
         bunker.level_area += (bunker.level + level) / 2 * span
-        bunker.full_area += span * (not node.has_room)
+        bunker.filled_area += span * (not node.has_room)
         bunker.empty_area += span * (not node.stocked)
     bunker.level = level
     bunker.since = run.now
     record(run, trace, LEVEL, bunker.node, level)
 
 
-@inlined
-def reach_limit(run: Row, bunker: Row, node: Row, timers: RecordArray, trace: RecordArray) -> None:
-    """The bunker has just become full or empty."""
+@spliced
+def reach_limit(run: Row, bunker: Row, tables: Tables, trace: RecordArray) -> None:
+    """The bunker has just become full, or fallen to empty or to its resume level."""
+    node = tables.nodes[bunker.node]
     _advance(run, bunker, node, trace)
-    node.stocked = bunker.net > 0 if bunker.net else bunker.level > bunker.storage / 2
-    node.has_room = not node.stocked
-    bunker.level = bunker.storage * node.stocked
+    is_full = bunker.net > 0 if bunker.net else 2 * bunker.level > bunker.storage + bunker.floor
+    bunker.level = bunker.storage if is_full else bunker.floor
+    node.stocked = bunker.level > 0
+    node.has_room = not is_full
     bunker.net = 0
-    set_timer(run, timers, bunker.slot, math.inf)
+    set_timer(run, tables.timers, bunker.slot, math.inf)
+    mark_changed(run, tables.changed, bunker.node)
+    if bunker.inlet >= 0:
+        _latch(bunker, tables.nodes[bunker.inlet], is_full)
+        mark_changed(run, tables.changed, uint32(bunker.inlet))
+
+
+@inlined
+def _latch(bunker: Row, inlet: Row, is_shut: bool) -> None:
+    bunker.floor = bunker.resume_level * is_shut
+    inlet.holds = is_shut
+    inlet.up = not is_shut
 
 
 @inlined
@@ -70,13 +85,13 @@ def change_net(run: Row, bunker: Row, node: Row, timers: RecordArray, trace: Rec
     Leaving a limit only relaxes a constraint that was not binding, so the flows stay as they are.
     """
     _advance(run, bunker, node, trace)
-    net, room = bunker.next_net, bunker.storage - bunker.level
+    net, room, stock = bunker.next_net, bunker.storage - bunker.level, bunker.level - bunker.floor
     if net:
-        when = run.now + (room if net > 0 else -bunker.level) / net
+        when = run.now + (room if net > 0 else -stock) / net
     else:
         # Stops that coincide can move a bunker off its limit for no time at all. It goes back.
         near = min(abs(bunker.net) * INSTANT, bunker.storage * _SLIVER)
-        when = run.now if min(room, bunker.level) <= near else math.inf
+        when = run.now if min(room, stock) <= near else math.inf
     bunker.net = net
     set_timer(run, timers, bunker.slot, when)
     was_at_limit = not (node.stocked and node.has_room)

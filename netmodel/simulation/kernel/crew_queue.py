@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from netmodel.simulation.kernel import state
-from netmodel.simulation.kernel.accumulators import clock_of, record, set_condition
+from netmodel.simulation.kernel.accumulators import clock_of, record, set_fault
 from netmodel.simulation.kernel.event_queue import set_timer
 from netmodel.simulation.kernel.jit import inlined, spliced
 from netmodel.simulation.kernel.state import Row, Tables
@@ -28,7 +28,7 @@ def call_crew(
     node = nodes[mode.node]
     if run.free_crews:
         return _begin_repair(run, group, node, trace)
-    set_condition(node, state.AWAITING_CREW, node.planned, clock_of(run))
+    set_fault(node, state.AWAITING_CREW, clock_of(run))
     place = run.queued
     while place and modes[queue[place - 1]].priority >= mode.priority:
         queue[place] = queue[place - 1]
@@ -55,6 +55,6 @@ def _begin_repair(run: Row, group: Row, node: Row, trace: RecordArray) -> Any:
     """Returns when it will end."""
     run.free_crews -= 1
     run.busy_area -= clock_of(run)
-    set_condition(node, state.IN_REPAIR, node.planned, clock_of(run))
+    set_fault(node, state.IN_REPAIR, clock_of(run))
     record(run, trace, state.REPAIR_BEGAN, group.mode, 0.0)
     return run.now + group.repair_time

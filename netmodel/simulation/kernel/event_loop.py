@@ -7,12 +7,15 @@ from netmodel.simulation.kernel import (
     accumulators,
     bunker_levels,
     event_queue,
+    face_cycles,
     failures,
     flow_cache,
     interlocks,
     periods,
     planned_stops,
+    startups,
 )
+from netmodel.simulation.kernel.accumulators import mark_changed
 from netmodel.simulation.kernel.flow_rule_tree import offer_stock, solve_tree, update_tree
 from netmodel.simulation.kernel.jit import (
     entry_point,
@@ -23,12 +26,17 @@ from netmodel.simulation.kernel.jit import (
     uint64,
 )
 from netmodel.simulation.kernel.random_variates import scrambled, uniform
+from netmodel.simulation.kernel.shared_causes import apply_cause
 from netmodel.simulation.kernel.state import (
     BUNKER_LIMIT,
+    CYCLE_STEP,
     DELIVERY,
     FAILURE_OR_REPAIR,
-    SOUND,
+    PLANNED_STOP,
+    RUNNING,
+    STARTUP_END,
     FlowCache,
+    Mesh,
     Output,
     Row,
     Tables,
@@ -47,6 +55,7 @@ def _build(digest: int) -> Any:
         first_run: int,
         delivered: RecordArray,
         tables: Tables,
+        mesh: Mesh,
         cache: FlowCache,
         out: Output,
     ) -> int:
@@ -55,30 +64,33 @@ def _build(digest: int) -> Any:
         for number in range(len(delivered)):
             run_bits = scrambled(scrambled(run.seed) + uint64(first_run + number))
             _start(run, run_bits, tables, out)
-            delivered[number] = _run_once(run, tables, cache, out)
+            delivered[number] = _run_once(run, tables, mesh, cache, out)
+            failures.finish_failures(run, tables.groups, tables.modes)
             _finish(run, tables.nodes, tables.bunkers)
             if out.halt[0]:
                 break
-        flow_cache.flush_hours(run, tables, cache)
+        flow_cache.flush_hours(run, tables, mesh, cache)
         return digest
 
     return entry_point(run_replications)
 
 
 @spliced
-def _run_once(run: Row, tables: Tables, cache: FlowCache, out: Output) -> Any:
+def _run_once(run: Row, tables: Tables, mesh: Mesh, cache: FlowCache, out: Output) -> Any:
     tonnes = mark = 0.0
-    changed, known = uint32(0), uint64(0)
+    known = uint64(0)
     while True:
         since = accumulators.clock_of(run)
         if run.uses_cache:
-            flow_cache.rehash(run, tables.nodes[changed])
-            known = flow_cache.look_up(run, tables, cache)
+            for k in range(run.changes):
+                flow_cache.rehash(run, tables.nodes[tables.changed[k]])
+            known = flow_cache.look_up(run, tables, mesh, cache)
             rate = float(cache.states[known].delivered)
         else:
-            update_tree(tables.nodes, tables.sources, tables.scratch, changed, since)
+            for k in range(run.changes):
+                update_tree(tables.nodes, tables.sources, tables.scratch, tables.changed[k], since)
             rate = float(tables.nodes[-1].fed)
-        _follow_flows(run, tables, cache.nets, known, out.trace)
+        _follow_flows(run, tables, cache.rates, known, out.trace)
         accumulators.record(run, out.trace, DELIVERY, 0, rate)
 
         slot, when = event_queue.next_timer(run, tables.timers)
@@ -88,22 +100,26 @@ def _run_once(run: Row, tables: Tables, cache: FlowCache, out: Output) -> Any:
                 accumulators.record(run, out.trace, DELIVERY, 0, rate)
                 bunker_levels.advance_all(run, tables.bunkers, tables.nodes, out.trace)
             so_far = tonnes + rate * (mark - since)
-            mark = periods.close_periods(run, out.periods, out.tonnage, so_far)
+            mark = periods.close_periods(run, out.periods, out.tonnage, out.windows, so_far)
         if run.now < when < run.hours:
             run.now = when
         span = accumulators.clock_of(run) - since
         tonnes += rate * span
         if len(cache.flows):
             flow_cache.stay(run, cache.states[known], cache.listed, known, span)
+        elif run.sample_gap:
+            run.until_sample -= 1
+            if not run.until_sample:
+                accumulators.sample_loads(run, tables.nodes, span)
         if run.now == run.hours or out.halt[0]:
             return tonnes
         run.events += run.now >= 0
-        changed = _handle_event(run, slot, tables, out.trace)
+        _handle_event(run, slot, tables, out.trace)
 
 
 @spliced
 def _follow_flows(
-    run: Row, tables: Tables, nets: RecordArray, known: int, trace: RecordArray
+    run: Row, tables: Tables, rates: RecordArray, known: int, trace: RecordArray
 ) -> None:
     """Reset the timers that depend on the flows and routes."""
     # The changed bunkers are listed without a branch, which the processor would often mispredict.
@@ -111,7 +127,7 @@ def _follow_flows(
     for b in range(len(tables.bunkers)):
         bunker = tables.bunkers[b]
         bunker.next_net = (
-            nets[known, b] if run.uses_cache else bunker_levels.net_of(tables.nodes[bunker.node])
+            rates[known, b] if run.uses_cache else bunker_levels.net_of(tables.nodes[bunker.node])
         )
         tables.scratch[uint32(count)] = b
         count += bunker.next_net != bunker.net
@@ -119,33 +135,56 @@ def _follow_flows(
         bunker = tables.bunkers[tables.scratch[k]]
         node = tables.nodes[bunker.node]
         if bunker_levels.change_net(run, bunker, node, tables.timers, trace):
+            run.routes_changed = True
             if run.uses_cache:
                 flow_cache.rehash(run, node)
             else:
                 offer_stock(tables.nodes, bunker.node, accumulators.clock_of(run))
-    if run.interlocked:
+    for c in range(len(tables.cycles)):
+        cycle = tables.cycles[c]
+        column = len(tables.bunkers) + c
+        taken = rates[known, column] if run.uses_cache else tables.nodes[cycle.node].taken
+        face_cycles.follow_intake(run, cycle, tables.controls[cycle.node], taken, tables.timers)
+    if run.interlocked & run.routes_changed:
         interlocks.interlock(
             run, tables.nodes, tables.arrows, tables.modes, tables.groups, tables.timers
         )
-    if run.routes:
+    if run.routes & run.routes_changed:
         interlocks.count_routes(tables.nodes, tables.arrows, accumulators.clock_of(run))
 
 
 @spliced
-def _handle_event(run: Row, slot: int, tables: Tables, trace: RecordArray) -> Any:
-    """Act on a timer. Returns the node that changed."""
+def _handle_event(run: Row, slot: int, tables: Tables, trace: RecordArray) -> None:
+    """Act on a timer, and list the nodes that change."""
     event = tables.events[uint32(slot)]
+    run.changes = 0
+    run.routes_changed = event.kind != CYCLE_STEP
     if event.kind == FAILURE_OR_REPAIR:
-        return failures.fail_or_mend(run, event.subject, tables, trace)
-    if event.kind == BUNKER_LIMIT:
-        bunker = tables.bunkers[event.subject]
-        bunker_levels.reach_limit(run, bunker, tables.nodes[bunker.node], tables.timers, trace)
-        return bunker.node
-    plan = tables.plans[event.subject]
-    planned_stops.turn_plan(
-        run, plan, tables.nodes, tables.modes, tables.groups, tables.timers, trace
-    )
-    return plan.node
+        mark_changed(run, tables.changed, failures.fail_or_mend(run, event.subject, tables, trace))
+    elif event.kind == CYCLE_STEP:
+        cycle = tables.cycles[event.subject]
+        control = tables.controls[cycle.node]
+        face_cycles.next_step(run, cycle, tables.nodes[cycle.node], control, tables.steps)
+        mark_changed(run, tables.changed, cycle.node)
+    elif event.kind == BUNKER_LIMIT:
+        bunker_levels.reach_limit(run, tables.bunkers[event.subject], tables, trace)
+    elif event.kind == PLANNED_STOP:
+        plan = tables.plans[event.subject]
+        planned_stops.turn_plan(
+            run, plan, tables.nodes, tables.modes, tables.groups, tables.timers, trace
+        )
+        mark_changed(run, tables.changed, plan.node)
+    elif event.kind == STARTUP_END:
+        tables.controls[event.subject].drive = RUNNING
+        mark_changed(run, tables.changed, event.subject)
+    if len(tables.controls) and run.routes_changed:
+        control = tables.controls[tables.changed[0]]
+        if control.first_target < control.end_target:
+            apply_cause(
+                run, control, tables.nodes, tables.controls, tables.neighbours, tables.changed
+            )
+        for k in range(run.changes):
+            startups.pass_upstream(run, tables.changed[k], tables, trace)
 
 
 @spliced
@@ -154,13 +193,34 @@ def _start(run: Row, run_bits: Any, tables: Tables, out: Output) -> None:
     for slot in range(run.timer_slots):
         event_queue.set_timer(run, tables.timers, slot, math.inf)
     for i in range(len(tables.nodes)):
-        tables.nodes[i].up = tables.nodes[i].built
+        node = tables.nodes[i]
+        node.fault = node.plans = node.holds = 0
+        node.up, node.starting = node.built, False
     failures.start_failures(run, run_bits, tables, out.trace)
     stretches = max(_CALENDAR_HOURS / run.hours, _CALENDAR_RUNS)
-    date = 0.0 if run.from_day_one else math.floor(uniform(run_bits) * stretches) * run.hours
+    date = run.first_date
+    if not run.from_day_one:
+        date = math.floor(uniform(run_bits) * stretches) * run.hours
     planned_stops.start_plans(run, date, tables.plans, tables.timers)
     bunker_levels.start_bunkers(run, tables.bunkers, tables.nodes)
     periods.start_periods(date, out.periods)
+    for i in range(len(tables.controls)):
+        run.changes = 0
+        apply_cause(
+            run,
+            tables.controls[i],
+            tables.nodes,
+            tables.controls,
+            tables.neighbours,
+            tables.changed,
+        )
+    startups.start_drives(tables.nodes, tables.controls, tables.neighbours)
+    for c in range(len(tables.cycles)):
+        cycle = tables.cycles[c]
+        node, control = tables.nodes[cycle.node], tables.controls[cycle.node]
+        face_cycles.start_cycle(run, run_bits, cycle, node, control, tables.steps)
+    run.changes, run.routes_changed = 0, True
+    run.sample_bits, run.until_sample = ~run_bits, 1
     if run.uses_cache:
         for i in range(len(tables.nodes) - 1):
             flow_cache.rehash(run, tables.nodes[i])
@@ -180,7 +240,7 @@ def _finish(run: Row, nodes: RecordArray, bunkers: RecordArray) -> None:
         accumulators.set_supplied(node, False, flow_clock)
         accumulators.set_clear(node, nodes[node.lead], False, flow_clock)
         accumulators.set_routed(node, False, run.now)
-        accumulators.set_condition(node, SOUND, False, run.now)
+        accumulators.leave_condition(node, run.now)
     for b in range(len(bunkers)):
         bunkers[b].end_level_sum += bunkers[b].level
 

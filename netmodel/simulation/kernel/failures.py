@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from netmodel.simulation.kernel import state
-from netmodel.simulation.kernel.accumulators import clock_of, record, set_condition
+from netmodel.simulation.kernel.accumulators import clock_of, record, set_fault
 from netmodel.simulation.kernel.crew_queue import call_crew, release_crew
 from netmodel.simulation.kernel.event_queue import set_timer
 from netmodel.simulation.kernel.jit import compiled, inlined, spliced
@@ -41,7 +41,7 @@ def _draw_start(group: Row, modes: RecordArray, run_bits: Any) -> None:
     group.failed = False
     group.running = False
     group.on_route = True
-    group.plans = 0
+    group.pauses = 0
     for m in range(group.first_mode, group.end_mode):
         mode = modes[m]
         mode.stream = scrambled(mode.key ^ run_bits)
@@ -63,6 +63,7 @@ def fail_or_mend(run: Row, g: int, tables: Tables, trace: RecordArray) -> Any:
     mode = tables.modes[group.mode]
     group.failed = not group.failed
     record(run, trace, state.FAILED if group.failed else state.REPAIRED, group.mode, 0.0)
+    mode.down_area += clock_of(run) * (1 - 2 * group.failed)
     if group.failed:
         _pause(group, tables.modes, run.now)
         group.repair_time = duration(mode.repair, next_bits(mode))
@@ -70,16 +71,22 @@ def fail_or_mend(run: Row, g: int, tables: Tables, trace: RecordArray) -> Any:
         when = call_crew(run, group, tables.nodes, tables.modes, tables.queue, trace)
     else:
         node = tables.nodes[mode.node]
-        set_condition(node, state.SOUND, node.planned, clock_of(run))
+        set_fault(node, state.SOUND, clock_of(run))
         release_crew(run, tables, trace)
         when = _next_failure(group, tables.modes, run.now)
     set_timer(run, tables.timers, g, when)
     return mode.node
 
 
+@inlined
+def finish_failures(run: Row, groups: RecordArray, modes: RecordArray) -> None:
+    for g in range(len(groups)):
+        modes[groups[g].mode].down_area += run.now * groups[g].failed
+
+
 @compiled
 def retime(run: Row, groups: RecordArray, modes: RecordArray, timers: RecordArray, g: int) -> None:
-    """Run or pause a group's clocks, as its planned stops and its route now allow."""
+    """Run or pause a group's clocks, as its planned stops, start-ups and route now allow."""
     if groups[g].running:
         _pause(groups[g], modes, run.now)
     if not groups[g].failed:
@@ -98,7 +105,7 @@ def _pause(group: Row, modes: RecordArray, now: float) -> None:
 @inlined
 def _next_failure(group: Row, modes: RecordArray, now: float) -> Any:
     """Start a paused group's clocks if they may run, and say when the first will run out."""
-    if group.plans or not group.on_route:
+    if group.pauses or not group.on_route:
         return math.inf
     group.running = True
     group.since = now

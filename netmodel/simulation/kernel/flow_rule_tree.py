@@ -1,12 +1,14 @@
 """The flow rule where no element has two ways out.
 
 Each face or stock then has one route, and the capacities on those routes are nested. So serving
-the sources greedily, in a fixed order, is optimal. A bunker with room takes all that it is offered,
-which shields what feeds it from everything beyond.
+the sources greedily, rank by rank, is optimal. Sources of one rank share by weighted max-min
+fairness. A bunker with room takes all that it is offered, which shields what feeds it from
+everything beyond.
 
 All the nodes of a chain carry the same flow, so only its lead is visited.
 """
 
+import math
 from typing import Any
 
 from netmodel.simulation.kernel.accumulators import set_clear, set_flow, set_supplied, set_taken
@@ -177,31 +179,110 @@ def _assign(
 def _share(
     nodes: RecordArray, sources: RecordArray, scratch: RecordArray, contested: int, clock: float
 ) -> None:
-    """Serve the sources at the listed nodes in order, and add up what passes each node."""
+    """Serve the sources at the listed nodes rank by rank, and add up what passes each node."""
     end = contested
     for k in range(len(sources) - 1):
         scratch[uint32(end)] = k
         end += sources[k].competes
-    for k in range(contested, end):
-        source = sources[scratch[uint32(k)]]
-        source.competes = False
-        node, is_stock = nodes[source.node], source.is_stock
-        amount = node.offered if is_stock else node.sending
-        gate = node.gate
-        while gate >= 0:
-            amount = min(amount, nodes[uint32(gate)].spare)
-            gate = nodes[uint32(gate)].outer_gate
-        gate = node.gate
-        while gate >= 0:
-            nodes[uint32(gate)].spare -= amount
-            gate = nodes[uint32(gate)].outer_gate
-        node.pending += amount
-        if is_stock:
-            node.drawn = amount
-        else:
-            set_taken(node, amount, clock)
+    start = contested
+    while start < end:
+        # First come, first served is right if it leaves nobody short, or there is nothing to share.
+        rank, stop, short, served = sources[scratch[uint32(start)]].rank, start, 0, 0
+        while stop < end and sources[scratch[uint32(stop)]].rank == rank:
+            source = sources[scratch[uint32(stop)]]
+            node = nodes[source.node]
+            wanted = node.offered if source.is_stock else node.sending
+            source.amount = _grant(nodes, node.gate, wanted)
+            short |= wanted - source.amount
+            served |= source.amount
+            stop += 1
+        if (stop - start > 1) & (short != 0) & (served != 0):
+            _share_fairly(nodes, sources, scratch[:contested], scratch[start:stop])
+        for k in range(start, stop):
+            source = sources[scratch[uint32(k)]]
+            node = nodes[source.node]
+            source.competes = False
+            node.pending += source.amount
+            if source.is_stock:
+                node.drawn = source.amount
+            else:
+                set_taken(node, source.amount, clock)
+        start = stop
     for k in range(contested):
         node = nodes[scratch[uint32(contested - 1 - k)]]
         set_flow(node, node.pending, clock)
         nodes[node.onward].pending += node.pending * (node.outer_gate >= 0)
         node.pending = 0
+
+
+@inlined
+def _grant(nodes: RecordArray, first_gate: int, amount: int) -> Any:
+    """Take as much of `amount` as every gate on the route has to spare."""
+    gate = first_gate
+    while gate >= 0:
+        amount = min(amount, nodes[uint32(gate)].spare)
+        gate = nodes[uint32(gate)].outer_gate
+    gate = first_gate
+    while gate >= 0:
+        nodes[uint32(gate)].spare -= amount
+        gate = nodes[uint32(gate)].outer_gate
+    return amount
+
+
+@compiled
+def _share_fairly(
+    nodes: RecordArray, sources: RecordArray, contested: RecordArray, rivals: RecordArray
+) -> None:
+    """Weighted max-min fairness, by water-filling at each gate from the innermost out."""
+    for k in range(len(rivals)):
+        source = sources[rivals[k]]
+        node = nodes[source.node]
+        _grant(nodes, node.gate, -source.amount)
+        source.gate = node.gate
+        source.amount = node.offered if source.is_stock else node.sending
+        source.weight = node.weight if source.is_stock else node.sending
+        # A full bunker's share counts what passes through it already.
+        source.base = (node.capacity - node.spare) * (source.is_stock & node.tight)
+    for c in range(len(contested) - 1, -1, -1):
+        gate = nodes[contested[c]]
+        if not gate.tight:
+            continue
+        count = wanted = 0
+        for k in range(len(rivals)):
+            source = sources[rivals[k]]
+            if source.gate == contested[c]:
+                source.gate = gate.outer_gate
+                wanted += source.amount
+                rivals[k], rivals[count] = rivals[count], rivals[k]
+                count += 1
+        if wanted > gate.spare:
+            _fill(sources, rivals[:count], gate.spare)
+    for k in range(len(rivals)):
+        source = sources[rivals[k]]
+        _grant(nodes, nodes[source.node].gate, source.amount)
+
+
+@inlined
+def _fill(sources: RecordArray, rivals: RecordArray, spare: int) -> None:
+    """Cut each amount to level·weight − base, at the level that uses just `spare`."""
+    level = 0.0
+    while True:
+        total, slope, next_start = 0.0, 0.0, math.inf
+        for k in range(len(rivals)):
+            source = sources[rivals[k]]
+            share = level * source.weight - source.base
+            if share >= source.amount:
+                total += source.amount
+            elif share > -1:
+                total += max(share, 0.0)
+                slope += source.weight
+            else:
+                next_start = min(next_start, source.base / source.weight)
+        if total + 0.5 >= spare:
+            break
+        level = min(level + (spare - total) / slope, next_start)
+    for k in range(len(rivals)):
+        source = sources[rivals[k]]
+        share = min(max(level * source.weight - source.base, 0.0), source.amount)
+        source.amount = min(int64(math.ceil(share)), spare)
+        spare -= source.amount

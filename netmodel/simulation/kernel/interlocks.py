@@ -18,7 +18,7 @@ def interlock(
 ) -> None:
     """Run only the clocks between a face or a stock, and an outlet or a bunker with room."""
     for i in range(len(nodes)):
-        nodes[i].reached = nodes[i].up & (nodes[i].inflow > 0)
+        nodes[i].reached = nodes[i].up & nodes[i].sends
         nodes[i].drains = False
     for k in range(len(arrows)):
         tail = nodes[arrows[k].tail]
@@ -26,9 +26,10 @@ def interlock(
         back = arrows[len(arrows) - 1 - k]
         head = nodes[back.head]
         nodes[back.tail].drains |= head.has_room | (head.up & head.drains)
-    for g in range(len(groups)):
+    for g in range(run.routed_groups):
         node = nodes[modes[groups[g].first_mode].node]
         on_route = (node.reached & (node.drains | node.has_room)) | (node.stocked & node.drains)
+        on_route &= node.holds == 0
         if on_route != groups[g].on_route:
             groups[g].on_route = on_route
             retime(run, groups, modes, timers, g)

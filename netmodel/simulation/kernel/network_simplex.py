@@ -1,7 +1,7 @@
 """The flow rule on any layout: the best circulation, by the dual network simplex method.
 
 An event changes only bounds, so the last spanning tree is a few pivots from the next. A cycle's
-value is its `gain`, which holds the three aims. On a tie it is judged by the direction of its
+value is its `gain`, which holds the linear aims. On a tie it is judged by the direction of its
 arc of greatest `weight`. No two arcs weigh the same, so there is one optimum and no cycling.
 """
 
@@ -56,7 +56,7 @@ def _load_free_arcs(arcs: RecordArray, points: RecordArray) -> None:
             arc.stale = True
         elif arc.stale:
             arc.stale = False
-            gain = _reduced_gain(arc, points)
+            gain = reduced_gain(arc, points)
             path = _heaviest(points, arc.head, arc.tail)
             arc.at_high = (gain if gain else _heavier(arc.weight, path)) > 0
         flow = arc.high if arc.at_high else arc.low
@@ -112,7 +112,7 @@ def _entering_arc(
 
 
 @inlined
-def _reduced_gain(arc: Row, points: RecordArray) -> Any:
+def reduced_gain(arc: Row, points: RecordArray) -> Any:
     return arc.gain + points[arc.tail].potential - points[arc.head].potential
 
 
@@ -126,7 +126,7 @@ def _as_used(arc: Row) -> tuple[int, int, int]:
 def _is_better(arc: Row, rival: Row, points: RecordArray) -> Any:
     sign, start, end = _as_used(arc)
     rival_sign, rival_start, rival_end = _as_used(rival)
-    lead = sign * _reduced_gain(arc, points) - rival_sign * _reduced_gain(rival, points)
+    lead = sign * reduced_gain(arc, points) - rival_sign * reduced_gain(rival, points)
     if not lead:
         paths = _heavier(_heaviest(points, end, rival_end), _heaviest(points, rival_start, start))
         lead = _heavier(_heavier(sign * arc.weight, -rival_sign * rival.weight), paths)

@@ -151,6 +151,9 @@ def _gamma(shape: float, bits: Any) -> Any:
         root = 1 + normal / math.sqrt(9 * mode)
         cube = root * root * root
         if cube > 0:
-            ceiling = normal * normal / 2 + mode * (1 - cube + math.log(cube))
-            if math.log(uniform(bits)) < ceiling:
+            square = normal * normal
+            # Their squeeze accepts most draws without a logarithm.
+            if uniform(bits) < 1 - 0.0331 * square * square:
+                return factor * mode * cube
+            if math.log(uniform(bits)) < square / 2 + mode * (1 - cube + math.log(cube)):
                 return factor * mode * cube

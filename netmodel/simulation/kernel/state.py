@@ -14,13 +14,18 @@ from netmodel.support.arrays import RecordArray
 
 Row: TypeAlias = Any
 
-# The kinds of event. Each timer is of one kind, and its subject is a row of `groups`, `bunkers` or
-# `plans` respectively.
-FAILURE_OR_REPAIR, BUNKER_LIMIT, PLANNED_STOP = range(3)
+# The kinds of event. Each timer is of one kind, and its subject is a row of `groups`, `bunkers`,
+# `plans`, `cycles` or `controls` respectively.
+FAILURE_OR_REPAIR, BUNKER_LIMIT, PLANNED_STOP, CYCLE_STEP, STARTUP_END = range(5)
 # An element's fault.
 SOUND, IN_REPAIR, AWAITING_CREW = range(3)
+# An element's drive.
+HALTED, STARTING, RUNNING = range(3)
 # What a row of the trace records.
-FAILED, REPAIR_BEGAN, REPAIRED, PLAN_BEGAN, PLAN_ENDED, DELIVERY, LEVEL = range(7)
+FAILED, REPAIR_BEGAN, REPAIRED, PLAN_BEGAN, PLAN_ENDED = range(5)
+START_BEGAN, START_ENDED, DELIVERY, LEVEL = range(5, 9)
+# The order in which a mesh's arcs get their fair shares. Other arcs have the turn 0.
+FACE_TURN, BUNKER_TURN, BRANCH_TURN = range(1, 4)
 
 TONNAGE_BINS = 10_000
 # A flow this small is the rounding error of rates, such as thirds, that should cancel.
@@ -39,80 +44,120 @@ def _row(size: int | None = None, **names_by_type: str) -> np.dtype[np.void]:
 
 # One for each element, feeders first, and a last one for the ground that the outlets deliver to.
 NODE = _row(
-    # A power of two, so that a row is found by a shift.
-    size=256,
-    # `sending` is the inflow while the element is up, and `taken` the part of it that gets in.
-    # `fed` is all that is on offer at the intake, and `offered` what would leave if it could.
-    # `drawn` comes out of a full bunker's stock.
+    # A multiple of the processor's cache line.
+    size=320,
+    # `capacity` and `inflow` are those in force now. `sending` is the inflow while the element is
+    # up, and `taken` the part of it that gets in. `fed` is all that is on offer at the intake, and
+    # `offered` what would leave if it could. `drawn` comes out of a full bunker's stock.
     i8="capacity inflow sending taken fed offered flow drawn spare pending",
     f8="flow_area taken_area moving_area offering_area supplied_area",
     # Random keys for the hash of the whole state; see `flow_cache`.
     u8="tag_key slot_key",
-    int64="state",
     # In a tree, the nodes from `first` to this one are all that feed it. Those from `lead` to
     # `last` are a chain, whose lead stands for it. `before` and `past` are the leads that come
     # just before this node, and just before its `first`.
     u4="onward first lead last face_source stock_source",
-    int32="before past",
+    int32="before past gate outer_gate state",
     # `clear`: the chain is up as far as this node. `passes`: all of it is.
     bool_="supplied clear passes",
-    i4="gate outer_gate inflow_arc stock_arc fault",
-    bool="built up planned stocked has_room tight reached drains linked pressed routed",
-    float64="repair_area waiting_area planned_area routed_area",
+    bool="built up stocked has_room tight starting sends reached drains linked pressed routed",
+    # How many planned stops it is in, how many causes or latches hold it, and its cycle's step.
+    i2="fault plans holds step",
+    i4="inflow_arc stock_arc",
+    float64="repair_area waiting_area planned_area starting_area routed_area",
+    # `weight` is a bunker's in the sharing of scarce capacity.
+    double="weight full_area held_area peak",
+)
+# One for each node, in a layout with cycles, start-ups or shared causes. The ranges are of
+# `neighbours`: what feeds the node, what it stops or derates, and what stops or derates it.
+CONTROL = _row(
+    # Before any derating. A bunker's discharge is also held to `limit` by the belts after it.
+    f8="capacity inflow weight limit factor derated_to startup_time",
+    u4="first_feeder end_feeder first_target end_target first_cause end_cause slot",
+    # `open_ways` counts the elements that it could discharge into, each of which `accepts`.
+    i4="group drive open_ways",
+    bool="is_outlet accepts",
 )
 ARROW = _row(u4="tail head")
-# A tree's faces and stocks, in the order in which they get scarce capacity. Nodes that have none
-# point to a spare last row.
-SOURCE = _row(u4="node", bool="is_stock competes")
+# A tree's faces and stocks, in the order in which they get scarce capacity. Those of equal `rank`
+# share it. Nodes that have none point to a spare last row.
+SOURCE = _row(i8="amount base", f8="weight", u4="node rank", i4="gate", bool="is_stock competes")
+# With a resume level, the node `inlet` is held from when the bunker fills until it is down to that
+# level, which is its `floor` meanwhile.
 BUNKER = _row(
-    f8="storage start_level level since level_area full_area empty_area end_level_sum",
+    f8="storage resume_level floor start_level level since",
+    double="level_area filled_area empty_area end_level_sum",
     i8="net next_net",
     u4="node slot",
+    i4="inlet",
 )
 LAW = _row(i8="kind", f8="scale shape")
 # One way in which an element fails. `left` is the running time until it next does.
 MODE = np.dtype(
     [
-        *_row(u8="key stream", f8="left start_chance priority", u4="node group").descr,
+        *_row(u8="key stream", f8="left start_chance priority down_area", u4="node group").descr,
         ("uptime", LAW),
         ("repair", LAW),
     ],
     align=True,
 )
+# A face's cycle. `left` is what remains of its step, which it works off at `speed`.
+CYCLE = np.dtype(
+    [
+        *_row(u8="key stream", f8="left since speed", u4="node slot first_step end_step").descr,
+        ("law", LAW),
+    ],
+    align=True,
+)
+# `work` is a step's mean tonnes, or a pause's hours. `share` is its part of the cycle's time.
+STEP = _row(f8="rate work share")
 # Modes that pause each other, and so share a timer. `mode` has failed, or is the next to.
 GROUP = _row(
     f8="since repair_time",
     u4="first_mode end_mode mode",
-    i4="plans",
+    i4="pauses",
     bool="failed running on_route",
 )
-PLAN = _row(f8="every duration start origin", i8="cycle group", u4="node slot")
+PLAN = _row(
+    f8="every duration start origin", i8="cycle group", u4="node slot", bool="is_on is_roster"
+)
 EVENT = _row(u4="kind subject")
 TIMER = _row(f8="when", i8="rank")
 PERIOD = _row(
-    f8="length origin ends_at tonnes_before bins_per_tonne squares", i8="count", bool="on_calendar"
+    f8="length offset origin date ends_at tonnes_before bins_per_tonne squares tonnes_area",
+    i8="count",
+    bool="on_calendar",
 )
+WINDOW = _row(f8="start end")
 TONNAGE_BIN = _row(i8="count", f8="largest")
 TRACE = _row(f8="time value", i4="kind subject")
 
 # The flow problem of a layout that is not a tree. Each point but the first hangs from `parent`
 # by `arc`, in the spanning tree of the simplex method.
-ARC = _row(
-    i8="low high gain weight flow",
-    f8="carried_area",
-    u4="tail head",
-    bool="basic at_high stale",
-)
+ARC = _row(i8="low high gain weight flow", u4="tail head", bool="basic at_high stale")
 POINT = _row(i8="potential excess gathered weight depth", u4="parent arc", bool="inside turned")
+# The same arcs and points, for `fair_shares`. They hold the final flows.
+FAIR_ARC = _row(
+    i8="low high cap flow block",
+    f8="weight carried_area",
+    u4="tail head",
+    i4="turn next_out next_in",
+    bool="in_cut",
+)
+FAIR_POINT = _row(
+    i8="excess block visit", i4="first_out first_in cursor_out cursor_in via index reach"
+)
 
 # A state of the layout whose flows are known, and the hours spent in it that are not yet added up.
 STATE = _row(u8="tag", i8="delivered", f8="hours", bool="listed")
 
 RUN = _row(
-    u8="seed tag slot_bits",
-    f8="hours warm_up now busy_area ranks_per_hour",
+    u8="seed tag slot_bits sample_bits",
+    f8="hours warm_up now busy_area sampled_area ranks_per_hour first_date",
     i8="crews free_crews queued events traced listed timer_slots first_link end_link",
-    bool="is_tree uses_cache interlocked routes from_day_one",
+    # `changes` counts the rows of `changed`. Groups past `routed_groups` are shared causes.
+    int64="changes routed_groups last_turn visits sample_gap until_sample",
+    bool="is_tree uses_cache interlocked routes from_day_one routes_changed",
 )
 
 
@@ -126,8 +171,8 @@ def records(row: np.dtype[np.void], rows: Sequence[Mapping[str, Any]]) -> Record
 
 @cache
 def sums_in(row: np.dtype[Any]) -> list[str]:
-    """The fields that add up from run to run."""
-    counts = ("events", "traced", "squares", "end_level_sum")
+    """The fields that add up from run to run; of `peak`, the greatest is kept."""
+    counts = ("events", "traced", "squares", "end_level_sum", "peak")
     return [name for name in row.names or () if name.endswith("_area") or name in counts]
 
 
@@ -145,17 +190,35 @@ class Tables(NamedTuple):
     timers: RecordArray
     events: RecordArray
     queue: RecordArray
+    # The nodes whose change the flows have still to follow.
+    changed: RecordArray
+    controls: RecordArray
+    neighbours: RecordArray
+    cycles: RecordArray
+    steps: RecordArray
+    scratch: RecordArray
+
+
+class Mesh(NamedTuple):
+    """The flow problem of a layout that is not a tree.
+
+    `arcs`, `points` and `order` have a row for each stage of the objective. There is only one,
+    unless the priorities are too many to fit in 64 bits.
+    """
+
     arcs: RecordArray
     points: RecordArray
     order: RecordArray
+    fair_arcs: RecordArray
+    fair_points: RecordArray
     scratch: RecordArray
 
 
 class FlowCache(NamedTuple):
-    """Solved states. Each has a row of `nets` for its bunkers, and if wanted one of `flows`."""
+    """Solved states. Each has a row of `rates` for its bunkers and cycles, and maybe of `flows`."""
 
     states: RecordArray
-    nets: RecordArray
+    rates: RecordArray
     flows: RecordArray
     listed: RecordArray
 
@@ -165,5 +228,7 @@ class Output(NamedTuple):
 
     periods: RecordArray
     tonnage: RecordArray
+    # When some face is rostered, through two weeks; empty if one always is.
+    windows: RecordArray
     trace: RecordArray
     halt: RecordArray

@@ -33,8 +33,9 @@ class Experiment:
     # The lengths of the periods whose tonnage is counted. The first two are the shift and the day,
     # which keep to the calendar of planned stops.
     periods: tuple[float, ...] = ()
-    # Whether every run starts on the first day of the calendar of planned stops.
+    # Whether every run starts at the hour `first_date` of the calendar, and not at a random one.
     from_day_one: bool = False
+    first_date: float = 0.0
 
     def plain(self) -> "Experiment":
         """The same runs, with nothing counted but what they deliver."""
@@ -55,4 +56,5 @@ class Totals(NamedTuple):
 
     def joined(self, later: "Totals") -> "Totals":
         sums = {name: total + later.sums[name] for name, total in self.sums.items()}
+        sums["peak"] = np.maximum(self.sums["peak"], later.sums["peak"])
         return Totals(np.concatenate([self.means, later.means]), sums)

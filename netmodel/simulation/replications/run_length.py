@@ -5,13 +5,17 @@ both, when their seed, hours and warm-up are the same.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from netmodel.network.model import HOURS_A_YEAR, Network
+from netmodel.network.roster import WEEK
 from netmodel.network.run_options import DEFAULT_SEED
 from netmodel.simulation.assembly.model import Model, build_model
 from netmodel.simulation.replications.experiment import Experiment
-from netmodel.simulation.replications.threads import run_experiment
+from netmodel.simulation.replications.threads import run_experiment, totals_by_run
 from netmodel.simulation.replications.warmup import find_warm_up
 from netmodel.support.arrays import Floats
 
@@ -34,7 +38,13 @@ class RunLength(NamedTuple):
 
 def year_of(network: Network) -> float:
     """The hours of a run that holds at least one working year."""
-    return max(HOURS_A_YEAR, network.operating_hours)
+    year = max(HOURS_A_YEAR, network.operating_hours)
+    # With whole weeks, no run has more weekends than another.
+    return WEEK * math.ceil(year / WEEK) if _has_roster(network) else year
+
+
+def _has_roster(network: Network) -> bool:
+    return any(element.roster for element in network.elements)
 
 
 def run_length_for(
@@ -48,7 +58,8 @@ def run_length_for(
         hours = year * min(max(affordable // (_MOST_RUNS * year), warm_up // year, 1), _MOST_YEARS)
         if FEWEST_RUNS * hours > 4 * affordable and hours > 4 * warm_up:
             hours = max(affordable / FEWEST_RUNS, 4 * warm_up)
-            hours = _DAY * math.ceil(hours / _DAY) if hours > 1 else hours
+            step = WEEK if _has_roster(model.network) else _DAY
+            hours = step * math.ceil(hours / step) if hours > 1 else hours
     runs = min(max(int(affordable / (hours + warm_up)), FEWEST_RUNS), _MOST_RUNS)
     return RunLength(hours, runs, warm_up)
 
@@ -62,11 +73,22 @@ def run_means(
     seed: int = DEFAULT_SEED,
     jobs: int | None = None,
     first_run: int = 0,
+    measured: tuple[int, ...] = (),
 ) -> Floats:
-    """Each run's mean t/h. Asking again from `first_run` adds runs to those already made."""
+    """Each run's mean t/h. Asking again from `first_run` adds runs to those already made.
+
+    With `measured`, it is the t/h delivered at those outlets, or else taken from those faces.
+    """
     model = build_model(network)
     start = find_warm_up(model, jobs)
     if warm_up is not None:
         start = start._replace(warm_up=warm_up)
     experiment = Experiment(model, start, hours, range(first_run, first_run + runs), seed)
-    return run_experiment(experiment, jobs).totals.means
+    if not measured:
+        return run_experiment(experiment, jobs).totals.means
+    nodes = [model.node_of[i] for i in measured]
+    field = "taken_area"
+    if set(measured) <= set(network.outlets):
+        field, nodes = "flow_area", model.tables.nodes["lead"][nodes].tolist()
+    by_run = totals_by_run(replace(experiment, detailed=True), jobs)
+    return np.array([totals.sums[field][nodes].sum() * model.unit / hours for totals in by_run])

@@ -9,6 +9,8 @@ import math
 import numpy as np
 
 from netmodel.network.features import BASIC, crews_are_scarce, features_of
+from netmodel.network.model import Network
+from netmodel.network.roster import WEEK
 from netmodel.reliability.time_distributions import TimeLaw
 from netmodel.simulation.assembly.model import Model
 from netmodel.simulation.replications.experiment import Experiment, Start
@@ -30,7 +32,7 @@ def find_warm_up(model: Model, jobs: int | None = None) -> Start:
     if features_of(model.network) == BASIC:
         return Start(0.0, ())
     longest = _MOST_EVENTS / max(model.events_per_hour, _MOST_EVENTS / _MOST_HOURS)
-    start = Start(_for_stops(model), ())
+    start = Start(max(_for_stops(model), _for_operation(model.network)), ())
     if len(model.tables.bunkers):
         bunkers = _for_bunkers(model, longest / _MARGIN, jobs)
         # The pilots may miss a rare shutdown, yet a run can begin at the end of one.
@@ -52,7 +54,7 @@ def _for_stops(model: Model) -> float:
     hours = 12 * max(repairs, default=0.0)
     if network.crews and crews_are_scarce(network):
         hours += 8 * math.fsum(repairs) / network.crews
-    elif not model.is_interlocked and not len(model.tables.plans):
+    elif not (model.is_interlocked or len(model.tables.plans) or len(model.tables.controls)):
         # Bunkers alone do not disturb the failures.
         return hours
     # Running times that are not exponential carry a disturbance on through several cycles.
@@ -62,6 +64,17 @@ def _for_stops(model: Model) -> float:
         if mode.uptime.name != "exponential"
     ]
     return hours + 3 * max(cycles, default=0.0)
+
+
+def _for_operation(network: Network) -> float:
+    """Cycles that are held back fall into a pattern, and a calendar repeats."""
+    elements = network.elements
+    cycles = [
+        _residual_time(e.cycle.hours, TimeLaw("gamma", e.cycle.cv)) for e in elements if e.cycle
+    ]
+    hours = 16 * max(cycles, default=0.0) + 4 * math.fsum(e.startup_time for e in elements)
+    calendars = [WEEK for element in elements if element.roster]
+    return max(hours, network.timetable.hours if network.timetable else 0.0, *calendars)
 
 
 def _for_bunkers(model: Model, longest: float, jobs: int | None) -> Start:
@@ -75,6 +88,7 @@ def _for_bunkers(model: Model, longest: float, jobs: int | None) -> Start:
 
     # If a bunker's level has not moved once every kind of stop has occurred, it never will.
     cycles = [1 / (mode.rates.lambda_ or 1) for mode in model.modes]
+    cycles.append(_for_operation(model.network))
     patience = min(max([0.0, *cycles, *model.tables.plans["every"]]), longest)
     hours = min(max(storage.max() * model.unit / model.peak_flow, 8.0), longest)
     while True:
