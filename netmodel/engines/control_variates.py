@@ -12,11 +12,12 @@ from dataclasses import replace
 import numpy as np
 
 from netmodel.analysis.effort import Effort
-from netmodel.analysis.mean_throughput import Throughput
-from netmodel.analysis.solver.vectorised import mean_throughputs
+from netmodel.engines.analytic import AnalyticEngine
 from netmodel.engines.protocol import Outcome
 from netmodel.errors import LayoutError
-from netmodel.network.model import Network
+from netmodel.network.causes import carriers
+from netmodel.network.features import Feature
+from netmodel.network.model import Element, Failures, Network
 from netmodel.reliability.confidence_intervals import mean_interval
 from netmodel.simulation.assembly.model import build_model
 from netmodel.simulation.assembly.validation import layout_warnings
@@ -64,14 +65,22 @@ def plan_runs(
 
 
 def simulated(
-    network: Network, runs: RunLength | None, effort: Effort, jobs: int | None
+    network: Network,
+    runs: RunLength | None,
+    effort: Effort,
+    jobs: int | None,
+    measured: tuple[int, ...] = (),
 ) -> Outcome:
+    """The mine's t/h, or with `measured` that of those outlets or faces."""
     if runs is None:
         build_model(network)
         runs = plan_runs([network], _STUDY_WORK**2, None, None)
         assert runs is not None
     experiment = experiment_for(network, runs, effort.seed, jobs)
-    means = run_experiment(experiment, jobs).totals.means
+    if measured:
+        means = run_means(network, **runs._asdict(), seed=effort.seed, jobs=jobs, measured=measured)
+    else:
+        means = run_experiment(experiment, jobs).totals.means
     if (
         runs.runs >= _FEWEST_FOR_CONTROL
         and (error := _control_error(network, runs, effort, jobs)).any()
@@ -109,19 +118,34 @@ def _controlled(means: Floats, error: Floats) -> Floats:
     return np.asarray(adjusted.mean() + (adjusted - adjusted.mean()) * widening)
 
 
+def control_of(network: Network) -> Network:
+    """The same elements with only what the analytic engine models: flows, failures and causes.
+
+    Each is built afresh, so that no other field can slip through and spoil the exact mean.
+    """
+    if Feature.CAUSES not in AnalyticEngine.models:
+        harmless = (e.with_gamma(0) if e.kind == "cause" else e for e in network.elements)
+        network = carriers(replace(network, elements=tuple(harmless)))
+    elements = tuple(
+        Element(
+            e.name, e.kind, e.inflow, e.capacity, e.modes, e.rates, e.priority,
+            derated_to=e.derated_to,
+        )
+        for e in network.elements
+    )  # fmt: skip
+    failures: Failures = "independent" if network.failures == "independent" else "line"
+    return replace(network, elements=elements, failures=failures, crews=None, timetable=None)
+
+
 # Neighbouring scenarios, such as the sizes of one bunker, often have the same control.
 _last_error: list[tuple[object, Floats]] = [(None, np.zeros(0))]
 
 
 def _control_error(network: Network, runs: RunLength, effort: Effort, jobs: int | None) -> Floats:
     """How far each of the control's runs lies above its exact mean; zeros if that is unknown."""
-    control = replace(
-        network,
-        elements=tuple(e._replace(storage=0.0, maintenance=None) for e in network.elements),
-        failures="independent" if network.failures == "independent" else "line",
-        crews=None,
-    )
-    key = (control.elements, control.successors, control.lines, control.failures, runs, effort)
+    control = control_of(network)
+    structure = control.elements, control.successors, control.targets, control.lines
+    key = (structure, control.failures, runs, effort)
     last_key, error = _last_error[0]
     if key != last_key:
         error = np.zeros(runs.runs)
@@ -134,9 +158,8 @@ def _control_error(network: Network, runs: RunLength, effort: Effort, jobs: int 
 
 
 def _exact_mean(network: Network, effort: Effort) -> float | None:
-    if (means := mean_throughputs(network, [{}])) is not None:
-        return float(means[0])
-    answer = Throughput(network, effort)
-    low, high = answer.bounds
-    is_known = answer.certainty != "estimated" and high - low <= 2e-6 * network.inflow
-    return answer.mean if is_known else None
+    engine = AnalyticEngine()
+    if (means := engine.solve_many(network, [{}])) is not None:
+        return means[0]
+    mean, low, high, inflow, certainty, *_ = engine.solve(network, effort, None, None)
+    return mean if certainty != "estimated" and high - low <= 2e-6 * inflow else None

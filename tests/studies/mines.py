@@ -6,7 +6,7 @@ from tests.support import CASES, DATA, EXAMPLES, layout
 
 COLLIERY = EXAMPLES / "colliery.dot"
 BUNKER_700 = CASES / "bunker_700.dot"
-DECISIONS = DATA / "decisions"
+DECISIONS, OPERATION = DATA / "decisions", DATA / "operation"
 # Enough for simulated figures to a few parts in ten thousand, in a few milliseconds.
 BRIEF = {"runs": 40, "hours": 8760}
 
