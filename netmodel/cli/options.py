@@ -16,7 +16,7 @@ from netmodel.support.atomic_write import check_outputs
 if TYPE_CHECKING:
     from netmodel.network.input.source_location import Layout
 
-_HAVE_SHEETS = (".xlsx", ".xlsm", ".drawio", ".xml", ".svg")
+_HAVE_SHEETS = (".xlsx", ".xlsm", ".drawio", ".xml", ".svg", ".png")
 
 LayoutFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="The layout: a graph file, a drawing or a table.")
@@ -105,6 +105,7 @@ class LayoutOptions:
         from netmodel.network.input.headings import canonical
         from netmodel.network.input.overrides import with_settings
         from netmodel.network.input.source_location import origin_of
+        from netmodel.network.input.yearly_flows import share_among_working_hours
 
         if self.data_sheet and not self.data:
             raise LayoutError("--data-sheet has no effect without --data")
@@ -135,6 +136,7 @@ class LayoutOptions:
                     del layout.graph[key]
                 layout.graph[name] = value
                 origin_of(layout).overrides |= {(None, name)}
+        share_among_working_hours(layout)
         return layout
 
 

@@ -14,6 +14,7 @@ from netmodel.formats.registry import read_source, writer_for
 from netmodel.formats.source import naming, opened
 from netmodel.formats.tables.column_map import ColumnChoices, column_map
 from netmodel.network.input.source_location import Layout, origin_of
+from netmodel.network.input.yearly_flows import as_plain_numbers
 from netmodel.support.atomic_write import FilePath, write_atomically
 
 __all__ = ["read", "write"]
@@ -43,6 +44,7 @@ def read(
     {'mtbf': 40, 'mttr': 0.75}
     """
     layout = load(path, encoding=encoding, sheet=sheet, columns=columns)
+    as_plain_numbers(layout)
     for warning in origin_of(layout).warnings:
         warnings.warn(warning, LayoutWarning, stacklevel=2)
     return layout

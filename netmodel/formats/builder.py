@@ -2,17 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
+from netmodel.formats.drawings.figures import unread_figure
+from netmodel.formats.drawings.labels import LABELS
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, Pairs, settled
 from netmodel.network.check import check_with_notes
-from netmodel.network.input.attributes import is_blank
+from netmodel.network.input.attributes import ATTRIBUTES, is_blank
 from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes, is_belt
 from netmodel.network.input.headings import recognise
 from netmodel.network.input.source_location import (
@@ -22,11 +23,13 @@ from netmodel.network.input.source_location import (
     origin_of,
     set_origin,
 )
+from netmodel.network.input.yearly_flows import share_among_working_hours
 
 VERSION_KEY = "netmodel_format"
 # The newest format. A layout is saved in the oldest that has all its attributes.
 VERSION = 2
 _NEWER_KINDS = ("cause", "plant")
+_MOST_WARNINGS = 5
 
 
 class Arrow(NamedTuple):
@@ -64,6 +67,7 @@ class Draft:
         self.origin = Origin(source.file, warnings=source.warnings)
         # Whether netmodel wrote the file, so that it means exactly what it says.
         self.is_ours = False
+        self._has_nan = False
 
     def add_element(self, name: str, data: Data, place: str = "") -> None:
         self.elements[name] = data
@@ -85,6 +89,30 @@ class Draft:
                 self.graph[key] = value
                 self.origin.places[None, key] = place
 
+    def without_nan(self, pairs: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+        """NaN is how pandas, and so NetworkX, leaves a value out."""
+        blank = [key for key, value in pairs if value != value]
+        if not blank:
+            return pairs
+        if not self._has_nan and any(recognise(key)[0] for key in blank):
+            self._has_nan = True
+            self.source.warn("NaN was read as no value")
+        return [(key, value if value == value else None) for key, value in pairs]
+
+    def read_title(self, text: str, data: Data, what: str, place: str) -> None:
+        """A title may hold attributes of the layout. Any other figure in it has no element."""
+        settings = {k: v for k, v in data.items() if k in ATTRIBUTES and ATTRIBUTES[k].is_setting}
+        if what == "container":
+            # A roster on one district is not the whole mine's.
+            settings = {k: v for k, v in settings.items() if ATTRIBUTES[k].on_graph}
+        self.add_settings(settings.items(), place)
+        if is_belt({k: v for k, v in data.items() if k not in settings}) or unread_figure(text, {}):
+            self.source.warn(
+                f"the {what} {quoted(' '.join(text.split()))} is no element, so its data was not "
+                "used. Put the data on the shape that it describes",
+                place,
+            )
+
     def add_loose_arrows(self, descriptions: list[str]) -> None:
         for description in descriptions:
             self.source.warn(f"loose arrow: {description}")
@@ -93,6 +121,8 @@ class Draft:
 
     def finish(self) -> Layout:
         """The layout, with every belt a node."""
+        if self.source.content:
+            self._warn_of_unread_figures()
         self._keep_twins()
         belts = [arrow for arrow in self.arrows if arrow.data and is_belt(arrow.data)]
         self._name_belts(belts)
@@ -101,7 +131,29 @@ class Draft:
         layout.add_nodes_from((name, _filled(data)) for name, data in self.elements.items())
         layout.add_edges_from((a.tail, a.head, a.data and _filled(a.data)) for a in self.arrows)
         set_origin(layout, self.origin)
-        return belts_as_nodes(layout)
+        layout = belts_as_nodes(layout)
+        share_among_working_hours(layout)
+        return layout
+
+    def _warn_of_unread_figures(self) -> None:
+        places = self.origin.places
+        items = [(name, data, places.get(name, "")) for name, data in self.elements.items()]
+        items += [("", data, place) for _, _, data, place in self.arrows if data]
+        found = [
+            (figure, text, place)
+            for name, data, place in items
+            for text in (name, *(str(data[key]) for key in LABELS if key in data))
+            if (figure := unread_figure(text, data))
+        ]
+        for figure, text, place in found[:_MOST_WARNINGS]:
+            where = "" if figure == text else f" in {quoted(' '.join(text.split()))}"
+            self.source.warn(
+                f"{quoted(figure)}{where} is part of a name or a label, and changes no result. "
+                "If it should, give it as an attribute, as in capacity=600",
+                place,
+            )
+        if rest := [text for _, text, _ in found[_MOST_WARNINGS:]]:
+            self.source.warn(f"the figures in these change no result either: {listed(rest)}")
 
     def _keep_twins(self) -> None:
         """A DiGraph has one arrow between two points, so labelled twins must become belts."""
@@ -144,18 +196,26 @@ def _filled(data: Data) -> Data:
     return {k: v for k, v in data.items() if type(v) is float or not is_blank(v)}
 
 
+def has_newer_words(layout: Layout) -> bool:
+    """Whether a layout names an attribute that format 1 lacks, if only as a note."""
+    keys = {key for _, data in layout.nodes(data=True) for key in data}.union(layout.graph)
+    return any(attribute.since > 1 for key in keys if (attribute := recognise(key)[0]))
+
+
 def version_of(layout: Layout) -> int:
     """The format in which to save a layout that is `ready_to_save`."""
-    nodes = [data for _, data in layout.nodes(data=True)]
-    keys = {key for data in (layout.graph, *nodes) for key in data}
-    versions = (attribute.since for key in keys if (attribute := recognise(key)[0]))
-    if max(versions, default=1) == 1:
-        return VERSION if any(data.get("kind") in _NEWER_KINDS for data in nodes) else 1
+    if not has_newer_words(layout):
+        kinds = (data.get("kind") for _, data in layout.nodes(data=True))
+        return VERSION if any(kind in _NEWER_KINDS for kind in kinds) else 1
     if origin_of(layout).version == 1:
         # Words that were notes in the file that it came from stay notes.
-        with suppress(LayoutError):
+        try:
             checked = check_with_notes(layout)[1]
-            return VERSION if checked is layout else version_of(checked)
+        except LayoutError:
+            # An unfinished layout does not show which they are. Format 1 allows for both.
+            changed = (recognise(key)[0] for _, key in origin_of(layout).overrides)
+            return max((attribute.since for attribute in changed if attribute), default=1)
+        return VERSION if checked is layout else 1
     return VERSION
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from netmodel.errors import LayoutError, quoted
-from netmodel.formats.source import WORKBOOK_MARKS, Source
+from netmodel.formats.source import PNG_MARK, WORKBOOK_MARKS, Source
 from netmodel.network.input.source_location import Layout
 from netmodel.support.atomic_write import FilePath
 
@@ -65,7 +65,10 @@ def read_source(source: Source) -> Layout:
     kind = _TEXT_READERS.get(Path(source.file).suffix.lower())
     if kind == "table":
         return _reader("table")(source)
-    text = source.text()
+    if source.content.startswith(PNG_MARK):
+        kind, text = "xml", _module("drawings.png").embedded_diagram(source.content)
+    else:
+        text = source.text()
     kind = kind or next((k for k, start in _OPENINGS.items() if re.match(start, text[:2000])), None)
     if kind is None:
         source.warnings.clear()

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # Zip archives, and the container of old Excel files and of encrypted new ones.
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+PNG_MARK = b"\x89PNG\r\n\x1a\n"
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

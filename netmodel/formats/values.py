@@ -10,6 +10,8 @@ from netmodel.errors import LayoutError, quoted
 from netmodel.formats import limits
 from netmodel.network.input.attributes import ATTRIBUTES, Attribute, is_blank
 from netmodel.network.input.headings import recognise
+from netmodel.network.input.units import Dimension
+from netmodel.network.input.yearly_flows import LongFlow, remembering_period
 
 Data = dict[str, Any]
 Pairs = Iterable[tuple[str, Any]]
@@ -58,6 +60,10 @@ def _parsed(attribute: Attribute, value: Any, unit: str) -> Any:
         except LayoutError:
             return value
     parsed = attribute.parse(value, unit)
+    if attribute.dimension is Dimension.FLOW:
+        parsed = remembering_period(parsed, value, unit)
+        if isinstance(parsed, LongFlow):
+            return parsed
     return _whole_if_it_is(parsed) if attribute.dimension else parsed
 
 
@@ -71,6 +77,12 @@ def number_or_text(text: str) -> Scalar:
     if not match:
         return text
     return float(text) if match[1] or match[2] else int(text)
+
+
+def bare_value(text: str) -> Scalar:
+    """As `number_or_text`, where a file marks `text` as a number, or at least does not quote it."""
+    is_special = text.lstrip("+-").lower() in ("nan", "inf", "infinity") and text[1] not in "+-"
+    return float(text) if is_special else number_or_text(text)
 
 
 def as_scalar(value: object) -> Scalar:

@@ -83,7 +83,8 @@ NAMES = " ".join(f"n{i}" for i in range(1500))
         ("x.dot", f"digraph {{ {{{NAMES}}} -> {{{NAMES}}} }}", "2,000,000 arrows"),
         ("x.csv", "name,to" + ",x" * 2000, "1,000 columns"),
         ("x.csv", " \n", "empty"),
-        ("x.dot", b"\x89PNG\r\n\x1a\n\0" + bytes(range(128, 256)), "encoding"),
+        ("x.dot", b"GIF89a\0" + bytes(range(128, 256)), "encoding"),
+        ("x.png", b"\x89PNG\r\n\x1a\n\0" + bytes(range(128, 256)), "only a picture"),
     ],
     ids=lambda value: value[:12],
 )

@@ -1,4 +1,5 @@
 """Graphviz's DOT language.
 
-Start at `reader`, which parses `tokens`. `writer` saves a layout.
+Start at `reader`, which parses `tokens`. `picture` tells what Graphviz would show of it, and
+`writer` saves a layout.
 """

@@ -4,17 +4,21 @@ The reader in networkx drops clusters and `node [...]` defaults, turns ports int
 slow. Graphviz itself splits an unquoted `C-1` in two.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise, product
 from typing import Any, NoReturn
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.builder import Draft
+from netmodel.formats.dot.picture import Edge, HtmlText, add_edges, is_invisible, label_text
 from netmodel.formats.dot.tokens import PLAIN_PAIR, Token, tokens, unescaped
-from netmodel.formats.drawings.labels import LABELS, html_as_text, with_label_lines
+from netmodel.formats.drawings.labels import LABELS, read_label, with_label_lines
+from netmodel.formats.drawings.markup import html_as_text
 from netmodel.formats.source import Source
-from netmodel.formats.values import Data, number_or_text
+from netmodel.formats.values import Data, number_or_text, settled
 from netmodel.network.input.attributes import ATTRIBUTES
 from netmodel.network.input.belts_on_arrows import is_belt
 from netmodel.network.input.headings import likely_meant, recognise
@@ -26,11 +30,15 @@ _IDS = ("word", "string", "html")
 
 @dataclass
 class _Scope:
-    """A graph or subgraph: its defaults, and the nodes named in it."""
+    """A graph or subgraph, which may be opened more than once."""
 
+    # The defaults in force, for `node` and for `edge`, and those that it has set itself.
     node: Data = field(default_factory=dict)
     edge: Data = field(default_factory=dict)
+    local: dict[str, Data] = field(default_factory=lambda: {"node": {}, "edge": {}})
     members: dict[str, None] = field(default_factory=dict)
+    # A subgraph's name is known only to the graph directly around it.
+    subgraphs: dict[str, "_Scope"] = field(default_factory=dict)
     depth: int = 0
 
 
@@ -43,15 +51,17 @@ class _Parser:
         self.draft = Draft(source)
         self.tokens = tokens(text)
         self.token = next(self.tokens)
-        self.subgraphs: dict[str, _Scope] = {}
+        self.edges: list[Edge] = []
         # What each node's own statements gave it, as against its defaults.
         self.stated: dict[str, Data] = {}
-        self.strict_arrows: dict[tuple[str, str], Data] | None = None
+        self.is_strict = False
+        # The edges that can be named again: by their ends and key, or in a strict graph their ends.
+        self.by_key: dict[tuple[str, str, str], Edge] = {}
+        self.titles: list[tuple[str, str, str]] = []
         self.values = 0
 
     def parse(self) -> Layout:
-        if self.accept("strict"):
-            self.strict_arrows = {}
+        self.is_strict = self.accept("strict")
         if self.token.kind == "graph":
             self.fail(f"{UNDIRECTED}. Write 'digraph' and '->'")
         self.expect("digraph")
@@ -61,7 +71,28 @@ class _Parser:
         self.accept(";")
         if self.token.kind != "end":
             self.fail(f"{quoted(self.token.text)} follows the graph's closing brace")
+        add_edges(self.draft, self.edges)
+        self.drop_spacers()
+        for label, what, place in self.titles:
+            text, pairs = read_label(label_text(label, "", is_ours=self.draft.is_ours))
+            data = {k: v for k, v in settled(pairs).items() if self.draft.graph.get(k) != v}
+            if again := [key for key in data if key in self.draft.graph and key in ATTRIBUTES]:
+                self.draft.source.warn(f"the label's {listed(again)} was not used", place)
+            data = {key: value for key, value in data.items() if key not in again}
+            self.draft.read_title(text or label, data, what, place)
         return self.draft.finish()
+
+    def drop_spacers(self) -> None:
+        """An invisible node with no route and no data of its own only shapes the picture."""
+        elements = self.draft.elements
+        hidden = [name for name, data in elements.items() if "style" in data and is_invisible(data)]
+        if hidden and not self.draft.is_ours:
+            ends = {end for arrow in self.draft.arrows for end in arrow[:2]}
+            hidden = [n for n in hidden if n not in ends and not is_belt(self.stated.get(n, {}))]
+            for name in hidden:
+                del elements[name]
+            if hidden:
+                self.draft.source.warn(f"invisible nodes were left out: {listed(hidden)}")
 
     def advance(self) -> Token:
         token, self.token = self.token, next(self.tokens)
@@ -86,11 +117,12 @@ class _Parser:
     def identifier(self, wanted: str, *, is_label: bool = False) -> str:
         if self.token.kind not in _IDS:
             self.unexpected(wanted)
-        kind, text, _ = self.advance()
+        kind, text, line = self.advance()
         if kind == "word":
             return text
         if kind == "html":
-            return html_as_text(text)
+            text = html_as_text(text, partial(self.draft.source.warn, place=f"line {line}"))
+            return HtmlText(text) if is_label else text
         parts = [text]
         while self.accept("+"):
             if self.token.kind != "string":
@@ -120,7 +152,11 @@ class _Parser:
             if kind == "graph":
                 self.set_graph(scope, pairs, place)
             else:
-                getattr(scope, kind).update(with_label_lines(pairs))
+                # Graphviz takes no default for an edge's key.
+                pairs = [pair for pair in pairs if (kind, pair[0]) != ("edge", "key")]
+                data = self.data(pairs, scope.node.get("shape") if kind == "node" else "")
+                getattr(scope, kind).update(data)
+                scope.local[kind].update(data)
         elif kind in ("subgraph", "{"):
             self.route(scope, self.subgraph(scope), place, is_subgraph=True)
         else:
@@ -132,32 +168,42 @@ class _Parser:
             else:
                 self.route(scope, self.nodes(scope, name, place), place, is_subgraph=False)
 
+    def data(self, pairs: list[tuple[str, Any]], shape: object) -> Data:
+        """`shape` is the one in force, since a record's label has fields."""
+        for i, (key, value) in enumerate(pairs):
+            if key in LABELS:
+                shown_as = dict(pairs).get("shape", shape) if key == "label" else ""
+                pairs[i] = key, label_text(value, shown_as, is_ours=self.draft.is_ours)
+        return with_label_lines(pairs)
+
     def refuse_bare_unit(self, key: str) -> None:
         attribute, _ = recognise(key)
         if attribute and attribute.dimension and is_unit(self.token.text, attribute.dimension):
             self.fail(f"{key}: a value with a unit needs double quotes")
 
     def set_graph(self, scope: _Scope, pairs: list[tuple[str, Any]], place: str) -> None:
+        what = "container" if scope.depth else "title"
+        self.titles += [(value, what, place) for key, value in pairs if key == "label"]
+        pairs = [(key, str(value) if key in LABELS else value) for key, value in pairs]
         if scope.depth:
+            if any(recognise(key)[0] is ATTRIBUTES["roster"] for key, _ in pairs):
+                self.fail("a roster on a subgraph: write 'node [roster=...]' for its elements")
             # A cluster's styling is dropped. Its data goes to the graph, for the check to judge.
             pairs = [pair for pair in pairs if recognise(pair[0])[0] or likely_meant(pair[0])]
         self.draft.add_settings(pairs, place)
 
-    def subgraph(self, outer: _Scope) -> list[str]:
+    def subgraph(self, outer: _Scope) -> Collection[str]:
+        """Its members, which grow if the same statement opens it again."""
         limits.within(outer.depth + 1, limits.NESTING, "levels of nesting")
-        scope = _Scope(dict(outer.node), dict(outer.edge), depth=outer.depth + 1)
-        self.count(len(outer.node) + len(outer.edge))
+        scope = _Scope(depth=outer.depth + 1)
         if self.accept("subgraph") and self.token.kind in _IDS:
-            name = self.identifier("a name")
-            if earlier := self.subgraphs.get(name):
-                scope.node |= earlier.node
-                scope.edge |= earlier.edge
-                scope.members = earlier.members
-            self.subgraphs[name] = scope
+            scope = outer.subgraphs.setdefault(self.identifier("a name"), scope)
+        scope.node, scope.edge = outer.node | scope.local["node"], outer.edge | scope.local["edge"]
+        self.count(len(scope.node) + len(scope.edge))
         self.block(scope)
         self.count(len(scope.members))
         outer.members.update(scope.members)
-        return list(scope.members)
+        return scope.members
 
     def nodes(self, scope: _Scope, name: str, place: str) -> list[str]:
         """`name` and any that follow it after commas, without their ports."""
@@ -174,7 +220,9 @@ class _Parser:
                 self.draft.add_element(name, dict(scope.node), place)
         return names
 
-    def route(self, scope: _Scope, first: list[str], place: str, *, is_subgraph: bool) -> None:
+    def route(
+        self, scope: _Scope, first: Collection[str], place: str, *, is_subgraph: bool
+    ) -> None:
         stops = [first]
         while self.accept("->"):
             if self.token.kind in ("subgraph", "{"):
@@ -184,7 +232,10 @@ class _Parser:
         if self.token.kind == "--":
             self.fail("'--' is undirected: write '->' to show where material goes")
         pairs, lines = self.attributes()
-        data = with_label_lines(pairs) if pairs else {}
+        shape: object = ""
+        if pairs and len(stops) == 1 and not is_subgraph:
+            shape = self.draft.elements[next(iter(first))].get("shape")
+        data = self.data(pairs, shape) if pairs else {}
         if len(stops) > 1:
             for tails, heads in pairwise(stops):
                 self.connect(tails, heads, scope.edge, data, place)
@@ -243,36 +294,31 @@ class _Parser:
             )
 
     def connect(
-        self, tails: list[str], heads: list[str], defaults: Data, data: Data, place: str
+        self, tails: Collection[str], heads: Collection[str], defaults: Data, data: Data, place: str
     ) -> None:
         count = len(tails) * len(heads)
-        limits.within(len(self.draft.arrows) + count, limits.ARROWS, "arrows")
+        limits.within(len(self.edges) + count, limits.ARROWS, "arrows")
         self.count(count * (1 + len(defaults) + len(data)))
-        drawn = defaults | data
-        is_hidden = "invis" in str(drawn.get("style")) and not is_belt(drawn)
-        is_reversed = drawn.get("dir") == "back"
-        warn = self.draft.source.warn
-        if self.draft.is_ours and (is_hidden or is_reversed):
-            warn("in a file saved by netmodel, material follows each '->' as written", place)
-        elif is_hidden:
-            warn("an invisible arrow is no route, and was left out", place)
-            return
-        elif is_reversed:
-            warn("with dir=back, material runs against the '->'", place)
-            tails, heads = heads, tails
-            del drawn["dir"]
-        for ends in product(tails, heads):
-            arrow = dict(drawn)
-            if self.strict_arrows is None or self.strict_arrows.setdefault(ends, arrow) is arrow:
-                self.draft.add_arrow(*ends, arrow, place)
+        key = "" if self.is_strict else data.get("key")
+        for tail, head in product(tails, heads):
+            edge = Edge(tail, head, defaults | data, data, place)
+            earlier = edge if key is None else self.by_key.setdefault((tail, head, str(key)), edge)
+            if earlier is edge:
+                self.edges.append(edge)
             else:
-                self.merge(self.strict_arrows[ends], data, place)
+                self.merge(earlier, data, place)
 
-    def merge(self, arrow: Data, data: Data, place: str) -> None:
-        if any(key in ATTRIBUTES and key in arrow for key in data):
-            warning = "a strict graph merges this arrow with an earlier one; for twin belts, "
-            self.draft.source.warn(f"{warning}delete 'strict'", place)
-        arrow.update(data)
+    def merge(self, edge: Edge, data: Data, place: str) -> None:
+        if any(key in ATTRIBUTES and key in edge.data for key in data):
+            cause = (
+                "a strict graph merges this arrow"
+                if self.is_strict
+                else "its key merges this arrow"
+            )
+            cure = "delete 'strict'" if self.is_strict else "give each its own key"
+            self.draft.source.warn(f"{cause} with an earlier one; for twin belts, {cure}", place)
+        edge.data.update(data)
+        edge.stated = edge.stated | data
 
     def count(self, values: int) -> None:
         """Defaults and node lists multiply, so a short file could fill the memory."""

@@ -1,19 +1,25 @@
-"""Drawings from draw.io (diagrams.net), plain or compressed, or saved inside an SVG."""
+"""Drawings from draw.io (diagrams.net), plain or compressed, or saved inside an SVG or a PNG."""
 
 import base64
 import re
 import zlib
-from typing import NamedTuple
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass
 from urllib.parse import unquote
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.builder import Namer
+from netmodel.formats.drawings.arrowheads import is_transparent
 from netmodel.formats.drawings.interpret import Drawing, Line, Shape
-from netmodel.formats.drawings.labels import html_as_text
+from netmodel.formats.drawings.labels import split_label
+from netmodel.formats.drawings.markup import html_as_text, table_as_text
 from netmodel.formats.source import Source, chosen, inflated
+from netmodel.formats.values import parsed_json
 from netmodel.formats.xml_tree import Tag, parse_xml
 from netmodel.network.input.belts_on_arrows import is_belt
+from netmodel.network.input.headings import recognise
 from netmodel.network.input.source_location import Layout
 
 _EDITOR_FIELDS = frozenset(
@@ -22,7 +28,12 @@ _EDITOR_FIELDS = frozenset(
 )  # fmt: skip
 
 
-class _Cell(NamedTuple):
+_PLACEHOLDER = re.compile(r"%([^%\s]+)%")
+_STRIKETHROUGH = 8
+
+
+@dataclass(slots=True)
+class _Cell:
     """A cell of the drawing, and the data fields of the object around it."""
 
     id: str
@@ -31,6 +42,9 @@ class _Cell(NamedTuple):
     fields: dict[str, str]
     style: dict[str, str]
     place: str
+    # Whether `%name%` in the label stands for a field.
+    has_placeholders: bool
+    is_struck: bool = False
 
     @property
     def parent(self) -> str:
@@ -49,8 +63,18 @@ def read(source: Source, root: Tag) -> Layout:
         if (cell := _cell(tag, has_lines)) and cells.setdefault(cell.id, cell) is not cell:
             tag.fail(f"two cells have the id {quoted(cell.id)}")
     drawing = Drawing(source)
-    _Page(cells, drawing).read()
+    page = _Page(cells, drawing)
+    page.show_labels(_variables(root))
+    page.read()
     return drawing.finish()
+
+
+def _variables(root: Tag) -> dict[str, str]:
+    """The placeholders that are set for the whole file."""
+    with suppress(LayoutError):
+        if isinstance(found := parsed_json(root.get("vars", "{}")), dict):
+            return {key: str(value) for key, value in found.items()}
+    return {}
 
 
 def _chosen_page(source: Source, root: Tag) -> tuple[Tag, bool]:
@@ -117,16 +141,12 @@ def _cell(holder: Tag, has_lines: bool) -> _Cell | None:
     fields = {} if is_bare else holder.attributes
     style = dict(part.partition("=")[::2] for part in tag.get("style").split(";"))
     label = tag.get("value") if is_bare else holder.get("label")
-    if fields.get("placeholders") == "1":
-        limits.within(label.count("%"), limits.NESTING, "placeholders in a label")
-        label = re.sub(r"%([^%\s]+)%", lambda field: fields.get(field[1], field[0]), label)
-    has_markup = "html" not in style and re.search(r"</\w+>|<br\b", label)
-    if has_markup or style.get("html") == "1" or style.get("whiteSpace") == "wrap":
-        label = html_as_text(label)
+    has_placeholders = fields.get("placeholders") == "1"
+    if has_placeholders and fields.get("placeholder"):
+        label = f"%{fields['placeholder']}%"
     user_data = {key: value for key, value in fields.items() if key not in _EDITOR_FIELDS}
-    return _Cell(
-        holder.required("id"), tag, label, user_data, style, holder.place if has_lines else ""
-    )
+    place = holder.place if has_lines else ""
+    return _Cell(holder.required("id"), tag, label, user_data, style, place, has_placeholders)
 
 
 class _Page:
@@ -138,10 +158,95 @@ class _Page:
         self.attached = {
             e.tag.get(end) for e in self.edges.values() for end in ("source", "target")
         }
+        self.hides_any = any(cell.tag.get("visible") == "0" for cell in cells.values())
+        self.table_of: dict[str, str] = {}
+
+    def show_labels(self, variables: dict[str, str]) -> None:
+        """Turn each label into the plain text that it shows."""
+        lent: set[tuple[str, str]] = set()
+        room = limits.FILE_BYTES
+        for cell in self.cells.values():
+            if cell.has_placeholders:
+                self.fill_placeholders(cell, variables, lent)
+                room -= len(cell.label)
+                limits.within(limits.FILE_BYTES - room, limits.FILE_BYTES, "bytes in a file")
+            if cell.label:
+                self.show_label(cell)
+        # A field that only fills in the labels below it is no data of the page or container.
+        for identity, key in lent:
+            attribute, _ = recognise(key)
+            if identity not in self.attached and not (attribute and attribute.on_graph):
+                del self.cells[identity].fields[key]
+        self.join_tables()
+
+    def fill_placeholders(
+        self, cell: _Cell, variables: dict[str, str], lent: set[tuple[str, str]]
+    ) -> None:
+        """A field is looked for on the cell, then on each cell around it, then on the file."""
+        limits.within(cell.label.count("%"), limits.NESTING, "placeholders in a label")
+        holders = [cell, *self.ancestors(cell)]
+
+        def value(found: re.Match[str]) -> str:
+            holder = next((holder for holder in holders if found[1] in holder.fields), None)
+            if holder is None:
+                return variables.get(found[1], found[0])
+            if holder is not cell:
+                lent.add((holder.id, found[1]))
+            return holder.fields[found[1]]
+
+        cell.label = _PLACEHOLDER.sub(value, cell.label)
+
+    def show_label(self, cell: _Cell) -> None:
+        style, doubts = cell.style, list[str]()
+        has_markup = "html" not in style and re.search(r"</\w+>|<br\b", cell.label)
+        markup = cell.label
+        if has_markup or style.get("html") == "1" or style.get("whiteSpace") == "wrap":
+            cell.label = html_as_text(markup, doubts.append)
+        font = style.get("fontStyle", "")[:3]
+        if font.isdecimal() and int(font) & _STRIKETHROUGH:
+            doubts.append(f"the struck-out {quoted(cell.label)} was left out")
+            cell.label = ""
+        cell.is_struck = bool(doubts) and not cell.label
+        for doubt in doubts:
+            self.drawing.draft.source.warn(doubt, cell.place)
+
+    def join_tables(self) -> None:
+        """A table is one shape, unless it is a grid of lanes with other shapes in it."""
+        children = defaultdict(list)
+        for cell in self.vertices.values():
+            children[cell.parent].append(cell)
+        for table in [c for c in self.vertices.values() if c.style.get("shape") == "table"]:
+            rows = [children[row.id] for row in children[table.id]]
+            parts = [*children[table.id], *(cell for row in rows for cell in row)]
+            if any(children[cell.id] for row in rows for cell in row):
+                continue
+            text = table_as_text([[cell.label for cell in row] for row in rows])
+            has_arrows = any(part.id in self.attached for part in parts)
+            if has_arrows and not split_label(f"\n{text}")[1]:
+                continue
+            table.label += f"\n{text}"
+            # With no arrows, it is a legend or a list.
+            table.style["text"] = ""
+            for part in parts:
+                table.fields |= part.fields
+                self.vertices.pop(part.id, None)
+                self.table_of[part.id] = table.id
+            if has_arrows:
+                self.attached.add(table.id)
+
+    def is_hidden(self, cell: _Cell) -> bool:
+        if not self.hides_any:
+            return False
+        return any(c.tag.get("visible") == "0" for c in (cell, *self.ancestors(cell)))
 
     def read(self) -> None:
         lines = {cell.id: _line(cell) for cell in self.edges.values()}
         shapes = {cell.id: _shape(cell) for cell in self.vertices.values()}
+        for line in lines.values() if self.table_of else ():
+            line.tail = self.table_of.get(line.tail or "", line.tail)
+            line.head = self.table_of.get(line.head or "", line.head)
+        for identity, drawn in (*lines.items(), *shapes.items()):
+            drawn.is_hidden |= self.is_hidden(self.cells[identity])
         containers = {
             outer.id
             for cell in self.vertices.values()
@@ -151,14 +256,20 @@ class _Page:
         for cell in self.vertices.values():
             if owner := self.owner_of(cell, containers):
                 item = lines.get(owner) or shapes[owner]
+                if self.is_hidden(cell):
+                    if cell.label and not item.is_hidden:
+                        warning = f"the hidden label {quoted(cell.label)} was left out"
+                        self.drawing.draft.source.warn(warning, cell.place)
+                    continue
                 item.label += f"\n{cell.label}"
                 item.pairs += cell.fields.items()
             else:
                 shapes[cell.id].is_container = cell.id in containers
+                shapes[cell.id].is_hidden |= cell.is_struck and cell.id in self.attached
                 self.drawing.add_shape(shapes[cell.id])
         self.drawing.lines += lines.values()
         for cell in self.cells.values():
-            if cell.id not in lines and cell.id not in shapes:
+            if not (cell.id in lines or cell.id in shapes or cell.id in self.table_of):
                 self.read_layer(cell)
 
     def ancestors(self, cell: _Cell) -> list[_Cell]:
@@ -186,9 +297,10 @@ class _Page:
 
     def read_layer(self, cell: _Cell) -> None:
         """Data on the page itself is the graph's."""
-        self.drawing.draft.add_settings(cell.fields.items(), cell.place)
         if cell.tag.get("visible") == "0":
-            self.drawing.draft.source.warn(f"the hidden layer {quoted(cell.label)} was read too")
+            self.drawing.draft.source.warn(f"the hidden layer {quoted(cell.label)} was left out")
+        else:
+            self.drawing.draft.add_settings(cell.fields.items(), cell.place)
 
 
 def _shape(cell: _Cell) -> Shape:
@@ -198,5 +310,14 @@ def _shape(cell: _Cell) -> Shape:
 
 def _line(cell: _Cell) -> Line:
     tail, head = (cell.tag.get(end) or None for end in ("source", "target"))
-    tips = (cell.style.get("startArrow", "none") != "none", cell.style.get("endArrow") != "none")
-    return Line(cell.place, cell.label, list(cell.fields.items()), {}, tail, head, True, tips)
+    style = cell.style
+    start, end = style.get("startArrow", "none"), style.get("endArrow", "classic")
+    tips = (start not in ("none", ""), end not in ("none", ""))
+    if style.get("shape") == "link":
+        tips = (False, False)
+    line = Line(cell.place, cell.label, list(cell.fields.items()), {}, tail, head, True, tips)
+    # A block arrow shows by its fill.
+    is_filled = "shape" in style and not is_transparent(style.get("fillColor", "none"))
+    is_unstroked = is_transparent(style.get("strokeColor", "")) or style.get("strokeOpacity") == "0"
+    line.is_hidden = style.get("opacity") == "0" or (is_unstroked and not is_filled)
+    return line

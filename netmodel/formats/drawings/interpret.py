@@ -7,17 +7,14 @@ from typing import Any
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
-from netmodel.formats.builder import Draft, Namer
-from netmodel.formats.drawings.labels import split_label, with_equals_signs, with_label_lines
+from netmodel.formats.builder import Arrow, Draft, Namer
+from netmodel.formats.drawings.arrowheads import add_routes
+from netmodel.formats.drawings.labels import read_label, with_label_lines
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_text, settled
 from netmodel.network.input.attributes import ATTRIBUTES, is_blank
 from netmodel.network.input.belts_on_arrows import is_belt
 from netmodel.network.input.source_location import Layout
-from netmodel.network.input.units import Dimension, is_unit
-
-_FIGURE_AT_END = re.compile(r"(?<=\d) ?([^\W\d]\D{1,20})$")
-_FLOWS = frozenset({"capacity", "inflow"})
 
 
 @dataclass(slots=True)
@@ -28,6 +25,8 @@ class Item:
     label: str = ""
     pairs: list[tuple[str, Any]] = field(default_factory=list)
     defaults: Data = field(default_factory=dict)
+    # Hidden, or struck out, and so no part of the layout.
+    is_hidden: bool = field(default=False, kw_only=True)
 
 
 @dataclass(slots=True)
@@ -67,11 +66,32 @@ class Drawing:
     def finish(self) -> Layout:
         items: list[Item] = [*self.shapes.values(), *self.lines]
         limits.within(sum(len(item.defaults) for item in items), limits.VALUES, "values")
+        for item in items:
+            item.pairs = self.draft.without_nan(item.pairs)
+        self._drop_hidden()
         names = self._add_elements()
         self._add_arrows(names)
         if outlets := self.draft.graph.get("outlets"):
             self.draft.graph["outlets"] = _by_name(outlets, names)
         return self.draft.finish()
+
+    def _drop_hidden(self) -> None:
+        """An arrow goes with the shape that it is attached to."""
+        gone = {shape.id for shape in self.shapes.values() if shape.is_hidden}
+        for line in self.lines if gone else ():
+            line.is_hidden |= line.tail in gone or line.head in gone
+
+        def name(end: str | None) -> str:
+            shape = self.shapes.get(end or "")
+            return (shape and (_shown_and_data(shape)[0] or shape.id)) or "nothing"
+
+        if lines := [f"{name(a.tail)} -> {name(a.head)}" for a in self.lines if a.is_hidden]:
+            self._warn(f"arrows that the picture does not show were left out: {listed(lines)}")
+            self.lines = [line for line in self.lines if not line.is_hidden]
+        if gone:
+            names = [name(identity) for identity in self.shapes if identity in gone]
+            self._warn(f"hidden and struck-out shapes were left out: {listed(names)}")
+            self.shapes = {key: shape for key, shape in self.shapes.items() if key not in gone}
 
     def _add_elements(self) -> dict[str, str]:
         """Add the shapes that are elements, and return their names by id."""
@@ -85,14 +105,17 @@ class Drawing:
                 continue
             shown, typed = _shown_and_data(shape)
             is_aside = shape.is_drawn and shape.id not in attached
+            if is_aside and shape.is_title:
+                shown, typed = _shown_and_data(shape, needs_name=False)
             if shape.is_container or (is_aside and (shape.is_title or not _has_data(typed))):
-                self._read_note(shape, shown, typed)
+                what = "container" if shape.is_container else "text"
+                self.draft.read_title(shown or shape.label, typed, what, shape.place)
                 if shown and not (shape.is_title or shape.is_container or _settings(typed)):
                     notes.append(shown)
                 continue
             if not shown and shape.is_drawn:
                 unnamed.append(shown := f"unnamed {len(unnamed) + 1}")
-            self._warn_of_stray_data(shape, shown, typed)
+            self._warn_of_description(shape)
             found.append((shape, shown or shape.id, shape.defaults | typed))
         if notes:
             self._warn(f"shapes with no arrows and no data were left out: {listed(notes)}")
@@ -106,32 +129,17 @@ class Drawing:
         self.draft.warn_of_repeats(namer.repeats)
         return names
 
-    def _read_note(self, shape: Shape, shown: str, data: Data) -> None:
-        """A title may hold graph attributes. Other data on it belongs to no element."""
-        self.draft.add_settings(_settings(data).items(), shape.place)
-        if _has_data(data):
-            what = "container" if shape.is_container else "text"
-            warning = (
-                f"the {what} {quoted(shown or shape.label)} is no element, so its data was not "
-                "used. Put the data on the shape that it describes"
-            )
-            self._warn(warning, shape.place)
-
-    def _warn_of_stray_data(self, item: Item, shown: str, data: Data) -> None:
+    def _warn_of_description(self, item: Item) -> None:
         for key, value in item.pairs:
-            if key == "description" and is_belt(dict(split_label(str(value))[1])):
+            if key == "description" and is_belt(dict(read_label(str(value))[1])):
                 self._warn(
                     "attributes in a description are not read: put them in the label", item.place
                 )
-        unit = _FIGURE_AT_END.search(shown)
-        if unit and is_unit(unit[1].rstrip(")"), Dimension.FLOW) and not data.keys() & _FLOWS:
-            warning = f"the figure in {quoted(shown)} is part of a name: write capacity= or inflow="
-            self._warn(warning, item.place)
 
     def _add_arrows(self, names: dict[str, str]) -> None:
         read = [(line, *_line_data(line)) for line in self.lines]
         namer = Namer((shown for _, shown, _ in read), names.values())
-        loose, unclear = [], []
+        loose, routes = [], []
         bare: Counter[str] = Counter()
         for line, shown, data in read:
             ends = (line.head, line.tail) if line.tips == (True, False) else (line.tail, line.head)
@@ -146,19 +154,16 @@ class Drawing:
                     data["label"] = namer.unique(shown) if line.is_drawn else shown
                 elif line.is_drawn and not is_belt(data):
                     bare[f"{tail} -> {head}"] += 1
-                if line.tips[0] == line.tips[1]:
-                    unclear.append(f"{tail} -> {head}")
-                self._warn_of_stray_data(line, shown, data)
-                self.draft.add_arrow(tail, head, data, line.place)
+                self._warn_of_description(line)
+                has_data = not any(line.tips) and is_belt(
+                    _shown_and_data(line, needs_name=False)[1]
+                )
+                routes.append((Arrow(tail, head, data, line.place), sum(line.tips), has_data))
+        add_routes(self.draft, routes)
         self.draft.warn_of_repeats(namer.repeats)
         self.draft.add_loose_arrows(loose)
         if doubled := [ends for ends, count in bare.items() if count > 1]:
             self._warn(f"arrows drawn twice count once unless they have labels: {listed(doubled)}")
-        if unclear:
-            self._warn(
-                "lines with no arrowhead, or with two, were taken in the direction in which they "
-                f"were drawn: {listed(unclear)}"
-            )
 
     def _end(self, end: str | None, names: dict[str, str]) -> str:
         if end is None:
@@ -178,14 +183,14 @@ def _has_data(data: Data) -> bool:
     return is_belt({key: data[key] for key in data.keys() - _settings(data).keys()})
 
 
-def _shown_and_data(item: Item) -> tuple[str, Data]:
+def _shown_and_data(item: Item, *, needs_name: bool = True) -> tuple[str, Data]:
     """The name that an item shows, from its label or else its `name` or `label` field."""
     pairs = list(item.pairs)
-    shown, found = split_label(with_equals_signs(item.label))
+    shown, found = read_label(item.label, pairs, needs_name=needs_name)
     for wanted in ("name", "label"):
         for i, (key, value) in enumerate(pairs):
             if key.casefold() == wanted and not is_blank(value):
-                text, more = split_label(as_text(value))
+                text, more = read_label(as_text(value), item.pairs, needs_name=needs_name)
                 found += more
                 if not shown.strip() or shown.split() == text.split():
                     shown = text
@@ -196,7 +201,7 @@ def _shown_and_data(item: Item) -> tuple[str, Data]:
 
 def _line_data(line: Line) -> tuple[str, Data]:
     if line.is_drawn:
-        shown, typed = _shown_and_data(line)
+        shown, typed = _shown_and_data(line, needs_name=False)
         # The label that people see names a belt, though a `name` field would outrank it.
         typed.pop("name", None)
         return shown, line.defaults | typed

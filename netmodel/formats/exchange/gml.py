@@ -2,15 +2,17 @@
 
 import html
 import re
+from functools import partial
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats import limits
 from netmodel.formats.builder import VERSION_KEY, version_of
+from netmodel.formats.drawings.arrowheads import is_transparent
 from netmodel.formats.drawings.interpret import Drawing, Line, Shape
-from netmodel.formats.drawings.labels import yed_text
+from netmodel.formats.drawings.markup import yed_text
 from netmodel.formats.source import Source
-from netmodel.formats.values import Data, as_scalar, as_text, number_or_text
+from netmodel.formats.values import Data, as_scalar, as_text, bare_value
 from netmodel.network.input.source_location import UNDIRECTED, Layout
 
 _TOKEN = re.compile(r'(?:\s++|#[^\r\n]*+)*+(?:([\[\]])|"([^"]*+)"|([^\s\[\]"]++)|(")|\Z)')
@@ -23,6 +25,7 @@ _STRUCTURE = {
 }
 # Holds an attribute whose key GML cannot spell: `attribute [ key "..." value ... ]`.
 _WRAPPER = "attribute"
+_ARROWS = ("sourceArrow", "targetArrow")
 
 
 class _List(NamedTuple):
@@ -40,7 +43,8 @@ class _List(NamedTuple):
 
 
 def read(source: Source, text: str) -> Layout:
-    graphs = _parsed(text).lists("graph")
+    document = _parsed(text)
+    graphs = document.lists("graph")
     if len(graphs) != 1:
         raise LayoutError(f"the file must hold one 'graph [...]', but it holds {len(graphs)}")
     [graph] = graphs
@@ -51,26 +55,34 @@ def read(source: Source, text: str) -> Layout:
     for node in graph.lists("node"):
         if (identity := node.text("id")) is None:
             raise LayoutError(f"line {node.line}: this node has no id")
-        shape = Shape(f"line {node.line}", _label(node), _attributes(node, "node"), id=identity)
+        shape = Shape(
+            f"line {node.line}", _label(node, source), _attributes(node, "node"), id=identity
+        )
         shape.is_drawn = bool(node.all("LabelGraphics"))
         shape.is_container = node.text("isGroup") == "1"
         if drawing.draft.is_ours and not shape.is_drawn:
             shape.name = node.text("label")
         drawing.add_shape(shape)
     for edge in graph.lists("edge"):
-        line = Line(f"line {edge.line}", _label(edge), _attributes(edge, "edge"))
+        line = Line(f"line {edge.line}", _label(edge, source), _attributes(edge, "edge"))
         line.tail, line.head = edge.text("source"), edge.text("target")
         line.is_drawn = bool(edge.all("LabelGraphics"))
         for look in edge.lists("graphics"):
-            if look.text("sourceArrow") not in (None, "none"):
-                line.tips = (True, look.text("targetArrow") not in (None, "none"))
+            start, end = (look.text(key) not in (None, "none") for key in _ARROWS)
+            way = look.text("arrow")
+            # yEd names every head that it draws. Other programs may say nothing of them.
+            if start or way or document.text("Creator") == "yFiles":
+                line.tips = (start or way in ("first", "both"), end or way in ("last", "both"))
+            line.is_hidden = look.text("visible") == "0" or is_transparent(look.text("fill") or "")
         drawing.lines.append(line)
     return drawing.finish()
 
 
-def _label(item: _List) -> str:
+def _label(item: _List, source: Source) -> str:
     texts = [look.text("text") or "" for look in item.lists("LabelGraphics")]
-    return yed_text(texts) or item.text("label") or ""
+    return (
+        yed_text(texts, partial(source.warn, place=f"line {item.line}")) or item.text("label") or ""
+    )
 
 
 def _attributes(item: _List, owner: str) -> list[tuple[str, Any]]:
@@ -111,7 +123,7 @@ def _parsed(text: str) -> _List:
             path.append(inner)
             key = None
         elif key is not None and (word or string is not None):
-            path[-1].pairs.append((key, number_or_text(word) if word else _unescaped(string)))
+            path[-1].pairs.append((key, bare_value(word) if word else _unescaped(string)))
             key = None
         else:
             wanted = "a key" if key is None else f"a value for {quoted(key)}"

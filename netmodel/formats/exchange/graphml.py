@@ -3,13 +3,17 @@
 The reader in networkx ignores key defaults, and loses whatever is inside a yEd folder.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import networkx as nx
 
+from netmodel.errors import quoted
 from netmodel.formats.builder import VERSION_KEY, version_of
+from netmodel.formats.drawings.arrowheads import is_transparent
 from netmodel.formats.drawings.interpret import Drawing, Line, Shape
-from netmodel.formats.drawings.labels import yed_text
+from netmodel.formats.drawings.labels import read_label
+from netmodel.formats.drawings.markup import yed_text
 from netmodel.formats.exchange.typed_keys import declared_types, typed
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, as_text, settled
@@ -43,6 +47,7 @@ def read(source: Source, root: Tag) -> Layout:
 class _Reader:
     def __init__(self, source: Source, root: Tag) -> None:
         self.drawing = Drawing(source)
+        self.warn = source.warn
         self.keys: dict[str, _Key | None] = {}
         defaults: dict[str, list[tuple[str, Any]]] = {"node": [], "edge": [], "graph": []}
         for tag in root.named("key"):
@@ -86,11 +91,11 @@ class _Reader:
 
     def read_node(self, tag: Tag) -> None:
         identity, graphics = tag.required("id"), _graphics(tag)
-        labels = _labels(graphics, "NodeLabel")
+        labels = self.labels(graphics, "NodeLabel", "AttributeLabel", "MethodLabel")
         self.drawing.add_shape(
             Shape(
                 tag.place,
-                yed_text(labels),
+                yed_text(labels, partial(self.warn, place=tag.place)),
                 self.pairs(tag),
                 self.defaults["node"],
                 id=identity,
@@ -104,7 +109,7 @@ class _Reader:
         graphics = _graphics(tag)
         line = Line(
             tag.place,
-            yed_text(_labels(graphics, "EdgeLabel")),
+            yed_text(self.labels(graphics, "EdgeLabel"), partial(self.warn, place=tag.place)),
             self.pairs(tag),
             self.defaults["edge"],
             tail=tag.attributes.get("source"),
@@ -113,26 +118,29 @@ class _Reader:
         )
         for arrows in (found for data in graphics for found in data.descendants("Arrows")):
             line.tips = (arrows.get("source", "none") != "none", arrows.get("target") != "none")
+        for pen in (found for data in graphics for found in data.descendants("LineStyle")):
+            line.is_hidden = pen.get("hasColor") == "false" or is_transparent(pen.get("color"))
         self.drawing.lines.append(line)
+
+    def labels(self, graphics: list[Tag], *tags: str) -> list[str]:
+        """The texts of yEd's labels, and of yEd Live's. A hidden one may still give a name."""
+        labels = []
+        for data in graphics:
+            # A group has one look when open and another when closed.
+            looks = next(data.descendants("Realizers"), None)
+            look = looks.children[0] if looks and looks.children else data
+            for label in look.descendants(*tags, "Label"):
+                inner = label.named("Label.Text")
+                text = label.get("Text", inner[0].text if inner else label.text)
+                if label.get("visible") == "false" and read_label(text)[1]:
+                    self.warn(f"the hidden label {quoted(text.strip())} was left out", label.place)
+                elif label.get("hasText") != "false":
+                    labels.append(text)
+        return labels
 
 
 def _graphics(holder: Tag) -> list[Tag]:
     return [data for data in holder.children if data.tag == "data" and data.children]
-
-
-def _labels(graphics: list[Tag], tag: str) -> list[str]:
-    """The texts of yEd's labels, and of yEd Live's."""
-    labels = []
-    for data in graphics:
-        # A group has one look when open and another when closed.
-        looks = next(data.descendants("Realizers"), None)
-        for label in (looks.children[0] if looks and looks.children else data).descendants(
-            tag, "Label"
-        ):
-            if label.get("hasText") != "false":
-                inner = label.named("Label.Text")
-                labels.append(label.get("Text", inner[0].text if inner else label.text))
-    return labels
 
 
 def write(layout: Layout) -> bytes:

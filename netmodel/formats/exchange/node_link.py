@@ -1,4 +1,4 @@
-"""JSON: the node-link form of networkx and d3, and the form of Cytoscape."""
+"""JSON: the node-link form of networkx and d3, and the forms of Gephi and Cytoscape."""
 
 import re
 from typing import Any
@@ -26,7 +26,9 @@ def read(source: Source, text: str) -> Layout:
         document = {"elements": document}
     if not isinstance(document, dict) or not document.keys() & {"nodes", "elements"}:
         raise LayoutError('this JSON is no layout: it needs "nodes", and "edges" or "links"')
-    if str(document.get("directed")).lower() in ("false", "0"):
+    options = document.get("options")
+    is_undirected = isinstance(options, dict) and options.get("type") == "undirected"
+    if is_undirected or str(document.get("directed")).lower() in ("false", "0"):
         raise LayoutError(UNDIRECTED)
     drawing = Drawing(source)
     settings = {k: v for k, v in document.items() if k == VERSION_KEY or recognise(k)[0]}
@@ -76,21 +78,49 @@ def _pairs(item: Data, *taken: str) -> list[tuple[str, Any]]:
 def _read_node_link(document: Data, drawing: Drawing) -> None:
     drawing.draft.add_settings(_mapping(document.get("graph"), "graph").items())
     nodes = _objects(document, "nodes")
+    edges = _objects(document, "edges") + _objects(document, "links")
+    if _are_linked_by_key(nodes, edges):
+        # Gephi and graphology say `key` for `id`, and `attributes` for `graph`.
+        nodes = [{"id" if k == "key" else k: value for k, value in n.items()} for n in nodes]
+    settings = document.get("attributes")
+    if isinstance(settings, dict):
+        drawing.draft.add_settings(pair for pair in settings.items() if pair[0] != "creator")
     if "adjacency" in document:
         raise LayoutError('adjacency JSON is not read: save it with "nodes" and "edges"')
-    edges = _objects(document, "edges") + _objects(document, "links")
     ends = [
         (_identity(e.get("source", e.get("from"))), _identity(e.get("target", e.get("to"))))
         for e in edges
     ]
     ids = _node_ids(nodes, {end for pair in ends for end in pair})
+    if _are_linked_by_position(document, edges, ids):
+        ends = [(ids[edge["source"]], ids[edge["target"]]) for edge in edges]
     is_named_by_id = drawing.draft.is_ours or not all(map(_MADE_UP_ID.fullmatch, ids))
     for number, (identity, node) in enumerate(zip(ids, nodes, strict=True), 1):
         name = identity if is_named_by_id and "id" in node else None
         drawing.add_shape(Shape(f"node {number}", "", _pairs(node, "id"), id=identity, name=name))
     taken = ("source", "target", "from", "to", "id", "key")
     for number, (edge, (tail, head)) in enumerate(zip(edges, ends, strict=True), 1):
-        drawing.lines.append(Line(f"edge {number}", "", _pairs(edge, *taken), {}, tail, head))
+        if edge.get("undirected") is True and not drawing.draft.is_ours:
+            raise LayoutError(f"edge {number}: {UNDIRECTED}")
+        line = Line(f"edge {number}", "", _pairs(edge, *taken), {}, tail, head)
+        line.is_hidden = ("hidden", True) in line.pairs and not drawing.draft.is_ours
+        drawing.lines.append(line)
+
+
+def _are_linked_by_key(nodes: list[Data], edges: list[Data]) -> bool:
+    if not all("key" in node and "id" not in node for node in nodes):
+        return False
+    keys = {_identity(node["key"]) for node in nodes}
+    return not edges or any(_identity(e.get("source", e.get("from"))) in keys for e in edges)
+
+
+def _are_linked_by_position(document: Data, edges: list[Data], ids: list[str]) -> bool:
+    """Old d3 and networkx number the nodes in their links, even if the nodes have ids."""
+    ends = [edge.get(end) for edge in edges for end in ("source", "target")]
+    if not all(type(end) is int and 0 <= end < len(ids) for end in ends):
+        return False
+    # Only those versions of networkx save the graph's attributes as a list.
+    return isinstance(document.get("graph"), list) or set(ids).isdisjoint(map(str, ends))
 
 
 def _node_ids(nodes: list[Data], ends: set[str | None]) -> list[str]:
@@ -120,7 +150,9 @@ def _read_cytoscape(document: Data, drawing: Drawing) -> None:
         if "target" in record:
             pairs = _pairs(record, "source", "target", "key", *_CYTOSCAPE_OWN)
             tail, head = _identity(record.get("source")), _identity(record["target"])
-            drawing.lines.append(Line(place, "", pairs, {}, tail, head))
+            style = items[number - 1].get("style")
+            is_hidden = isinstance(style, dict) and style.get("display") == "none"
+            drawing.lines.append(Line(place, "", pairs, {}, tail, head, is_hidden=is_hidden))
         elif identity is None:
             raise LayoutError(f'{place}: a node needs "data" with an "id"')
         else:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from netmodel.formats.values import Data, as_scalar, number_or_text
+from netmodel.formats.values import Data, as_scalar, bare_value
 from netmodel.network.input.attributes import ATTRIBUTES
 
 _NUMBERS = frozenset({"int", "integer", "long", "short", "byte", "float", "double", "bigdecimal"})
@@ -12,7 +12,7 @@ _NUMBERS = frozenset({"int", "integer", "long", "short", "byte", "float", "doubl
 def typed(text: str, kind: str) -> Any:
     """`text` as its declared type, or as it is when it does not fit."""
     if kind in _NUMBERS:
-        return number_or_text(text.strip())
+        return bare_value(text.strip())
     if kind == "boolean":
         return {"true": True, "1": True, "false": False, "0": False}.get(text.strip().lower(), text)
     return text

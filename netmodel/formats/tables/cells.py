@@ -24,13 +24,27 @@ class Formatted(str):
     __slots__ = ()
 
 
+class Uncalculated(str):
+    """A formula with no saved result. It shows as itself, so it cannot pass for a blank."""
+
+    __slots__ = ()
+
+
+class _UnshownZero(int):
+    __slots__ = ()
+
+
+# A 0 that its format shows as a dash, or not at all.
+UNSHOWN_ZERO: int = _UnshownZero()
+
+
 def cell_text(cell: Cell) -> str:
     """A cell as a name or a heading: the number 12 is `12`, and a blank is empty."""
     if isinstance(cell, str):
         return str(cell)
     if isinstance(cell, float):
         return f"{cell:.15g}"
-    return "" if cell is None else str(cell).removesuffix(" 00:00:00")
+    return "" if cell is None or cell is UNSHOWN_ZERO else str(cell).removesuffix(" 00:00:00")
 
 
 def column_letters(column: int) -> str:

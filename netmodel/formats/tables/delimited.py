@@ -3,6 +3,8 @@
 import csv
 import io
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from netmodel.errors import LayoutError
@@ -37,6 +39,14 @@ def first_rows(text: str, separator: str, count: int) -> list[Row]:
     except csv.Error:
         pass
     return rows[:count]
+
+
+def raw_rows(text: str, separator: str, skipped: int) -> Iterator[list[str]]:
+    """The records after the first `skipped`, uncleaned, and as far as they can be read."""
+    lines = (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    with suppress(csv.Error):
+        records = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        yield from islice(records, skipped, None)
 
 
 def all_rows(text: str, separator: str, *, is_strict: bool = True) -> list[Row]:

@@ -1,11 +1,13 @@
 """The rows of a layout table as names and attributes, before any arrow is drawn."""
 
 from collections import Counter
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, quoted
+from netmodel.formats.builder import VERSION_KEY
 from netmodel.formats.source import Source
-from netmodel.formats.tables.cells import Row, cell_text
+from netmodel.formats.tables.cells import UNSHOWN_ZERO, Cell, Row, Uncalculated, cell_text
 from netmodel.formats.tables.columns import (
     OWN_KEY,
     ROW_NUMBERS,
@@ -18,12 +20,16 @@ from netmodel.formats.tables.columns import (
 from netmodel.formats.tables.conventions import DASHES, Conventions
 from netmodel.formats.tables.headings import numbers_the_columns, reworded
 from netmodel.formats.tables.reading import Table
-from netmodel.formats.tables.settings import other_value, settings_of
+from netmodel.formats.tables.settings import other_value, refuse_date, settings_of
+from netmodel.formats.tables.versions import version_in
 from netmodel.formats.values import Data, settled
-from netmodel.network.input.attributes import ATTRIBUTES
+from netmodel.network.input.attributes import ATTRIBUTES, Attribute
 from netmodel.network.input.headings import canonical, recognise
 from netmodel.network.input.stated_rates import QUANTITY_OF, subject_of
-from netmodel.network.input.units import is_unit, split_quantity
+from netmodel.network.input.units import Dimension, is_unit, split_quantity, unit_size
+
+_PLAIN = (str, int, float)
+_LONG_FOR = {"startup_time": timedelta(hours=1), "cycle_time": timedelta(hours=10)}
 
 
 class Entry(NamedTuple):
@@ -39,32 +45,73 @@ class Entry(NamedTuple):
 def entries_of(table: Table, source: Source) -> tuple[list[Entry], list[tuple[str, Any]]]:
     """The table's rows, and the graph attributes that stand above them."""
     columns = find_columns(table.header)
+    if columns.name is not None:
+        table.drop_rows_struck_in(columns.name)
     _take_row_of_units(table, columns)
     _drop_column_numbers(table, columns)
     keys = _attribute_keys(table, columns)
     _reword(keys, table, source)
-    numeric = {i for i, key in keys.items() if (known := recognise(key)[0]) and known.dimension}
+    numeric = {i for i, key in keys.items() if (a := recognise(key)[0]) and a.dimension}
     conventions = Conventions(table, numeric)
     for i in numeric:
         keys[i] = _with_percent(conventions.unit(keys[i]), i, table, conventions, source)
+    version = version_in(table, source)
+    known = {i: attribute for i, key in keys.items() if (attribute := recognise(key)[0])}
     entries, problems = [], []
     for row in table.rows:
-        pairs = []
+        pairs: list[tuple[str, Any]] = []
         for i, key in keys.items():
             if (cell := row.cells[i]) is None:
                 continue
             try:
+                if i in known and type(cell) not in _PLAIN:
+                    cell = _as_seen(cell, known[i], key, row, source)
                 value = conventions.plain(cell) if i in numeric else other_value(key, cell, table)
             except LayoutError as error:
-                problems.append(f"{row.place}: {quoted(table.header[i])}: {error}")
+                if version == 1 and known[i].since > 1:
+                    # It may be a note, which the check will tell.
+                    pairs.append((key, cell_text(cell)))
+                else:
+                    problems.append(f"{row.place}: {quoted(table.header[i])}: {error}")
             else:
-                pairs += [] if value is None else [(key, value)]
+                pairs += [] if value is None or cell is None else [(key, value)]
         entries.append(_entry(row, columns, settled(pairs)))
     if problems:
         raise LayoutError(*problems)
     if entries and _sums_up(entries[-1], entries):
         source.warn("this row of totals was not read", entries.pop().place)
-    return entries, settings_of(table, conventions)
+    stamp = [] if version is None else [(VERSION_KEY, version)]
+    return entries, settings_of(table, conventions, source) + stamp
+
+
+def _as_seen(cell: Cell, attribute: Attribute, key: str, row: Row, source: Source) -> Cell:
+    """A workbook's cell that is more than plain text or a number."""
+    if cell is UNSHOWN_ZERO:
+        if attribute.name in ("lambda", "gamma"):
+            return 0
+        if attribute.name in ("capacity", "storage"):
+            source.warn(
+                f"a {attribute.name} of 0 that shows as a dash or a blank was read as not given. "
+                "If it means not built, format the cell to show its 0",
+                row.place,
+            )
+        return None
+    if isinstance(cell, Uncalculated) and not attribute.dimension:
+        raise LayoutError(_uncalculated(cell))
+    if attribute.reader and attribute.name != "cargo":
+        refuse_date(cell)
+    if isinstance(cell, timedelta) and not cell.seconds % 60 and cell >= timedelta(hours=1):
+        # Typed as minutes and seconds, 2:30 is hours and minutes to a spreadsheet.
+        unit = recognise(key)[1]
+        is_short = is_unit(unit, Dimension.TIME) and unit_size(unit, Dimension.TIME) < 1
+        if is_short or cell >= _LONG_FOR.get(attribute.name, timedelta.max):
+            hours = cell / timedelta(hours=1)
+            source.warn(f"the time under {quoted(key)} was read as {hours:.4g} hours", row.place)
+    return cell
+
+
+def _uncalculated(formula: str) -> str:
+    return f"the formula {quoted(formula)} has no saved result: open and save the workbook in Excel"
 
 
 def _sums_up(last: Entry, entries: list[Entry]) -> bool:
@@ -75,6 +122,9 @@ def _sums_up(last: Entry, entries: list[Entry]) -> bool:
 
 
 def _entry(row: Row, columns: Columns, data: Data) -> Entry:
+    for cell in (row.cells[i] for i in columns.structural if i is not None):
+        if type(cell) is Uncalculated:
+            raise LayoutError(f"{row.place}: {_uncalculated(cell)}")
     name, tail, *heads = (
         None
         if i is None or (text := cell_text(row.cells[i])) in DASHES or not text
@@ -157,7 +207,8 @@ def _with_percent(
     if attribute is not ATTRIBUTES["availability"]:
         return key
     try:
-        cells = {conventions.plain(row.cells[column]) for row in table.rows} - {None}
+        shown = (row.cells[column] for row in table.rows if row.cells[column] is not UNSHOWN_ZERO)
+        cells = set(map(conventions.plain, shown)) - {None}
         bare = [
             n for n, cell_unit in (split_quantity(str(cell)) for cell in cells) if not cell_unit
         ]

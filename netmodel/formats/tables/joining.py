@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from netmodel.errors import LayoutError, listed, quoted
-from netmodel.formats.builder import Draft
+from netmodel.formats.builder import Draft, has_newer_words
 from netmodel.formats.source import Source
 from netmodel.formats.tables.columns import is_data_header
 from netmodel.formats.tables.entries import Entry, entries_of
@@ -15,6 +15,7 @@ from netmodel.network.input.headings import canonical
 from netmodel.network.input.overrides import with_changes
 from netmodel.network.input.source_location import LOOSE_ARROWS, Layout, origin_of
 from netmodel.network.input.spelling import appearance, did_you_mean
+from netmodel.network.input.yearly_flows import share_among_working_hours
 
 
 def joined(layout: Layout, source: Source) -> Layout:
@@ -38,11 +39,16 @@ def joined(layout: Layout, source: Source) -> Layout:
     origin = origin_of(changed)
     origin.warnings += source.warnings
     origin.places |= {(None, key): f"with {source.file}" for key in given}
+    if draft.origin.version == 1 and not has_newer_words(layout):
+        # The notes of an older table stay notes, as they would in a layout of that format.
+        origin.version = 1
+        origin.overrides = origin_of(layout).overrides
     for name, entry in rows.items():
         place = f"with {source.file}, {entry.place}"
         origin.places |= {(name, canonical(key)): place for key in entry.data}
         if is_belt(entry.data):
             origin.places[name] = place
+    share_among_working_hours(changed)
     return changed
 
 

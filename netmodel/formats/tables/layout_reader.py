@@ -6,7 +6,8 @@ from itertools import product
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats.builder import Draft
 from netmodel.formats.source import Source
-from netmodel.formats.tables.columns import is_data_header, is_layout_header
+from netmodel.formats.tables.arrow_count import refuse_too_many_arrows
+from netmodel.formats.tables.columns import find_columns, is_data_header, is_layout_header
 from netmodel.formats.tables.entries import Entry, entries_of
 from netmodel.formats.tables.reading import Table, table_in
 from netmodel.network.input.belts_on_arrows import is_belt, mark_transfer_points
@@ -15,10 +16,12 @@ from netmodel.network.input.spelling import appearance, did_you_mean
 
 
 def read(source: Source) -> Layout:
-    table = table_in(source, is_layout_header, "the columns name and to, or name, from and to")
+    wanted = "the columns name and to, or name, from and to"
+    table = table_in(source, is_layout_header, wanted, refuse_too_many_arrows)
     entries, settings = entries_of(table, source)
     _warn_of_what_may_surprise(table, entries, source)
-    builder = _Builder(Draft(source))
+    names = find_columns(table.header).name
+    builder = _Builder(Draft(source), {text for (_, i), text in table.struck.items() if i == names})
     builder.draft.add_settings(settings)
     return builder.build(_with_points_apart(entries, source))
 
@@ -68,8 +71,9 @@ def _with_points_apart(entries: list[Entry], source: Source) -> list[Entry]:
 
 
 class _Builder:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, struck: set[str]) -> None:
         self.draft = draft
+        self.struck = struck
         self.problems: list[str] = []
         self.by_look: dict[str, str] = {}
         self.points: set[str] = set()
@@ -122,7 +126,7 @@ class _Builder:
             if not self.listed(end)
         ]
         for name, entry in ends:
-            if self.known(name) is None:
+            if self.known(name) is None and name not in self.struck:
                 self.add_element(name, entry._replace(data={}))
                 self.points.add(name)
 
@@ -162,6 +166,7 @@ class _Builder:
                     found.append(target)
                     continue
                 hint = did_you_mean(name, self.draft.elements, earlier=len(self.problems))
+                hint = " that is not struck out" if name in self.struck else hint
                 self.problems.append(f"{place}: unknown target: {quoted(name)} has no row{hint}")
         return found
 

@@ -1,22 +1,34 @@
 """Finding the table in a file: its sheet, its separator and its header."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from netmodel.errors import LayoutError, listed, quoted
+from netmodel.errors import LayoutError, Notice, listed, quoted
 from netmodel.formats import limits
 from netmodel.formats.source import WORKBOOK_MARKS, Source, chosen, opened
 from netmodel.formats.tables import delimited
 from netmodel.formats.tables.cells import Row, cell_text, column_letters
 from netmodel.formats.tables.column_map import ColumnMap, role_name
 from netmodel.formats.tables.headings import unit_from_group, with_subheadings
+from netmodel.formats.tables.sheet_looks import across_merged_columns, warn_of_looks
 from netmodel.support.atomic_write import FilePath
 
+if TYPE_CHECKING:
+    from netmodel.formats.tables.sheet_xml import Sheet
+
 HeaderTest = Callable[[list[str]], bool]
+# Looks over a header and its rows, which it may ask for more than once, and may refuse them.
+SizeTest = Callable[[list[str], Callable[[], Iterable[Sequence[object]]]], None]
 
 _ROWS_SEARCHED = 100
 LAYOUT_SHEET = "layout"
 SETTINGS_SHEET = "settings"
+# Sheets with these names may hold settings among other things.
+_LIKE_SETTINGS = frozenset(
+    """setting parameters assumptions setup настройки настройка параметры установки налаштування
+    параметри""".split()  # noqa: SIM905
+)
 # A workbook with these is a report, whose other sheets hold results and not input.
 _REPORT_SHEETS = frozenset({"summary", "flow duration", LAYOUT_SHEET})
 
@@ -36,8 +48,20 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     # The rows of a workbook's sheet named `settings`.
     settings: list[Row] = field(default_factory=list)
+    # The rows of sheets with names such as `Настройки` and `Parameters`.
+    likely_settings: list[Row] = field(default_factory=list)
+    # The text of the cells that are struck out, and so blank, by row number and column.
+    struck: dict[tuple[int, int], str] = field(default_factory=dict)
     # The first rows of the visible sheets that were passed over without a word.
     other_sheets: dict[str, list[Row]] = field(default_factory=dict)
+
+    def drop_rows_struck_in(self, column: int) -> None:
+        """Striking out a row's name is enough to strike out the row."""
+        if gone := [row.number for row in self.rows if (row.number, column) in self.struck]:
+            self.rows = [row for row in self.rows if (row.number, column) not in self.struck]
+            numbers = listed(gone).replace("'", "")
+            text = f"{self.file}: rows with a struck-out name were left out: {numbers}"
+            self.warnings.append(Notice(text, "file-reading"))
 
     def sheets_with(self, is_header: HeaderTest) -> list[str]:
         return [name for name, rows in self.other_sheets.items() if _header(rows, is_header)]
@@ -57,12 +81,17 @@ def read_table(
         return table_in(source, is_header, wanted)
 
 
-def table_in(source: Source, is_header: HeaderTest, wanted: str) -> Table:
+def table_in(
+    source: Source, is_header: HeaderTest, wanted: str, vet: SizeTest | None = None
+) -> Table:
     """As `read_table`. The header comes with the roles of `source.columns` put in."""
     if (columns := source.columns) and columns.pairs:
         is_header = _after_renaming(is_header, columns)
     if source.content.startswith(WORKBOOK_MARKS):
-        return _from_workbook(source, is_header, wanted)
+        table = _from_workbook(source, is_header, wanted)
+        if vet:
+            vet(table.header, lambda: (row.cells for row in table.rows))
+        return table
     source.warn_if_sheet_given()
     text = source.text()
     starts = {
@@ -75,8 +104,13 @@ def table_in(source: Source, is_header: HeaderTest, wanted: str) -> Table:
         raise _no_header(wanted, splits, source)
     # Spaces and colons stand in ordinary titles and headings, so they are the last resort.
     separator = min(headers, key=lambda s: (s in ": ", headers[s].number, -len(headers[s].cells)))
+    header = headers[separator]
+    # A shorter text is quick to refuse in the usual way.
+    if vet and text.count("\n") + text.count(";") > limits.ARROWS // 4:
+        headings = columns.renamed(_headings(header)) if columns else _headings(header)
+        vet(headings, lambda: delimited.raw_rows(text, separator, header.number))
     rows = delimited.all_rows(text, separator)
-    return _under(headers[separator], rows, source, separator)
+    return _under(header, rows, source, separator)
 
 
 def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
@@ -87,7 +121,7 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
     names = (
         book.visible if source.sheet is None else [chosen(source.sheet, [*book.sheets], "sheet")]
     )
-    starts = {name: book.rows(name, _ROWS_SEARCHED) for name in names}
+    starts = {name: book.sheet(name, _ROWS_SEARCHED).rows for name in names}
     headers = {name: row for name, rows in starts.items() if (row := _header(rows, is_header))}
     if not headers:
         raise _no_header(wanted, list(starts.values()), source)
@@ -102,13 +136,29 @@ def _from_workbook(source: Source, is_header: HeaderTest, wanted: str) -> Table:
             f"several sheets hold a table: {listed(headers)}. Choose one with --sheet"
         )
     [(name, header)] = headers.items()
-    table = _under(header, book.rows(name), source, "")
+    sheet = book.sheet(name)
+    table = _under(header, sheet.rows, source, "", sheet)
+    table.struck = sheet.struck
+    read = {"": sheet}
     if not _REPORT_SHEETS.issubset(book.sheets):
         table.other_sheets = headless
     for other in book.sheets:
-        if other != name and other.casefold() == SETTINGS_SHEET:
-            table.settings = book.rows(other)
+        word = other.strip().casefold()
+        if other != name and word == SETTINGS_SHEET:
+            read[other] = book.sheet(other)
+            table.settings = read[other].rows
+        elif other != name and word in _LIKE_SETTINGS and other in book.visible:
+            read[other] = book.sheet(other)
+            table.likely_settings += read[other].rows
+    for other, sheet in read.items():
+        warn_of_looks(sheet, source, other)
+        if doubt := book.doubt_of_formulas(sheet):
+            source.warn(doubt)
     return table
+
+
+def holds_settings(sheet: str) -> bool:
+    return sheet.strip().casefold() in (SETTINGS_SHEET, *_LIKE_SETTINGS)
 
 
 def _is_words(row: Row) -> bool:
@@ -154,11 +204,15 @@ def _no_header(wanted: str, starts: list[list[Row]], source: Source) -> LayoutEr
     return LayoutError(problem)
 
 
-def _under(header: Row, rows: list[Row], source: Source, separator: str) -> Table:
+def _under(
+    header: Row, rows: list[Row], source: Source, separator: str, sheet: "Sheet | None" = None
+) -> Table:
     notes = [row for row in rows if row.number < header.number]
     # The header may be repeated on each printed page.
     body = [row for row in rows if row.number > header.number and row.cells != header.cells]
     header, body = with_subheadings(header, body)
+    if sheet:
+        header = across_merged_columns(sheet, header, body, source)
     width = len(header.cells)
     limits.within(width, limits.COLUMNS, "columns")
     limits.within(width * len(body), limits.VALUES, "values")

@@ -53,11 +53,12 @@ def xlsx_bytes(
     *,
     choices: Mapping[str, Iterable[str]] | None = None,
     text_columns: Iterable[str] = (),
+    prompts: Mapping[str, str] | None = None,
 ) -> bytes:
     """A workbook. Each sheet's first row is its header.
 
     By heading, `choices` gives columns a drop-down list, and `text_columns` stops Excel from
-    making a date of a name such as `1-2` when it is typed.
+    making a date of a name such as `1-2` when it is typed. `prompts` show beside a selected cell.
     """
     from openpyxl import Workbook
 
@@ -72,6 +73,8 @@ def xlsx_bytes(
         for column, heading in enumerate(headings):
             if choices and heading in choices:
                 _offer(sheet, column_letters(column), choices[heading])
+            if prompts and heading in prompts:
+                _prompt(sheet, column_letters(column), heading, prompts[heading])
         for number, row in enumerate(rows):
             cells = [xlsx_cell(sheet, value) for value in row]
             for cell, as_typed in zip(cells, is_text, strict=False):
@@ -140,3 +143,11 @@ def _offer(sheet: Any, letters: str, choices: Iterable[str]) -> None:
     offer = DataValidation(type="list", formula1=f'"{",".join(choices)}"', allow_blank=True)
     offer.add(f"{letters}2:{letters}{_MOST_ROWS}")
     sheet.data_validations.append(offer)
+
+
+def _prompt(sheet: Any, letters: str, title: str, text: str) -> None:
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    prompt = DataValidation(allow_blank=True, showInputMessage=True, promptTitle=title, prompt=text)
+    prompt.add(f"{letters}1:{letters}{_MOST_ROWS}")
+    sheet.data_validations.append(prompt)

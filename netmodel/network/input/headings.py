@@ -36,6 +36,25 @@ DESCRIPTIVE = frozenset(
 _BY_LOOK = {appearance(key.upper()): attribute for key, attribute in _BY_KEY.items()}
 _LONGEST_KEY = 100
 
+_A_YEAR = r"(?:(?:per|a|in a|в|за|у|на) )?(?:year|yr|y|annum|a|год|году|рік|році)"
+_HOURS = r"(?:h|hrs?|hours|ч|час|часов|год|годин)"
+_WORKED = (
+    r"(?:(?:operating|working|production|scheduled|running) (?:hours|time)|hours (?:worked|of "
+    r"operation)|(?:число |количество )?(?:рабочих часов|часов работы)|фонд (?:рабочего )?времени"
+    r"|(?:кількість )?(?:робочих годин|годин роботи)|фонд (?:робочого )?часу)"
+)
+_SETTINGS = {
+    "operating_hours": (
+        rf"(?:annual|yearly|годовой|річний) (?:{_WORKED}|hours)(?: {_HOURS})?(?: {_A_YEAR})?"
+        rf"|(?:{_WORKED}(?: {_HOURS})?|{_HOURS}) {_A_YEAR}(?: {_HOURS})?"
+    ),
+    "crews": (
+        r"(?:(?:number|no) of )?(?:repair |maintenance )?(?:crews|teams)"
+        r"|(?:число|количество|кількість) (?:ремонтн\w+ )?бригад"
+    ),
+    "failures": r"failures? (?:model|assumption)",
+}
+
 
 def split_heading(heading: str) -> tuple[str, str]:
     """A heading such as `Duration (min)`, `Duration [min]` or `Duration, min`, in its two parts."""
@@ -59,6 +78,15 @@ def recognise(key: str) -> tuple[Attribute | None, str]:
         return None, ""
     # `Failure rate (λ), 1/h` names its attribute twice.
     return attribute, ", ".join(p for p in (unit, *rest) if p and _named(p) is not attribute)
+
+
+def reworded_setting(key: str) -> str | None:
+    """The layout's attribute for a key such as `Operating hours per year`, unless it is known."""
+    attribute, unit = recognise(key)
+    if attribute and (not unit or not attribute.dimension or is_unit(unit, attribute.dimension)):
+        return None
+    words = " ".join(re.findall(r"[^\W_]+", plain_key(key[:_LONGEST_KEY])))
+    return next((name for name, form in _SETTINGS.items() if re.fullmatch(form, words)), None)
 
 
 def canonical(key: object) -> str:

@@ -56,7 +56,10 @@ _TONNES = _spellings({
     "kg кг": 1e-3,
     "t tonne tonnes т тн тонн тонна тонны тонни тоннах": 1,
     "kt кт тыст тыстонн тист тистонн": 1e3,
-    "млнт млнтонн": 1e6,
+    "млнт млнтонн milliont milliontonnes": 1e6,
+    "metricton metrictons": 1,
+    "st ston stons shortton shorttons uston ustons": 0.90718474,
+    "longton longtons": 1.0160469088,
 })  # fmt: skip
 _METRES = _spellings({
     "mm мм": 1e-3,
@@ -78,6 +81,8 @@ _SIZES = {
 _EVENTS = ("", "1", "failures", "repairs", "отказов", "отказа", "отк", "відмов", "відмови", "раз")
 _SHORTHANDS = {
     "tph": "t/h", "mtph": "t/h", "tpd": "t/d", "tpa": "t/y", "tpy": "t/y", "mtpa": "млнт/y",
+    "ktpa": "kt/y", "ktpy": "kt/y", "ktpd": "kt/d",
+    "stph": "st/h", "stpd": "st/d", "stpy": "st/y", "stpa": "st/y",
 }  # fmt: skip
 # As in `10⁻³ 1/h`, `per 1000 h` and `per 10⁶ h`, once they are normalised.
 _SCALE = re.compile(r"10\^([-+]?\d{1,2})(?!\d)[ ,·⋅∙×*]*(.+)")
@@ -85,6 +90,7 @@ _SPAN = re.compile(r"10\^(\d{1,2})|[1-9]\d{0,11}")
 
 _PLAIN = re.compile(r"-?[0-9]{1,18}(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?")
 _RAISED = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
+_LOWERED = re.compile("[₀-₉①-⒛]+")
 _TIMES_TEN = re.compile(r"(?<=\d)\s?[·⋅∙×xх*]\s?10(?:\^|\*\*|(?=-))([-+]?\d+)")
 _BARE_POWER = re.compile(r"^10\^(?=[-+]?\d)")
 _ONE_OVER = re.compile(r"1 ?/ ?(\d[\d.,]*.*)")
@@ -164,7 +170,7 @@ def _time_in_parts(text: str, unit: str) -> float | None:
 
 def _normalised(text: str) -> str:
     # Marked first, or 10² would become 102.
-    marked = _RAISED.sub(r"^\g<0>", text)
+    marked = _LOWERED.sub(r"_\g<0>", _RAISED.sub(r"^\g<0>", text))
     return re.sub("[−–]", "-", unicodedata.normalize("NFKC", marked)).replace("’", "'").strip()
 
 
@@ -216,10 +222,22 @@ def _is_grouped(digits: str, marks: int) -> bool:
     return bool(_GROUPED.fullmatch(digits)) and digits.count(",") + digits.count(".") >= marks
 
 
-@lru_cache(maxsize=256)
 def unit_size(unit: str, dimension: Dimension) -> float:
     """How many of `dimension`'s base unit make one `unit`."""
-    word, scale = _normalised(unit).casefold(), 1.0
+    return _size_and_period(unit, dimension)[0]
+
+
+def flow_period(value: object, unit: str = "") -> float:
+    """The hours that a flow is typed for: 24 for `9000 t/d`. `value` must be a valid flow."""
+    if isinstance(value, str) and not _PLAIN.fullmatch(value):
+        unit = split_quantity(value)[1] or unit
+    return _size_and_period(unit, Dimension.FLOW)[1] if unit else 1
+
+
+@lru_cache(maxsize=256)
+def _size_and_period(unit: str, dimension: Dimension) -> tuple[float, float]:
+    # Only the capital tells a million tonnes from `mt`, a metric ton.
+    word, scale = re.sub(r"^Mt\b", "млнт", _normalised(unit)).casefold(), 1.0
     if scaled := _SCALE.fullmatch(word):
         word, scale = scaled[2], 10.0 ** int(scaled[1])
     if dimension is not Dimension.RATE:
@@ -234,6 +252,7 @@ def unit_size(unit: str, dimension: Dimension) -> float:
             scale / (10 ** int(span[1]) if span[1] else int(span[0])),
         )
     size = None
+    below = "y" if below == "a" else below
     if "год" in (above, below) and dimension in (Dimension.TIME, Dimension.RATE, Dimension.FLOW):
         raise LayoutError(
             "the unit 'год' is an hour in Ukrainian and a year in Russian: write 'h' or 'y'"
@@ -245,9 +264,19 @@ def unit_size(unit: str, dimension: Dimension) -> float:
             size = 1 / _HOURS[below]
         elif dimension is Dimension.FLOW and above in _TONNES:
             size = _TONNES[above] / _HOURS[below]
+    if size is None and above in ("ton", "tons") and dimension in (Dimension.MASS, Dimension.FLOW):
+        raise LayoutError(
+            f"the unit {quoted(unit)} is ambiguous: write 't' for tonnes, or 'st' for short tons",
+            code="ambiguous",
+        )
+    if size is None and re.search(r"[\^_]\d+\)?$", word):
+        raise LayoutError(
+            f"wrong unit {quoted(unit)}: if the raised or lowered figure is a footnote mark, "
+            "delete it"
+        )
     if size is None:
         raise LayoutError(f"wrong unit {quoted(unit)}: expected {_EXAMPLES[dimension]}")
-    return size * scale
+    return size * scale, _HOURS.get(below, 1)
 
 
 def is_unit(unit: str, dimension: Dimension) -> bool:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, listed, quoted
@@ -14,9 +15,12 @@ from netmodel.formats.tables import (
     column_map,
     read_table,
 )
+from netmodel.formats.tables.cells import UNSHOWN_ZERO
 from netmodel.network.input.attributes import LARGEST, is_blank, plain_key
 from netmodel.network.input.headings import DESCRIPTIVE, split_heading
-from netmodel.network.input.units import Dimension, to_number, unit_size
+from netmodel.network.input.units import Dimension, flow_period, to_number, unit_size
+from netmodel.network.input.yearly_flows import hours_worked
+from netmodel.network.model import HOURS_A_YEAR
 from netmodel.studies.scenarios.variables import Variable, factor_in, subject_of
 from netmodel.studies.scenarios.variants import Changes, Variants
 from netmodel.support.atomic_write import FilePath
@@ -136,6 +140,7 @@ def _file_rows(
         raise LayoutError(f"{table.file}: give each value its own unit, and the heading none")
     if unit := split_heading(table.header[cost])[1]:
         warnings.append(f"the budget and the value per tonne are taken to be in {quoted(unit)} too")
+    table.drop_rows_struck_in(option)
     conventions = Conventions(table, (cost, value))
     rows = []
     for row in table.rows:
@@ -143,6 +148,7 @@ def _file_rows(
             amount, new = (conventions.plain(row.cells[i]) for i in (cost, value))
         except LayoutError as error:
             raise LayoutError(f"{table.file}, {row.place}: {error}") from None
+        new = None if row.cells[value] is UNSHOWN_ZERO else new
         name, whose, what = (cell_text(row.cells[i]) for i in (option, element, attribute))
         unit = cell_text(row.cells[columns.index("unit")]) if "unit" in columns else ""
         rows.append(_Row(row.place, name, amount, whose, what, new, conventions.unit(unit)))
@@ -205,7 +211,17 @@ def _take_change(
         variable, warnings = variable.scalable(variants)
         new = variable.edits(factor, is_factor=True)
     else:
-        new = variable.edits(variable.attribute.parse(row.value, _unit(row, variable)))
+        unit = _unit(row, variable)
+        value = variable.attribute.parse(row.value, unit)
+        is_flow = variable.attribute.dimension is Dimension.FLOW
+        if is_flow and flow_period(row.value, unit) == HOURS_A_YEAR:
+            hours = partial(hours_worked, variants.network)
+            new = [
+                (i, ((variable.attribute.name, value * (HOURS_A_YEAR / hours(i))),))
+                for i, _ in variable.members
+            ]
+        else:
+            new = variable.edits(value)
     for i, changes in new:
         [(attribute, value)] = changes
         if attribute == "kind" and value not in ("bunker", "conveyor", "junction"):

@@ -1,0 +1,88 @@
+"""A flow given by the year, such as `6 Mtpa`, is shared among the hours that are worked."""
+
+from typing import Any
+
+from netmodel.errors import LayoutError, Notice, listed
+from netmodel.network.input.attributes import ATTRIBUTES, is_blank
+from netmodel.network.input.headings import canonical, recognise
+from netmodel.network.input.roster_text import parse_roster
+from netmodel.network.input.source_location import Layout, origin_of
+from netmodel.network.input.units import Dimension, flow_period
+from netmodel.network.model import HOURS_A_YEAR, Network
+
+_CODE = "flow-by-the-day"
+
+
+class LongFlow(float):
+    """T/h that were typed for a day or more. `mean` is their rate round the clock."""
+
+    mean: float
+    period: float
+
+
+def long_flow(rate: float, mean: float, period: float) -> LongFlow:
+    flow = LongFlow(rate)
+    flow.mean, flow.period = mean, period
+    return flow
+
+
+def remembering_period(rate: float, typed: object, unit: str) -> float:
+    """`rate`, as a `LongFlow` if that is how it was `typed`."""
+    if isinstance(typed, LongFlow):
+        return typed
+    period = flow_period(typed, unit)
+    return long_flow(rate, rate, period) if period >= 24 else rate
+
+
+def share_among_working_hours(layout: Layout) -> None:
+    """Set each yearly flow of `layout` by its operating hours or rosters. It may be done again."""
+    settings = {canonical(key): (key, value) for key, value in layout.graph.items()}
+    unshared = []
+    for name, data in layout.nodes(data=True):
+        for key, value in [item for item in data.items() if isinstance(item[1], str | LongFlow)]:
+            attribute, unit = recognise(str(key))
+            if not attribute or attribute.dimension is not Dimension.FLOW:
+                continue
+            try:
+                flow = remembering_period(attribute.parse(value, unit), value, unit)
+                hours = _working_hours(data, settings) if isinstance(flow, LongFlow) else 0
+            except LayoutError:
+                # The check reports it, with the layout's other faults.
+                continue
+            if isinstance(flow, LongFlow) and flow.period == HOURS_A_YEAR:
+                del data[key]
+                rate = flow.mean * (HOURS_A_YEAR / hours)
+                data[attribute.name if unit else key] = long_flow(rate, flow.mean, flow.period)
+            elif hours and hours != HOURS_A_YEAR:
+                unshared.append(str(name))
+    warnings = origin_of(layout).warnings
+    if unshared and not any(getattr(warning, "code", "") == _CODE for warning in warnings):
+        text = (
+            "flows by the day, week or month were divided by all of its hours, though not all "
+            f"are worked. Give t/h, or tonnes a year: {listed(unshared)}"
+        )
+        warnings.append(Notice(text, _CODE, unshared))
+
+
+def hours_worked(network: Network, element: int) -> float:
+    """The hours a year among which an element's yearly flow is shared."""
+    roster = network.elements[element].roster
+    return HOURS_A_YEAR * roster.share if roster else network.operating_hours
+
+
+def as_plain_numbers(layout: Layout) -> None:
+    """Other libraries know only `float` itself."""
+    for _, data in layout.nodes(data=True):
+        for key in [key for key, value in data.items() if type(value) is LongFlow]:
+            data[key] = float(data[key])
+
+
+def _working_hours(data: dict[Any, Any], settings: dict[str, tuple[Any, Any]]) -> float:
+    if "operating_hours" in settings:
+        key, value = settings["operating_hours"]
+        return float(ATTRIBUTES["operating_hours"].parse(value, recognise(str(key))[1]))
+    rosters = [value for key, value in data.items() if canonical(key) == "roster"]
+    for text in (*rosters, settings.get("roster", ("", None))[1]):
+        if not is_blank(text):
+            return HOURS_A_YEAR * parse_roster(text).share
+    return HOURS_A_YEAR
