@@ -98,3 +98,41 @@ def street_grid(side: int) -> nx.DiGraph:
         if not column:
             mine.nodes[f"G{row}_0"]["inflow"] = 700
     return mine
+
+
+def districts(count: int, causes: bool) -> nx.DiGraph:
+    """Twenty elements to a district: four faces with three belts each, a main and a trunk.
+
+    With `causes`, every belt has a drive that derates it, and a substation stops each district.
+    """
+    rng, mine = random.Random(count), nx.DiGraph()
+    for district in range(count):
+        belts = {f"M{district}_{n}": 1600 for n in range(2)}
+        belts |= {f"T{district}_{n}": 1500 * (district + 1) for n in range(2)}
+        nx.add_path(mine, [*belts, f"T{district + 1}_0"][: 4 + (district + 1 < count)])
+        faces = [f"F{district}_{n}" for n in range(4)]
+        for face in faces:
+            gates = [f"{face}_G{n}" for n in range(3)]
+            nx.add_path(mine, [face, *gates, f"M{district}_0"])
+            mine.add_node(face, inflow=rng.choice((300, 400, 500)), **RATES)
+            belts |= dict.fromkeys(gates, 600)
+        for belt, capacity in belts.items():
+            mine.add_node(belt, capacity=capacity, mtbf=rng.uniform(200, 600), mttr=1)
+        if causes:
+            for belt in belts:
+                drive = {"kind": "cause", "derated_to": 0.65, "mtbf": rng.uniform(2e3, 6e3)}
+                mine.add_node(f"{belt} drive", mttr=24, **drive)
+                mine.add_edge(f"{belt} drive", belt)
+            mine.add_node(f"Substation {district}", kind="cause", mtbf=500, mttr=3)
+            mine.add_edges_from((f"Substation {district}", name) for name in [*faces, *belts])
+    return mine
+
+
+def powered_trunks(substations: int) -> nx.DiGraph:
+    """Twin trunks with crossovers. Each substation feeds three flights of one trunk."""
+    mine = trunks(2, 3 * substations // 2, seed=1)
+    for number in range(substations):
+        stretch, trunk = divmod(number, 2)
+        mine.add_node(name := f"Substation {number}", kind="cause", mtbf=500, mttr=3)
+        mine.add_edges_from((name, f"T{trunk}_{3 * stretch + flight}") for flight in range(3))
+    return mine

@@ -4,5 +4,6 @@
 - `solver/` passes means or distributions up that tree, and the loss gradient back down.
 - `distributions/` adds flow distributions and takes their minima, exactly or within bounds.
 - `crossovers/` solves the irreducible blocks, and `monte_carlo/` samples those too wide for it.
+- `sharing/` finds who carries what in each state, by the flow rule.
 - `measures/` gives the figures beyond the mean.
 """

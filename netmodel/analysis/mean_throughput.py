@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from netmodel.analysis.effort import Clock, Effort
-from netmodel.analysis.solver.leaf_states import as_built
 from netmodel.analysis.solver.refinement import LOOSE, refine
 from netmodel.analysis.solver.required_detail import DISTRIBUTION
 from netmodel.analysis.structure.flow_graph import build_flow_graph
@@ -17,7 +16,7 @@ from netmodel.support.arrays import Floats
 if TYPE_CHECKING:
     from netmodel.analysis.monte_carlo.sampler import StateSampler
 
-# With irreducible blocks, this much of the time limit is kept back in case states must be sampled.
+# With irreducible blocks or shared causes, this much of the time limit is kept back for sampling.
 _TIME_FOR_SAMPLING = 0.25
 # A share of the inflow that covers the rounding in a long calculation.
 _ROUNDING = 1e-12
@@ -33,10 +32,9 @@ class Throughput:
         self.effort = effort
         self.flow_graph = flow_graph = build_flow_graph(network)
         self.tree = decompose(flow_graph)
-        self.leaves = as_built(flow_graph)
-        has_blocks = bool(self.tree.blocks)
-        seconds = effort.time_limit * (1 - _TIME_FOR_SAMPLING * has_blocks)
-        self.bracket = bracket = refine(self.tree, self.leaves, flow_graph.total, effort, seconds)
+        may_be_wide = bool(self.tree.blocks or flow_graph.causes)
+        seconds = effort.time_limit * (1 - _TIME_FOR_SAMPLING * may_be_wide)
+        self.bracket = bracket = refine(flow_graph, self.tree, effort, seconds)
         self.samples: Floats | None = None
 
         low, high = (bracket.low.mean, bracket.high) if bracket else (0.0, float(flow_graph.total))
@@ -47,7 +45,7 @@ class Throughput:
             low, high = low - _ROUNDING * flow_graph.total, high + _ROUNDING * flow_graph.total
             low, high = max(low, 0.0), min(high, flow_graph.total)
         mean = (low + high) / 2
-        if has_blocks and high - low > max(LOOSE * low, effort.tolerance * flow_graph.total):
+        if may_be_wide and high - low > max(LOOSE * low, effort.tolerance * flow_graph.total):
             self.samples, half_width = self.sampler.flows(
                 max(clock.left, _TIME_FOR_SAMPLING * effort.time_limit)
             )
@@ -69,9 +67,10 @@ class Throughput:
     def method(self) -> str:
         if self.bracket is None:
             assert self.samples is not None
+            why = "the mesh is too wide" if self.tree.blocks else "the shared causes are too many"
             return (
                 f"maximum flow in {len(self.samples)} sampled states (seed {self.effort.seed}), "
-                "as the mesh is too wide to solve within the limits"
+                f"as {why} to solve within the limits"
             )
         solution = self.bracket.low
         if solution.blocks:
@@ -80,6 +79,8 @@ class Throughput:
             method = "series-parallel decomposition with flow distributions"
         else:
             method = "series-parallel decomposition and the fractal recursion"
+        if self.flow_graph.effects:
+            method += ", conditioned on the causes"
         if self.bracket.is_exact:
             return method
         return f"{method}, {'rare states dropped' if solution.dropped else 'close levels merged'}"

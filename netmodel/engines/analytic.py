@@ -7,7 +7,7 @@ from netmodel.analysis.mean_throughput import Throughput
 from netmodel.analysis.solver.vectorised import mean_throughputs
 from netmodel.engines.analytic_measures import AnalysisDetails
 from netmodel.engines.protocol import Outcome
-from netmodel.network.features import BASIC
+from netmodel.network.features import BASIC, Feature, element_features
 from netmodel.network.model import Element, Network
 from netmodel.results import Result
 
@@ -15,7 +15,7 @@ from netmodel.results import Result
 class AnalyticEngine:
     """Long-run means depend only on each mode's γ, so it takes any time distributions."""
 
-    models = BASIC
+    models = BASIC | {Feature.CAUSES, Feature.CARGO}
     simulates = False
 
     def analyze(self, network: Network, effort: Effort, share: float = 1.0) -> Result:
@@ -41,5 +41,8 @@ class AnalyticEngine:
     def solve_many(
         self, network: Network, variants: Sequence[Mapping[int, Element]]
     ) -> list[float] | None:
+        changed = (element for variant in variants for element in variant.values())
+        if not element_features(changed) <= self.models:
+            return None
         means = mean_throughputs(network, variants)
         return None if means is None else list(means.tolist())

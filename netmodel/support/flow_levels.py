@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netmodel.support.arrays import Floats
 
@@ -24,11 +25,21 @@ def chance_of_at_least(levels: Levels, demand: float) -> float:
     return min(float(chances[flows >= least].sum()), 1.0)
 
 
+def is_binned(levels: Levels) -> bool:
+    """Whether `binned` merges levels that differ, so that its chances are no longer exact."""
+    return bool(_level_starts(levels.flows[levels.chances > 0]).sum() > MOST_LEVELS_SHOWN)
+
+
+def _level_starts(flows: Floats) -> NDArray[np.bool_]:
+    starts: NDArray[np.bool_] = np.diff(flows, prepend=-np.inf) > _ROUNDING * flows[-1]
+    return starts
+
+
 def binned(levels: Levels) -> tuple[tuple[float, float], ...]:
     """At most 2,000 (flow, chance) pairs with the same mean. Both ends stay as they are."""
     possible = levels.chances > 0
     flows, chances = levels.flows[possible], levels.chances[possible]
-    starts = np.diff(flows, prepend=-np.inf) > _ROUNDING * flows[-1]
+    starts = _level_starts(flows)
     if starts.sum() > MOST_LEVELS_SHOWN:
         bins = np.ceil(flows / flows[-1] * (MOST_LEVELS_SHOWN - 2))
         bins[flows >= flows[-1] * (1 - _ROUNDING)] = MOST_LEVELS_SHOWN

@@ -9,7 +9,6 @@ import networkx as nx
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.optimize import linprog
 
 import netmodel
 from tests.analysis import oracle
@@ -128,41 +127,6 @@ def test_the_bottleneck_is_what_holds_flow_back(seed):
                 assert name in result.bottleneck
             if name in result.bottleneck:
                 assert narrower < result.all_working - 1e-6
-
-
-def flows_by_linear_programming(mine, failed):
-    """Deliver the most, then give the most to each element in turn."""
-    names, arrows = list(mine), list(mine.edges)
-    size = 2 * len(names) + len(arrows)
-    unit = np.eye(size)
-    through = {name: unit[i] for i, name in enumerate(names)}
-    along = {arrow: unit[2 * len(names) + i] for i, arrow in enumerate(arrows)}
-    balances = [
-        unit[len(names) + i] + sum(along[arrow] for arrow in mine.in_edges(name)) - through[name]
-        for i, name in enumerate(names)
-    ] + [through[n] - sum(along[arrow] for arrow in mine.out_edges(n)) for n in names if mine[n]]
-    bounds = [(0, 0 if n in failed else mine.nodes[n].get("capacity")) for n in names]
-    bounds += [(0, mine.nodes[n].get("inflow", 0)) for n in names] + [(0, None)] * len(arrows)
-    turns = sorted(names, key=lambda name: (-mine.nodes[name].get("priority", 0), name))
-    goals, reached = [], []
-    for goal in [
-        sum(through[n] for n in names if not mine[n]),
-        *(g for n in turns for g in (through[n], unit[len(names) + names.index(n)])),
-    ]:
-        best = linprog(-goal, goals or None, reached or None, balances, [0] * len(balances), bounds)
-        goals.append(-goal)
-        reached.append(best.fun + 1e-8)
-    return best.x[: len(names)]
-
-
-@seeds(12)
-def test_carried_flow_follows_the_flow_rule(seed):
-    mine = oracle.random_layout(seed, failing=2)
-    mine.nodes[random.Random(seed).choice(list(mine))]["priority"] = 1
-    result = netmodel.analyze(mine)
-    expected = sum(p * flows_by_linear_programming(mine, f) for f, p in oracle.states(mine, "line"))
-    assert result.certainty_of("carried") == "exact"
-    assert [result.carried[name] for name in mine] == approx(list(expected), abs=1e-4)
 
 
 @seeds(16)

@@ -76,7 +76,7 @@ def test_the_kernel_works_where_it_cannot_be_cached(monkeypatch):
     # What numba is left with when neither the package's folder nor the user's can be written.
     monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
     kernel = runpy.run_path(sampling_kernel.__file__)
-    one_edge = ([0, 1, 2], [0, 1], [1, 0], [7], [7])
+    one_edge = ([0, 1, 2], [0, 1], [1, 0], [0, 1], [[7, -1, -1]], [0, 1], [0])
     graph = kernel["Graph"](*(np.array(row, np.int64) for row in one_edge), np.zeros(1))
     room, scratch = np.array([7, 0], np.int64), np.empty((2, 3), np.int64)
     assert kernel["_fill"](graph, room, *scratch) == 7

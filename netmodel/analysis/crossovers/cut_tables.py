@@ -64,6 +64,21 @@ def advance(
     return Transition(*_distinct(cheapest, limit), taken)
 
 
+def kept_apart(
+    tables: Tables, target: Indices, is_possible: NDArray[np.bool_], is_down: dict[int, Tables]
+) -> tuple[Tables, Indices, dict[int, Tables]]:
+    """Split the states after an edge by the causes that were down before it.
+
+    A (level, state) that is not possible is sent anywhere, since it has no weight.
+    """
+    cells = is_possible.nonzero()[0]
+    flags = [before[cells % len(before)] for before in is_down.values()]
+    keys, places = _distinct(np.array([target[cells], *flags]), tables.shape[1])
+    target = np.zeros_like(target)
+    target[cells] = places
+    return tables.take(keys[0], axis=1), target, dict(zip(is_down, keys[1:], strict=True))
+
+
 @lru_cache(maxsize=512)
 def _rules(shape: Shape) -> list[tuple[Indices, NDArray[np.bool_]]]:
     """For each way to place the closing vertices: each entry's old row, and if the edge is cut."""

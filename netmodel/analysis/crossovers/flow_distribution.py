@@ -36,7 +36,7 @@ def whole_flows(dp: MinCutDP, resolution: Resolution) -> tuple[Floats, Floats, b
         levels = len(record.chances)
         cells = (np.arange(levels)[:, None] * len(record.weights) + states).ravel()
         flows = np.tile(flows, levels) + (0 if record.taken is None else record.taken[cells])
-        chances = (record.chances[:, None] * chances).ravel()
+        chances = (record.chances_in(states) * chances).ravel()
         states = record.target[cells]
         if record.kept is not None:
             renumbered = np.full(record.state_count, -1)

@@ -4,6 +4,8 @@ Maximum flow equals minimum cut. The edges are taken in order, and each splits e
 capacities. States with equal tables of cuts have the same future, and merge. Past a set number of
 states the least likely are dropped. Their flow lies between 0 and the limit, which gives proved
 bounds.
+
+A shared cause is part of the state from the first edge that it touches to the last.
 """
 
 from collections.abc import Mapping
@@ -17,6 +19,7 @@ from netmodel.analysis.crossovers.cut_tables import (
     Transition,
     advance,
     empty_tables,
+    kept_apart,
 )
 from netmodel.analysis.distributions.convolution import REMOTE
 from netmodel.analysis.effort import OutOfReach, Resolution
@@ -38,7 +41,9 @@ class Edge(NamedTuple):
     """The capacities that a part can have, in whole ticks, and their chances."""
 
     capacities: tuple[int, ...]
+    # With `switches`, a column for each of their states, as in `Variants`.
     chances: Floats
+    switches: tuple[int, ...] = ()
 
 
 class Record(NamedTuple):
@@ -49,6 +54,14 @@ class Record(NamedTuple):
     taken: Tables | None
     state_count: int
     kept: Indices | None
+    # For an edge with switches, each state's column of `chances`.
+    columns: Indices | None = None
+
+    def chances_in(self, states: Indices) -> Floats:
+        """The chance of each capacity, in rows, for these states."""
+        if self.columns is None:
+            return self.chances[:, None]
+        return self.chances[:, self.columns[states]]
 
 
 def states_allowed(moves: list[Move], resolution: Resolution) -> int:
@@ -86,7 +99,10 @@ class MinCutDP:
 
     def _run(self, moves: list[Move], edges: Mapping[int, Edge]) -> tuple[Floats, Floats]:
         unspent = states_allowed(moves, self._resolution) * len(moves)
-        has_remote = any(edge.chances[-1] < REMOTE**0.75 for edge in edges.values())
+        last_use = {s: done for done, (part, _) in enumerate(moves) for s in edges[part].switches}
+        has_remote = any(e.switches or e.chances[-1] < REMOTE**0.75 for e in edges.values())
+        # For each cause that is part of the state, the states in which it is down.
+        is_down: dict[int, Tables] = {}
         tables = empty_tables(self._limit)
         weights: Floats = np.ones(1)
         known: dict[tuple[object, ...], Transition] = {}
@@ -95,7 +111,12 @@ class MinCutDP:
         to_exit = sum([edges[part].capacities[-1] for part, shape in moves if shape.head < 0])
         to_come = (min(from_entry, limit), min(to_exit, limit))
         for done, (part, shape) in enumerate(moves):
-            capacities, chances = edges[part]
+            capacities, chances, switches = edges[part]
+            for switch in switches:
+                if switch not in is_down:
+                    is_down = {other: np.tile(flags, 2) for other, flags in is_down.items()}
+                    is_down[switch] = np.repeat(np.array([1, 0], np.int8), len(weights))
+                    tables, weights = np.tile(tables, 2), self._split(switch, edges, weights)
             if shape.tail < 0 or shape.head < 0:
                 from_entry -= capacities[-1] * (shape.tail < 0)
                 to_exit -= capacities[-1] * (shape.head < 0)
@@ -111,7 +132,16 @@ class MinCutDP:
                 if is_small and len(known) < _MOST_REMEMBERED:
                     known[key] = transition
             tables, target, taken = transition
-            joint = (chances[:, None] * weights).ravel()
+            columns = None
+            if switches:
+                columns = np.array([is_down[switch] for switch in switches]).T @ (
+                    1 << np.arange(len(switches))
+                )
+                is_down = {s: flags for s, flags in is_down.items() if last_use[s] > done}
+            by_state = chances[:, None] if columns is None else chances[:, columns]
+            joint = (by_state * weights).ravel()
+            if switches or is_down:
+                tables, target, is_down = kept_apart(tables, target, joint > 0, is_down)
             if taken is not None:
                 self.mean_taken += float(joint @ taken)
             merged = np.asarray(np.bincount(target, joint), float)
@@ -124,11 +154,18 @@ class MinCutDP:
             if count > room or has_remote:
                 kept = self._likeliest(merged, room)
                 tables, merged = tables.take(kept, axis=1), merged[kept]
-            self.records.append(Record(part, chances, weights, target, taken, count, kept))
+                is_down = {switch: flags[kept] for switch, flags in is_down.items()}
+            self.records.append(Record(part, chances, weights, target, taken, count, kept, columns))
             weights = merged
             unspent -= len(weights)
             self.most_states = max(self.most_states, len(weights))
         return tables[0].astype(float), weights
+
+    def _split(self, switch: int, edges: Mapping[int, Edge], weights: Floats) -> Floats:
+        """Each state's weight with a cause down, and then with it up."""
+        chances, count = edges[switch].chances, 2 * len(weights)
+        self.records.append(Record(switch, chances, weights, np.arange(count), None, count, None))
+        return (chances[:, None] * weights).ravel()
 
     def _room_to_split(self, share: int, levels: int, tables: Tables) -> int:
         """The states that an edge with so many `levels` can split in its time and memory."""
@@ -153,12 +190,17 @@ class MinCutDP:
         `adjoint` is that of each of `flows`, less that of no flow; `per_tick` is that of the mean.
         """
         adjoints = {}
-        for part, chances, weights, target, taken, count, kept in reversed(self.records):
+        for part, chances, weights, target, taken, count, kept, columns in reversed(self.records):
             if kept is not None:
                 adjoint, survivors = np.zeros(count), adjoint
                 adjoint[kept] = survivors
             table = adjoint[target] if taken is None else adjoint[target] + per_tick * taken
             table = table.reshape(len(chances), -1)
-            adjoints[part] = table @ weights
-            adjoint = chances @ table
+            if columns is None:
+                adjoints[part] = table @ weights
+                adjoint = chances @ table
+            else:
+                width = chances.shape[1]
+                adjoints[part] = np.array([np.bincount(columns, r, width) for r in table * weights])
+                adjoint = (chances[:, columns] * table).sum(axis=0)
         return adjoints

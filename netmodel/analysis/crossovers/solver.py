@@ -1,5 +1,7 @@
 """An irreducible block as one part of the tree: its parts' distributions in, its flow out."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from netmodel.analysis.crossovers.flow_distribution import whole_flows
@@ -7,7 +9,7 @@ from netmodel.analysis.crossovers.min_cut_dp import Edge, MinCutDP, states_allow
 from netmodel.analysis.distributions.bounds import Side, coarsened
 from netmodel.analysis.distributions.convolution import Distribution, merged
 from netmodel.analysis.effort import OutOfReach, Resolution
-from netmodel.analysis.structure.decomposition_tree import Block
+from netmodel.analysis.structure.decomposition_tree import Block, Variants
 from netmodel.analysis.structure.edge_order import Plan
 from netmodel.analysis.structure.flow_graph import MOST_TICKS, SINK, SOURCE, WIRE
 from netmodel.support.arrays import Floats
@@ -44,7 +46,9 @@ class SolvedBlock:
         relative: bool,
         side: Side,
         resolution: Resolution,
+        variants: Mapping[int, Variants] | None = None,
     ) -> None:
+        """With `variants`, the `parts` are their copies, and their switches with flows 0 and 1."""
         if block.plan is None:
             raise OutOfReach
         self._parts, self._limit = parts, limit
@@ -54,6 +58,11 @@ class SolvedBlock:
         # Levels between ticks get finer ticks, so that rounding them costs nothing.
         self._scale = 1 if self._is_whole else 1 << (MOST_TICKS // limit).bit_length()
         edges = {part: self._edge(levels, side) for part, levels in self._entered.items()}
+        self._edges, self._variants = edges, variants
+        if variants:
+            # A switch's number is negated, to keep it apart from the block's own numbers.
+            switches = {WIRE - 1 - s: edges[s] for each in variants.values() for s in each.switches}
+            edges = {child: self._switched(each) for child, each in variants.items()} | switches
         self.dp = _better_direction(block.plan, edges, limit * self._scale, relative, resolution)
 
     def _edge(self, levels: Distribution, side: Side) -> Edge:
@@ -65,6 +74,21 @@ class SolvedBlock:
         if self._scale > 1:
             flows = (np.floor if side == "low" else np.ceil)(flows * self._scale)
         return Edge(tuple(map(int, flows.tolist())), levels.chances)
+
+    def _switched(self, variants: Variants) -> Edge:
+        if not variants.switches:
+            return self._edges[variants.copies[0]]
+        capacities, rows = self._levels_of(variants)
+        chances = np.zeros((len(capacities), len(rows)))
+        for column, copy in enumerate(variants.copies):
+            np.add.at(chances[:, column], rows[column], self._edges[copy].chances)
+        return Edge(capacities, chances, tuple(WIRE - 1 - switch for switch in variants.switches))
+
+    def _levels_of(self, variants: Variants) -> tuple[tuple[int, ...], list[list[int]]]:
+        """The capacities of all the copies, and the places of each copy's among them."""
+        each = [self._edges[copy].capacities for copy in variants.copies]
+        places = {capacity: place for place, capacity in enumerate(sorted(set().union(*each)))}
+        return tuple(places), [[places[capacity] for capacity in found] for found in each]
 
     def mean(self, side: Side) -> float:
         """The mean flow. The programme must have been `relative`."""
@@ -97,6 +121,15 @@ class SolvedBlock:
 
     def _part_adjoints(self, adjoint: Floats, per_tick: float = 0.0) -> dict[int, Floats]:
         adjoints = self.dp.edge_adjoints(adjoint, per_tick)
+        if self._variants:
+            by_child, adjoints = adjoints, {}
+            for child, each in self._variants.items():
+                adjoints |= {switch: by_child[WIRE - 1 - switch] for switch in each.switches}
+                if not each.switches:
+                    adjoints[each.copies[0]] = by_child[child]
+                    continue
+                for column, rows in enumerate(self._levels_of(each)[1]):
+                    adjoints[each.copies[column]] = by_child[child][rows, column]
         return {
             part: adjoints[part]
             if (entered := self._entered[part]) is levels

@@ -83,6 +83,12 @@ def _all_or_nothing(flow: float, up: float, down: float, is_whole: bool) -> Dist
     return Distribution(np.array((0.0, flow)), np.array((down, up)), is_whole)
 
 
+def mixed(a: Distribution, chance: float, b: Distribution, other_chance: float) -> Distribution:
+    """`a` with the one chance, and `b` with the other."""
+    chances = np.concatenate((a.chances * chance, b.chances * other_chance))
+    return merged(np.concatenate((a.flows, b.flows)), chances, a.is_whole and b.is_whole)
+
+
 def minimum(a: Distribution, b: Distribution) -> Distribution:
     """The distribution of min(A, B), for independent A and B."""
     # On a tie the level counts for `a`.

@@ -13,7 +13,8 @@ from netmodel.results import Limits
 
 
 def limits_of(network: Network) -> Limits:
-    flow_graph = build_flow_graph(network)
+    """With each face at the mean of its cycle, and everything on its roster."""
+    flow_graph = build_flow_graph(network, with_shared_causes=False)
     return limits_in(flow_graph, decompose(flow_graph))
 
 
@@ -103,7 +104,7 @@ def _most_flow(flow_graph: FlowGraph, tree: Tree) -> tuple[list[int], list[list[
             flow = min(both) if part.in_series else sum(both)
             tight = [child for child in part.children if not part.in_series or most[child] == flow]
         else:
-            assert part is not None
+            assert isinstance(part, Block)
             flow, tight = _block_flow(part, most, flow_graph.total)
         most.append(flow)
         tightest.append(tight)

@@ -1,165 +1,194 @@
-"""The mean flow that really passes each element and arrow, under the flow rule."""
+"""The flow that really passes each element and arrow under the flow rule, and how hard it works."""
 
 import itertools
+import math
+from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from netmodel.analysis.structure.flow_graph import SINK, SOURCE, FlowGraph, line_rates
-from netmodel.analysis.structure.max_flow import ResidualGraph
+from netmodel.analysis.sharing.fair_flow import mesh_flows
+from netmodel.analysis.sharing.line_graph import LineGraph, StateFlows
+from netmodel.analysis.sharing.states import States
+from netmodel.analysis.sharing.water_filling import tree_flows
+from netmodel.analysis.structure.flow_graph import FlowGraph
 from netmodel.errors import LayoutError
-from netmodel.results import Figures
-from netmodel.support.arrays import Floats
-from netmodel.support.progress import report_progress
+from netmodel.results import Certainty, Figures, Load
 
-# States times edges that may be worked through, and the states allowed however that falls out.
-_WORK, _FEWEST_STATES, _MOST_STATES = 150_000, 64, 4096
+# States times lines and arrows that may be worked through, and the most states however few those.
+_MESH_WORK, _MOST_MESH_STATES = 150_000, 4096
+_TREE_WORK, _MOST_TREE_STATES = 1_500_000, 16384
+FEWEST_STATES = 64
 MOST_LINES = 5000
+# A flow within this share of a capacity fills it.
+_FULL = 1 - 1e-9
 
 Flows = tuple[list[float], dict[tuple[int, int], float]]
-_ByLine = tuple[dict[int, float], dict[tuple[int, int], float]]
-_States = NDArray[np.bool_]
+_IDLE = Load(0.0, 0.0, 0.0)
 
 
-def carried_flows(
-    flow_graph: FlowGraph, is_limited: bool, mean: float, seed: int
-) -> Figures[Flows]:
-    """`is_limited` says that a capacity binds while everything works; `mean` is the throughput."""
-    network = flow_graph.network
-    is_exact = True
-    is_tree = all(len(ways) <= 1 for ways in flow_graph.onward if ways)
-    if not flow_graph.edges or (is_tree and not is_limited):
-        by_line, between = _in_free_tree(flow_graph)
-    else:
-        (by_line, between), is_exact = _over_states(flow_graph, mean, seed)
-    through = [0.0] * len(network.elements)
-    along = {(tail, head): 0.0 for tail, heads in enumerate(network.successors) for head in heads}
-    for line, flow in by_line.items():
-        for i in network.lines[line]:
-            through[i] = flow
-        along.update(dict.fromkeys(itertools.pairwise(network.lines[line]), flow))
-    for (line, way), flow in between.items():
-        along[network.lines[line][-1], network.lines[way][0]] = flow
-    return Figures((through, along), "exact" if is_exact else "estimated")
+class CarriedFlow:
+    """`mean` is the throughput, which sampled states are weighted to deliver."""
 
+    def __init__(self, flow_graph: FlowGraph, mean: float, seed: int) -> None:
+        self._flow_graph, self._mean, self._seed = flow_graph, mean, seed
 
-def _in_free_tree(flow_graph: FlowGraph) -> _ByLine:
-    """What a line is offered, times the chance that the one route onward works."""
-    network = flow_graph.network
-    live = {line: ways for line, ways in enumerate(flow_graph.onward) if ways is not None}
-    up = {line: line_rates(network, network.lines[line]).availability for line in live}
-    offered = {line: network.elements[network.lines[line][0]].inflow for line in live}
-    for line, ways in live.items():
-        offered[line] *= up[line]
-        for way in ways:
-            offered[way] += offered[line]
-    onward: dict[int, float] = {}
-    for line, ways in reversed(live.items()):
-        onward[line] = onward[ways[0]] * up[ways[0]] if ways else 1.0
-    flows = {line: offered[line] * onward[line] for line in live}
-    return flows, {(line, way): flows[line] for line, ways in live.items() for way in ways}
+    @cached_property
+    def graph(self) -> LineGraph:
+        return LineGraph(self._flow_graph)
 
+    def flows(self) -> Figures[Flows]:
+        graph, original = self.graph, self._flow_graph.original
+        if self._is_free(with_room=False):
+            by_line, by_branch, is_exact = self._in_free_tree(), [], True
+        else:
+            states, flows = self.over_states
+            colours, is_exact = states.colours, states.is_exact
+            means = (self._flow_graph.ticks.rate(rows @ states.weights) for rows in flows[::2])
+            by_line = states.pooled(next(means), colours[: len(graph)])
+            by_branch = states.pooled(
+                next(means), [(colours[line], colours[way]) for line, way in graph.branches]
+            )
+        through = [0.0] * len(original.elements)
+        along = {
+            (tail, head): 0.0 for tail, heads in enumerate(original.successors) for head in heads
+        }
+        for line, (members, flow) in enumerate(zip(graph.members, by_line, strict=True)):
+            for i in members:
+                through[i] = flow
+            along.update(dict.fromkeys(itertools.pairwise(members), flow))
+            along.update({graph.arrow(line, way): flow for way in graph.ways[line]})
+        for branch, flow in zip(graph.branches, by_branch, strict=True):
+            along[graph.arrow(*branch)] = flow
+        return Figures((through, along), _certainty(is_exact))
 
-def _over_states(flow_graph: FlowGraph, mean: float, seed: int) -> tuple[_ByLine, bool]:
-    rule = _FlowRule(flow_graph)
-    failing = np.flatnonzero(rule.down)
-    down = rule.down[failing]
-    affordable = min(max(_WORK // len(rule.capacities), _FEWEST_STATES), _MOST_STATES)
-    is_exact = 2 ** len(failing) <= affordable
-    if is_exact:
-        states = np.arange(2 ** len(failing))[:, None] >> np.arange(len(failing)) & 1 == 1
-        weights, certain = np.where(states, down, 1 - down).prod(axis=1), len(states)
-    else:
-        states, weights, certain = _likely_and_sampled(down, affordable, seed)
-    table = np.empty((len(states), len(rule.capacities)))
-    for row, state in enumerate(states):
-        report_progress("Following the flow", row / len(states))
-        table[row] = rule.flows(failing[state].tolist())
-    table = flow_graph.ticks.rate(table)
-    if not is_exact:
-        delivered = table[:, rule.to_sink].sum(axis=1)
-        wanted = mean - weights[:certain] @ delivered[:certain]
-        weights[certain:] = _tilted(weights[certain:], delivered[certain:], wanted)
-    flows = (weights @ table).tolist()
-    by_line = dict(zip(rule.lines, flows, strict=False))
-    return (by_line, dict(zip(rule.arrows, flows[len(by_line) :], strict=False))), is_exact
+    def loads(self) -> Figures[list[Load]]:
+        graph, flow_graph = self.graph, self._flow_graph
+        loads = [_IDLE] * len(flow_graph.original.elements)
+        if self._is_free(with_room=bool(flow_graph.causes)):
+            self._free_loads(loads)
+            return Figures(loads, "exact")
+        states, flows = self.over_states
+        colours, through = states.colours[: len(graph)], flow_graph.ticks.rate(flows.through)
+        peaks = states.pooled(through.max(axis=1), colours, highest=True)
+        is_held = (flows.intake > graph.rounding) & (flows.intake < states.feeds * _FULL)
+        held = states.pooled(is_held @ states.weights, colours)
+        spots = [(line, n, i) for line, m in enumerate(graph.members) for n, i in enumerate(m)]
+        full = np.zeros(len(spots))
+        for spot, (line, _, i) in enumerate(spots):
+            if (capacity := flow_graph.network.elements[i].capacity) < math.inf:
+                limits = np.full(len(states.weights), capacity)
+                for cause, share in self._deratings.get(i, ()):
+                    np.minimum(
+                        limits, capacity * share, out=limits, where=states.causes_down[cause]
+                    )
+                full[spot] = (through[line] >= limits * _FULL) @ states.weights
+        pooled = states.pooled(full, [(colours[line], place) for line, place, _ in spots])
+        for (line, place, i), share in zip(spots, pooled, strict=True):
+            loads[i] = Load(peaks[line], min(share, 1.0), 0.0 if place else min(held[line], 1.0))
+        return Figures(loads, _certainty(states.is_exact))
 
-
-class _FlowRule:
-    """Deliver the most; then give the most to each element, and to its own inflow, in turn."""
-
-    def __init__(self, flow_graph: FlowGraph) -> None:
-        network, self._total = flow_graph.network, flow_graph.total
-        self.lines = [line for line, ways in enumerate(flow_graph.onward) if ways is not None]
-        if len(self.lines) > MOST_LINES:
+    @cached_property
+    def over_states(self) -> tuple[States, StateFlows]:
+        graph = self.graph
+        if len(graph) > MOST_LINES:
             raise LayoutError(
                 f"carried flows need at most {MOST_LINES} lines where capacities bind or routes "
-                f"split, and this layout has {len(self.lines)}"
+                f"split, and this layout has {len(graph)}"
             )
-        edge_of = {line: edge for edge, line in enumerate(self.lines)}
-        self.arrows = [(line, way) for line in self.lines for way in flow_graph.onward[line] or ()]
-        leaf_of = {leaf.line: leaf for leaf in flow_graph.leaves if not leaf.is_feed}
-        # Line number i of `lines` runs from vertex 2i + 2 to 2i + 3.
-        edges = [
-            (2 * edge + 2, 2 * edge + 3, leaf_of[line].capacity if line in leaf_of else self._total)
-            for line, edge in edge_of.items()
-        ]
-        edges += [(2 * edge_of[u] + 3, 2 * edge_of[v] + 2, self._total) for u, v in self.arrows]
-        feeds = [leaf for leaf in flow_graph.leaves if leaf.is_feed]
-        feed_at = {network.lines[leaf.line][0]: len(edges) + n for n, leaf in enumerate(feeds)}
-        edges += [(SOURCE, 2 * edge_of[leaf.line] + 2, leaf.capacity) for leaf in feeds]
-        self.to_sink = [edge for line, edge in edge_of.items() if not flow_graph.onward[line]]
-        edges += [(2 * edge + 3, SINK, self._total) for edge in self.to_sink]
-        self.capacities = [capacity for _, _, capacity in edges]
-        gammas = np.array(
-            [leaf_of[line].rates.gamma if line in leaf_of else 0 for line in self.lines]
+        size = sum(
+            1 + (len(w) or 1) + bool(f) for w, f in zip(graph.ways, graph.feeds, strict=True)
         )
-        self.down = gammas / (1 + gammas)
-        self._graph = ResidualGraph(2 * len(self.lines) + 2, edges)
-        edge_at = {i: edge for line, edge in edge_of.items() for i in network.lines[line]}
-        turns = (at[i] for i in network.by_priority for at in (edge_at, feed_at) if i in at)
-        self._turns = list(dict.fromkeys(turns))
+        if graph.branches:
+            rule, affordable = mesh_flows, min(_MESH_WORK // size, _MOST_MESH_STATES)
+        else:
+            rule, affordable = tree_flows, min(_TREE_WORK // size, _MOST_TREE_STATES)
+        states = States(graph, max(affordable, FEWEST_STATES), self._seed)
+        flows = rule(graph, states.capacities, states.feeds)
+        delivered = flows.through[graph.outlets].sum(axis=0)
+        states.calibrate(self._flow_graph.ticks.rate(delivered), self._mean)
+        return states, flows
 
-    def flows(self, failed: list[int]) -> list[int]:
-        """Each edge's flow: the lines, then the arrows, then the rest."""
-        capacities = self.capacities.copy()
-        for edge in failed:
-            capacities[edge] = 0
-        self._graph.reset(capacities)
-        self._graph.augment(SOURCE, SINK, self._total)
-        fixed = {edge: self._graph.fill_and_fix(edge) for edge in self._turns}
-        return [fixed.get(edge, flow) for edge, flow in enumerate(self._graph.room[1::2])]
+    @cached_property
+    def _deratings(self) -> dict[int, list[tuple[int, float]]]:
+        """By element, each (cause, share left) that slows it without stopping it."""
+        deratings = defaultdict(list)
+        for place, cause in enumerate(self._flow_graph.causes):
+            for i in cause.targets if cause.element.derated_to else ():
+                deratings[i].append((place, cause.element.derated_to))
+        return deratings
+
+    @cached_property
+    def _most(self) -> list[int]:
+        """In a tree, the inflow behind each line."""
+        most = self.graph.feeds.copy()
+        for line, ways in enumerate(self.graph.ways):
+            for way in ways:
+                most[way] += most[line]
+        return most
+
+    def _is_free(self, with_room: bool) -> bool:
+        """Whether this is a tree in which no capacity binds or, `with_room`, is ever reached."""
+        graph, flow_graph = self.graph, self._flow_graph
+        if graph.branches:
+            return False
+        if with_room:
+            for members, most in zip(graph.members, self._most, strict=True):
+                for i in members:
+                    least = min((share for _, share in self._deratings.get(i, ())), default=1)
+                    capacity = least * flow_graph.network.elements[i].capacity
+                    if capacity * _FULL <= flow_graph.ticks.rate(most):
+                        return False
+        limits = [*enumerate(graph.capacities)]
+        limits += [(line, left) for line, is_feed, _, left in graph.effects if left and not is_feed]
+        return all(self._most[line] <= limit for line, limit in limits)
+
+    def _in_free_tree(self) -> list[float]:
+        """Each face sends its mean inflow while the one route onward works."""
+        graph, elements = self.graph, self._flow_graph.network.elements
+        ups = [cause.element.rates.availability for cause in self._flow_graph.causes]
+        stoppers = defaultdict(set)
+        for line, _, cause, left in graph.effects:
+            if not left:
+                stoppers[line].add(cause)
+        chances = [1 / (1 + gamma) for gamma in graph.gammas]
+        counted: list[frozenset[int]] = [frozenset()] * len(graph)
+        flows = [0.0] * len(graph)
+        for line in reversed(range(len(graph))):
+            for way in graph.ways[line]:
+                chances[line] *= chances[way]
+                counted[line] = counted[way]
+            if line in stoppers:
+                chances[line] *= math.prod(ups[cause] for cause in stoppers[line] - counted[line])
+                counted[line] |= stoppers[line]
+            if graph.feeds[line]:
+                face, mean_share = graph.members[line][0], 1.0
+                # The lowest derating holds, so it is applied last.
+                for cause, share in sorted(self._deratings.get(face, ()), key=lambda d: -d[1]):
+                    mean_share = ups[cause] * mean_share + (1 - ups[cause]) * share
+                flows[line] = elements[face].inflow * mean_share * chances[line]
+        for line, ways in enumerate(graph.ways):
+            for way in ways:
+                flows[way] += flows[line]
+        return flows
+
+    def _free_loads(self, loads: list[Load]) -> None:
+        """A line that its whole inflow just fills is full while all of that comes."""
+        graph, flow_graph = self.graph, self._flow_graph
+        behind = [1 / (1 + gamma) for gamma in graph.gammas]
+        onward = [1.0] * len(graph)
+        for line in reversed(range(len(graph))):
+            for way in graph.ways[line]:
+                onward[line] = onward[way] * behind[way]
+        for line, members in enumerate(graph.members):
+            for way in graph.ways[line]:
+                behind[way] *= behind[line]
+            peak = flow_graph.ticks.rate(self._most[line])
+            with_room = Load(peak, 0.0, 0.0)
+            for i in members:
+                is_filled = flow_graph.network.elements[i].capacity * _FULL <= peak
+                loads[i] = Load(peak, behind[line] * onward[line], 0.0) if is_filled else with_room
 
 
-def _likely_and_sampled(down: Floats, count: int, seed: int) -> tuple[_States, Floats, int]:
-    """States with their weights. The first few, with no failure or one, are not sampled."""
-    count_failed = 1 if 2 * len(down) <= count else 0
-    states = np.vstack(
-        [np.zeros(len(down), bool), np.eye(len(down), dtype=bool)][: count_failed + 1]
-    )
-    weights = np.where(states, down, 1 - down).prod(axis=1)
-    # Failures are made common enough that most samples are of use, and weighted back.
-    drawn = np.maximum(np.minimum(down * max(2 / down.sum(), 1), 0.5), down)
-    samples = np.random.default_rng(seed).random((4 * count, len(down))) < drawn
-    samples = samples[samples.sum(axis=1) > count_failed][: count - len(states)]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        odds = np.where(samples, np.log(down / drawn), np.log1p(-down) - np.log1p(-drawn)).sum(
-            axis=1
-        )
-    sampled = np.exp(odds - odds.max(initial=-np.inf))
-    sampled *= max(1 - weights.sum(), 0) / max(sampled.sum(), 1)
-    return np.vstack([states, samples]), np.append(weights, sampled), len(states)
-
-
-def _tilted(weights: Floats, delivered: Floats, wanted: float) -> Floats:
-    """The nearest weights, with the same sum, under which the samples deliver what they should."""
-    if not weights.any() or not np.ptp(delivered):
-        return weights
-    scaled = (delivered - delivered.min()) / np.ptp(delivered)
-    low, high, tilted = -30.0, 30.0, weights
-    for _ in range(60):
-        tilt = (low + high) / 2
-        tilted = weights * np.exp(tilt * scaled)
-        tilted *= weights.sum() / tilted.sum()
-        low, high = (tilt, high) if tilted @ delivered < wanted else (low, tilt)
-    return tilted
+def _certainty(is_exact: bool) -> Certainty:
+    return "exact" if is_exact else "estimated"

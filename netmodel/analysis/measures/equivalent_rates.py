@@ -33,7 +33,7 @@ def equivalent_rates(
             rates.append(
                 in_series(both, independent=True) if part.in_series else in_parallel(*both)
             )
-        else:
+        elif isinstance(part, Block):
             rates.append(_of_block(part, known, resolution))
     return rates
 

@@ -1,6 +1,6 @@
 """The decomposition in words and numbers, for an engineer to check by hand."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -13,15 +13,17 @@ from netmodel.analysis.solver.refinement import LOOSE
 from netmodel.analysis.solver.required_detail import DISTRIBUTION, MEAN, required_detail
 from netmodel.analysis.solver.tree_solution import Solution
 from netmodel.analysis.structure.decomposition_tree import Block, Pair, Tree
-from netmodel.analysis.structure.flow_graph import FlowGraph, line_rates
+from netmodel.analysis.structure.flow_graph import FlowGraph, line_rates, steady_carriers
 from netmodel.network.model import Network
 from netmodel.reliability.rates import Rates
+from netmodel.reliability.series_rule import in_series
 from netmodel.results import Step
 
 
 def line_steps(network: Network) -> tuple[Step, ...]:
-    """The idler models, and the chains that become one line."""
-    return (*_idler_steps(network), *_Lines(network).steps.values())
+    """The idler models and other failure modes, and the chains that become one line."""
+    network = steady_carriers(network)
+    return (*_mode_steps(network), *_Lines(network).steps.values())
 
 
 def decomposition_steps(
@@ -29,7 +31,27 @@ def decomposition_steps(
 ) -> tuple[Step, ...]:
     solution = _untrimmed(flow_graph, tree, resolution) if can_be_solved else None
     narrator = _Narrator(flow_graph, tree, solution, equivalent_rates(flow_graph, tree, resolution))
-    return (*_idler_steps(flow_graph.network), *narrator.steps())
+    return (*_mode_steps(flow_graph.network), *narrator.steps())
+
+
+def cause_steps(flow_graph: FlowGraph, slopes: Sequence[float], mean: float) -> Iterator[Step]:
+    """How each shared cause enters the `mean` t/h, from each component's Birnbaum importance."""
+    elements = flow_graph.network.elements
+    for cause, slope in zip(flow_graph.causes, slopes[len(flow_graph.leaves) :], strict=True):
+        rates, share = cause.element.rates, cause.element.derated_to
+        up, down = rates.availability, rates.gamma * rates.availability
+        while_up = mean + down * flow_graph.ticks.rate(slope)
+        while_down = while_up - flow_graph.ticks.rate(slope)
+        # Rounding would otherwise show a standstill as a speck of flow.
+        while_down *= while_down > 1e-12 * while_up
+        effect = f"leaves them {_shown(share)} of their rates" if share else "stops them"
+        working = (
+            f"a cause, left out above: it {effect} for γ/(1 + γ) = {_shown(down)} of the time",
+            f"the whole mine, with it up and with it down: m = {_shown(up)} × {_shown(while_up)} + "
+            f"{_shown(down)} × {_shown(while_down)} = {_shown(mean)} t/h",
+        )
+        targets = tuple(elements[i].name for i in cause.targets)
+        yield Step(cause.element.name, "series", targets, *rates, mean, working)
 
 
 def _shown(value: float | None) -> str:
@@ -69,12 +91,20 @@ def _parallel_working(parts: list[Rates], total: Rates) -> list[str]:
     return working
 
 
-def _idler_steps(network: Network) -> Iterator[Step]:
+def _mode_steps(network: Network) -> Iterator[Step]:
     for element in network.elements:
+        if len(element.modes) == 1:
+            continue
+        name, modes = element.name, [mode for mode in element.modes if mode.source is None]
         if element.idlers:
-            both = _series_working([mode.rates for mode in element.modes], element.rates, False)
+            rates = in_series([mode.rates for mode in modes])
+            both = _series_working([mode.rates for mode in modes], rates, False)
             working = (element.idlers.description, *(f"with its own rates: {row}" for row in both))
-            yield Step(element.name, "idlers", (element.name,), *element.rates, None, working)
+            yield Step(name, "idlers", (name,), *rates, None, working)
+        if causes := [mode.cause for mode in element.modes if mode.source is not None]:
+            rows = _series_working([mode.rates for mode in element.modes], element.rates, False)
+            rows.insert(0, "its causes are failure modes of it, which pause each other")
+            yield Step(name, "line", (name, *causes), *element.rates, None, tuple(rows))
 
 
 class _Lines:
@@ -176,7 +206,7 @@ class _Narrator:
         flow = self.offered.get(number) if self.fed[number] else None
         if isinstance(part, Block):
             working = [self._block_working(number)]
-        elif part and part.in_series:
+        elif isinstance(part, Pair) and part.in_series:
             working = _series_working(rates, total, independent=True) if total else []
             working += [] if flow is None else [self._series_flow(members, flow)]
         else:

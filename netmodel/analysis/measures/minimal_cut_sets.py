@@ -1,6 +1,7 @@
-"""Minimal cut sets of order 1 and 2: the elements, and pairs, whose failure cuts every route."""
+"""Minimal cut sets of order 1 and 2: what cuts every route by failing, alone or in a pair."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from itertools import groupby
 
 from netmodel.analysis.structure.flow_graph import SINK, SOURCE, WIRE, FlowGraph, build_flow_graph
@@ -25,17 +26,56 @@ def minimal_cut_sets(network: Network) -> tuple[Names, tuple[tuple[Names, Names]
         1 if leaf != WIRE and flow_graph.leaves[leaf].rates.gamma else _UNBREAKABLE
         for _, _, leaf in flow_graph.edges
     ]
-    singles: list[int] = []
-    graph.reset(capacities)
-    if graph.augment(SOURCE, SINK, 2) == 1:
-        (path,) = _paths(graph, 1)
-        singles = [path[place] for place, _ in _cut_places(graph, path, [])]
-        for edge in singles:
-            capacities[edge] = _UNBREAKABLE
+    singles, path = _single_cuts(graph, capacities)
+    for edge in singles:
+        capacities[edge] = _UNBREAKABLE
     graph.reset(capacities)
     pairs = _pairs(graph) if graph.augment(SOURCE, SINK, 3) == 2 else []
-    named = [sorted((_names(flow_graph, one), _names(flow_graph, other))) for one, other in pairs]
-    return _names(flow_graph, singles), tuple(sorted((one, other) for one, other in named))
+    named = [(_names(flow_graph, one), _names(flow_graph, other)) for one, other in pairs]
+    causes, with_causes = _cuts_by_causes(flow_graph, graph, capacities) if path else ((), [])
+    ordered = (sorted(pair) for pair in named + with_causes)
+    return _names(flow_graph, singles) + causes, tuple(sorted((a, b) for a, b in ordered))
+
+
+def _single_cuts(graph: ResidualGraph, capacities: list[int]) -> tuple[list[int], list[int]]:
+    """The edges that each cut every route, and one route, which is empty if there is none."""
+    graph.reset(capacities)
+    if not (flow := graph.augment(SOURCE, SINK, 2)):
+        return [], []
+    (path,) = _paths(graph, 1)
+    return [path[place] for place, _ in _cut_places(graph, path, [])] if flow == 1 else [], path
+
+
+def _cuts_by_causes(
+    flow_graph: FlowGraph, graph: ResidualGraph, capacities: list[int]
+) -> tuple[Names, list[tuple[Names, Names]]]:
+    """The shared causes that cut every route alone, and those that do with one more failure."""
+    stopped: dict[int, set[int]] = defaultdict(set)
+    for edge, (_, _, leaf) in enumerate(flow_graph.edges if flow_graph.effects else ()):
+        for effect in flow_graph.effects.get(leaf, ()):
+            if not effect.capacity:
+                stopped[effect.cause].add(edge)
+
+    def without(edges: set[int]) -> tuple[list[int], list[int]]:
+        return _single_cuts(graph, [0 if e in edges else c for e, c in enumerate(capacities)])
+
+    def names(causes: list[int]) -> Names:
+        return tuple(flow_graph.causes[cause].element.name for cause in causes)
+
+    left = {cause: without(stopped[cause]) for cause in sorted(stopped)}
+    pairs = []
+    for cause, (singles, path) in left.items():
+        # A partner must cut the route that is left.
+        partners = [
+            other
+            for other, (_, other_path) in left.items()
+            if other > cause
+            and not (stopped[other].isdisjoint(path) or stopped[cause].isdisjoint(other_path))
+            and not without(stopped[cause] | stopped[other])[1]
+        ]
+        if singles or partners:
+            pairs.append((names([cause]), _names(flow_graph, singles) + names(partners)))
+    return names([cause for cause, (_, path) in left.items() if not path]), pairs
 
 
 def _paths(graph: ResidualGraph, count: int) -> list[list[int]]:
@@ -86,5 +126,5 @@ def _pairs(graph: ResidualGraph) -> list[tuple[list[int], list[int]]]:
 def _names(flow_graph: FlowGraph, edges: list[int]) -> Names:
     network = flow_graph.network
     lines = (network.lines[flow_graph.leaves[flow_graph.edges[edge][2]].line] for edge in edges)
-    members = (network.elements[i] for line in lines for i in line)
-    return tuple(element.name for element in members if element.rates.gamma)
+    failing = (j for line in lines for i in line for j, _ in flow_graph.modes_of(i))
+    return tuple(flow_graph.original.elements[j].name for j in failing)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from netmodel.analysis.effort import Resolution
 from netmodel.analysis.solver.required_detail import DISTRIBUTION, RequiredDetail
-from netmodel.analysis.structure.decomposition_tree import Pair, Tree
+from netmodel.analysis.structure.decomposition_tree import Mixture, Pair, Tree
 
 # A first attempt keeps this many levels in all its sums together, within these limits for one.
 _LEVELS_IN_ALL, _FEWEST_LEVELS, _MOST_LEVELS = 2e6, 96, 16384
@@ -34,7 +34,8 @@ def plan_checkpoints(tree: Tree, required: RequiredDetail, resolution: Resolutio
     spans = [
         limit
         for part, detail, limit in zip(tree.parts, *required, strict=True)
-        if detail == DISTRIBUTION and type(part) is Pair and not part.in_series
+        if detail == DISTRIBUTION
+        and (not part.in_series if type(part) is Pair else type(part) is Mixture)
     ]
     sums = len(spans) or 1
     wanted = zoom * min(max(_LEVELS_IN_ALL / sums, _FEWEST_LEVELS), _MOST_LEVELS)
@@ -43,7 +44,8 @@ def plan_checkpoints(tree: Tree, required: RequiredDetail, resolution: Resolutio
     work, room = zoom * _WHOLE_LEVELS_IN_ALL - working, memory / _BYTES_PER_LEVEL - working
     if sum(spans) <= min(work, room):
         return Checkpoints(most, True, {})
-    if resolution.may_discard and room > 0:
+    # A part with several parents is needed more than once.
+    if resolution.may_discard and room > 0 and not tree.origins:
         discards, added, held = _stretches(tree, required, room / 4)
         if added <= work and held <= room / 2:
             return Checkpoints(most, True, discards)

@@ -7,37 +7,83 @@ A part's adjoint is the derivative of E[T] with respect to what is known of that
 availability, its mean flow, or the probability of each of its levels.
 """
 
+from bisect import bisect_right
+from itertools import accumulate, pairwise
+from operator import mul
 from typing import Any
 
+import numpy as np
+
 from netmodel.analysis.distributions import bounds, convolution
+from netmodel.analysis.solver.leaf_states import local_limits, up_and_down
 from netmodel.analysis.solver.required_detail import AVAILABILITY, DISTRIBUTION, MEAN
 from netmodel.analysis.solver.tree_solution import Solution
-from netmodel.analysis.structure.decomposition_tree import Block, Pair
+from netmodel.analysis.structure.conditioning import Conditioned
+from netmodel.analysis.structure.decomposition_tree import Mixture, Pair
 from netmodel.support.arrays import Floats
 
 
-def leaf_gradients(solution: Solution) -> list[float]:
-    """For each leaf, the mean ticks gained by having its highest capacity, not the next below."""
-    backward = _BackwardPass(solution)
-    if (root := solution.tree.root) is not None:
-        backward.seed(root, 1.0)
-        backward.pass_down(root)
-    return [backward.at_leaf(leaf) for leaf in range(len(solution.leaves))]
+def birnbaum_importances(
+    mine: Conditioned, solution: Solution, share_of_stops: float = 1.0
+) -> list[float]:
+    """For each component, the mean ticks gained by its being up and not down."""
+    flow_graph, gradients = mine.flow_graph, Gradients(solution)
+    count, gammas = len(flow_graph.leaves), flow_graph.gammas
+    slopes = [
+        0.0 if number in mine.copies else gradients.top_step(number)
+        for number in range(min(len(gammas), len(solution.leaves)))
+    ]
+    slopes += [0.0] * (len(gammas) - len(slopes))
+    for number, copy in mine.copies.items():
+        # A limit that is in force loses each step above it, for as long as that step is reached.
+        capacities, chances = solution.leaves[number]
+        reached = accumulate(reversed(chances))
+        lost = [0.0, *accumulate(map(mul, reversed(gradients.steps(number)), reached))]
+        limits = {count + cause: left for cause, left in local_limits(copy).items()}
+        for component, left in (limits | {copy.leaf: 0}).items():
+            up, _ = up_and_down(gammas[component], share_of_stops)
+            slopes[component] += lost[len(capacities) - bisect_right(capacities, left)] / up
+    return slopes
 
 
-class _BackwardPass:
+class Gradients:
+    """The backward pass."""
+
     def __init__(self, solution: Solution) -> None:
         self.solution, self.flow, self.detail = solution, solution.flow, solution.detail
         self.adjoints: list[Any] = [None] * len(solution.flow)
         self._discarded = set(solution.discards.values())
+        if (root := solution.tree.root) is not None:
+            self.seed(root, 1.0)
+            (self._pass_down_copies if solution.tree.origins else self._pass_down)(root)
 
-    def pass_down(self, root: int) -> None:
+    def _pass_down_copies(self, root: int) -> None:
+        """A part with several parents has the sum of their adjoints."""
+        adjoints = self.adjoints
+        for number in range(root, -1, -1):
+            if (part := self.solution.tree.parts[number]) is None or adjoints[number] is None:
+                continue
+            so_far = [(child, adjoints[child]) for child in part.children]
+            if isinstance(part, Mixture):
+                self._mixture_down(number, part)
+            elif not isinstance(part, Pair):
+                self._block_down(number)
+            elif self.detail[number] != DISTRIBUTION:
+                self._scalar_down(number, part)
+            else:
+                self._levels_down(number, part)
+            for child, adjoint in so_far:
+                if adjoint is not None:
+                    adjoints[child] = adjoints[child] + adjoint
+            adjoints[number] = None
+
+    def _pass_down(self, root: int) -> None:
         waiting = [root]
         while waiting:
             part = self.solution.tree.parts[number := waiting.pop()]
             if part is None:
                 continue
-            if isinstance(part, Block):
+            if not isinstance(part, Pair):
                 self._block_down(number)
             elif self.detail[number] != DISTRIBUTION:
                 self._scalar_down(number, part)
@@ -112,15 +158,46 @@ class _BackwardPass:
         else:
             by_child = solved.adjoints_for_distribution(self.flow[number], self.adjoints[number])
         for child, adjoint in by_child.items():
-            self.adjoints[child] = adjoint
+            is_switch = self.detail[child] == AVAILABILITY
+            self.adjoints[child] = adjoint[1] - adjoint[0] if is_switch else adjoint
 
-    def at_leaf(self, leaf: int) -> float:
+    def _mixture_down(self, number: int, mixture: Mixture) -> None:
+        adjoint, detail = self.adjoints[number], self.detail[number]
+        values = []
+        sides = self.solution.sides_of(mixture)
+        for copy, flow, chance in zip(mixture[1:], sides, self.flow[mixture.switch], strict=True):
+            if detail == DISTRIBUTION:
+                at_levels = np.interp(flow.flows, self.flow[number].flows, adjoint)
+                values.append(float(at_levels @ flow.chances))
+            else:
+                at_levels = adjoint
+                values.append(adjoint * (flow if detail == MEAN else flow[0]))
+            if copy is not None:
+                self.adjoints[copy] = chance * at_levels
+        self.adjoints[mixture.switch] = values[0] - values[1]
+
+    def top_step(self, leaf: int) -> float:
+        """The last of `steps`, quickly."""
         adjoint = self.adjoints[leaf]
         capacities, detail = self.solution.leaves[leaf].capacities, self.detail[leaf]
-        if not detail or len(capacities) < 2:
+        if adjoint is None or len(capacities) < 2:
             return 0.0
         if detail == MEAN:
             return float(adjoint * (capacities[-1] - capacities[-2]))
         if detail == AVAILABILITY:
             return 0.0 if capacities[-2] else float(adjoint)
         return float(adjoint[-1] - adjoint[-2]) if len(adjoint) == len(capacities) else 0.0
+
+    def steps(self, leaf: int) -> list[float]:
+        """The mean ticks gained by each of a leaf's capacities over the one below, if any."""
+        adjoint = self.adjoints[leaf]
+        capacities, detail = self.solution.leaves[leaf].capacities, self.detail[leaf]
+        if adjoint is None:
+            steps = []
+        elif detail == MEAN:
+            steps = [float(adjoint) * (high - low) for low, high in pairwise(capacities)]
+        elif detail == AVAILABILITY:
+            steps = [0.0 if capacities[0] else float(adjoint)]
+        else:
+            steps = [high - low for low, high in pairwise(adjoint.tolist())]
+        return [0.0, *steps, *[0.0] * len(capacities)][: len(capacities)]

@@ -1,13 +1,15 @@
 """Solving at finer and finer resolution, until the answer is exact or tight enough."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from netmodel.analysis.effort import Clock, Effort, OutOfReach, Resolution
-from netmodel.analysis.solver.required_detail import MEAN, CapacityStates, required_detail
+from netmodel.analysis.solver.leaf_states import with_causes
+from netmodel.analysis.solver.required_detail import MEAN, required_detail
 from netmodel.analysis.solver.tree_solution import Solution
+from netmodel.analysis.structure.conditioning import Conditioned, conditioned
 from netmodel.analysis.structure.decomposition_tree import Tree
+from netmodel.analysis.structure.flow_graph import FlowGraph
 
 # Bounds looser than this share of the throughput are worse than what sampling gives.
 LOOSE = 1e-3
@@ -25,6 +27,7 @@ class Bracket(NamedTuple):
     low: Solution
     high: float
     resolution: Resolution
+    mine: Conditioned
 
     @property
     def is_exact(self) -> bool:
@@ -44,25 +47,26 @@ def first_resolution(effort: Effort) -> Resolution:
     return Resolution(zoom, effort.memory_limit * 1e9 * _MEMORY_SHARE)
 
 
-def refine(
-    tree: Tree, leaves: Sequence[CapacityStates], total: int, effort: Effort, seconds: float
-) -> Bracket | None:
+def refine(flow_graph: FlowGraph, whole: Tree, effort: Effort, seconds: float) -> Bracket | None:
     """The tightest bounds within the limits, or `None` if a block could not be solved in time."""
-    required = required_detail(tree, leaves, total, MEAN, trim=True)
-    has_blocks = bool(tree.blocks)
+    total, has_blocks = flow_graph.total, bool(whole.blocks)
     clock = Clock(seconds)
     resolution = first_resolution(effort)
-    best = None
+    best: Bracket | None = None
     while True:
         started = clock.spent
         # Without blocks the first attempt is short and sampling is no fallback, so it is not timed.
         timed = resolution._replace(clock=clock) if best or has_blocks else resolution
         try:
+            if best is None or best.mine.growth > 1:
+                mine = conditioned(flow_graph, whole, timed)
+                tree, leaves = mine.tree, with_causes(mine)
+                required = required_detail(tree, leaves, total, MEAN, trim=True)
             low = Solution(tree, leaves, required, timed)
             high = Solution(tree, leaves, required, timed, "high", low) if low.inexact else low
         except OutOfReach:
             return best
-        attempt = Bracket(low, high.mean, resolution)
+        attempt = Bracket(low, high.mean, resolution, mine)
         del high
         # If the first attempt dropped almost no states, another is likely to be exact.
         is_nearly_exact = best is None and 0 < low.dropped < _NEXT_TO_NOTHING
@@ -70,12 +74,14 @@ def refine(
             return attempt
         # A first attempt solves each block from both ends, and later ones only from the better.
         took = (clock.spent - started) / (2 if best is None and low.dropped else 1)
-        is_last = not _is_worth_another(attempt, best, clock.left / (took + 1e-3), has_blocks)
+        step = max(mine.growth, _ZOOM_STEP)
+        repeats_left = clock.left / (took + 1e-3) * _ZOOM_STEP / step
+        is_last = not _is_worth_another(attempt, best, repeats_left, has_blocks or mine.growth > 1)
         if best is None or attempt.gap <= best.gap:
             best = attempt
         if is_last:
             return best
-        resolution = resolution._replace(zoom=resolution.zoom * _ZOOM_STEP)
+        resolution = resolution._replace(zoom=resolution.zoom * step)
 
 
 def _is_worth_another(

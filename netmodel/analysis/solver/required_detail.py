@@ -5,10 +5,10 @@ parts that feed a binding capacity need whole distributions, since E[min(X, c)] 
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from netmodel.analysis.crossovers.solver import block_ceiling
-from netmodel.analysis.structure.decomposition_tree import Block, Pair, Tree
+from netmodel.analysis.structure.decomposition_tree import SWITCH, Block, Origins, Pair, Tree
 
 # How much must be known of a part's flow, from least to most. Plain integers, since the solver
 # compares them for every part.
@@ -35,6 +35,8 @@ def required_detail(
 
     Without it the work is greater, but each part that starts at the faces gets its true mean.
     """
+    if tree.origins:
+        return _for_copies(tree.origins, leaves, total, root_detail, trim)
     floor, limit = _ranges(tree, leaves, total)
     detail = [NONE] * len(tree.parts)
     if tree.root is None:
@@ -55,7 +57,7 @@ def required_detail(
                 if trim and limit[child] > most:
                     limit[child] = most
             continue
-        in_series, first, second = part
+        in_series, first, second = cast(Pair, part)
         detail[first] = detail[second] = wanted
         if in_series and wanted != AVAILABILITY:
             # Of a part that passes all the other's flow or none, the availability is enough.
@@ -76,6 +78,21 @@ def required_detail(
     return RequiredDetail(detail, limit)
 
 
+def _for_copies(
+    origins: Origins, leaves: Sequence[CapacityStates], total: int, root_detail: int, trim: bool
+) -> RequiredDetail:
+    """All copies of a part are known alike, as the widest range of their capacities requires."""
+    capacities: list[set[int]] = [set() for part in origins.tree.parts if part is None]
+    for origin, states in zip(origins.parts, leaves, strict=False):
+        if origin != SWITCH:
+            capacities[origin].update(states.capacities)
+    ranges = [CapacityStates(tuple(sorted(found)), ()) for found in capacities]
+    detail, limit = required_detail(origins.tree, ranges, total, root_detail, trim)
+    # `SWITCH` is the last place.
+    detail, limit = [*detail, AVAILABILITY], [*limit, 1]
+    return RequiredDetail([detail[i] for i in origins.parts], [limit[i] for i in origins.parts])
+
+
 def _ranges(
     tree: Tree, leaves: Sequence[CapacityStates], total: int
 ) -> tuple[list[int], list[int]]:
@@ -92,7 +109,7 @@ def _ranges(
                 ceiling.append(high if high < other_high else other_high)
             else:
                 ceiling.append(min(high + other_high, total))
-        elif part is not None:
+        elif isinstance(part, Block):
             floor.append(min([floor[child] for child in part.children]))
             ceiling.append(min(block_ceiling(part, ceiling, total), total))
     return floor, ceiling

@@ -1,7 +1,7 @@
 """The forward pass: the flow of every part, from the leaves up to the root.
 
 Where means are enough this is the fractal recursion. Elsewhere parts in series take the minimum of
-their flow distributions, and parts in parallel the sum.
+their flow distributions, parts in parallel the sum, and the copies of a part a mixture.
 """
 
 from collections.abc import Sequence
@@ -23,11 +23,17 @@ from netmodel.analysis.solver.required_detail import (
     CapacityStates,
     RequiredDetail,
 )
-from netmodel.analysis.structure.decomposition_tree import Block, Pair, Tree
+from netmodel.analysis.structure.decomposition_tree import Block, BlockCopy, Mixture, Pair, Tree
 from netmodel.reliability.fractal_recursion import at_merge, through_line
 from netmodel.reliability.parallel_rule import parallel_chances
 from netmodel.reliability.series_rule import series_chances
 from netmodel.support.progress import report_progress
+
+_NO_FLOW = {
+    AVAILABILITY: (0.0, 1.0),
+    MEAN: 0.0,
+    DISTRIBUTION: Distribution(np.zeros(1), np.ones(1)),
+}
 
 
 class Solution:
@@ -62,8 +68,9 @@ class Solution:
 
     @property
     def dropped(self) -> float:
-        """The probability of the states that the minimum-cut programmes left out."""
-        return sum(solved.dp.dropped for solved in self.blocks.values())
+        """The probability of the states that conditioning and the minimum-cut sweeps left out."""
+        left_out = self.tree.origins.left_out if self.tree.origins else 0.0
+        return left_out + sum(solved.dp.dropped for solved in self.blocks.values())
 
     def mean_of(self, part: int) -> float:
         """A part's mean flow, or its availability if that is all that is known of it."""
@@ -94,8 +101,12 @@ class Solution:
             part, wanted = self.tree.parts[number], detail[number]
             if not wanted or part is None:
                 continue
-            if isinstance(part, Block):
-                flow[number] = self._block(number, part)
+            if not isinstance(part, Pair):
+                flow[number] = (
+                    self._mixture(number, part)
+                    if isinstance(part, Mixture)
+                    else self._block(number, part)
+                )
                 continue
             if inexact and (part.first in inexact or part.second in inexact):
                 inexact.add(number)
@@ -141,10 +152,33 @@ class Solution:
         else:
             total = bounds.sum_on_grid(a, b, limit, most, self.side)
             self.inexact.add(number)
-        if len(total.flows) > most and not (self._keeps_whole and total.is_whole):
-            total = bounds.coarsened(total, most, self.side)
+        return total if len(total.flows) <= most else self._shortened(number, total)
+
+    def _shortened(self, number: int, levels: Distribution) -> Distribution:
+        if len(levels.flows) <= self.most_levels or (self._keeps_whole and levels.is_whole):
+            return levels
+        self.inexact.add(number)
+        return bounds.coarsened(levels, self.most_levels, self.side)
+
+    def _mixture(self, number: int, mixture: Mixture) -> object:
+        if not number % 16:
+            self._resolution.clock.check()
+        if mixture.down is None or not self.inexact.isdisjoint(mixture.children):
             self.inexact.add(number)
-        return total
+        up, down = self.flow[mixture.switch]
+        a, b = self.sides_of(mixture)
+        if self.detail[number] == AVAILABILITY:
+            return up * a[0] + down * b[0], up * a[1] + down * b[1]
+        if self.detail[number] == MEAN:
+            return up * a + down * b
+        return self._shortened(number, convolution.mixed(a, up, b, down))
+
+    def sides_of(self, mixture: Mixture) -> tuple[Any, Any]:
+        """The flows while its switch is up, and down. States left out are given their bound."""
+        while_up = self.flow[mixture.up]
+        if mixture.down is not None:
+            return while_up, self.flow[mixture.down]
+        return while_up, _NO_FLOW[self.detail[mixture.up]] if self.side == "low" else while_up
 
     def sum_method(self, a: Distribution, b: Distribution) -> str:
         """How to add: in an array with a cell for each tick, pair by pair, or on a coarse grid."""
@@ -156,17 +190,20 @@ class Solution:
                 return "pairs" if are_few and span > 4 * pairs else "lattice"
         return "pairs" if are_few else "grid"
 
-    def _block(self, number: int, block: Block) -> object:
+    def _block(self, number: int, part: Block | BlockCopy) -> object:
+        block, variants = (part, {}) if isinstance(part, Block) else part
         detail, limit = self.detail[number], self.limit[number]
-        has_exact_parts = self.inexact.isdisjoint(block.children)
+        has_exact_parts = self.inexact.isdisjoint(children := part.children)
         other = self._other_side
         solved = other.blocks.get(number) if other and other.limit[number] == limit else None
         if solved is None or not (solved.has_exact_parts and has_exact_parts):
-            parts = {child: self.flow[child] for child in block.children}
+            parts = {child: self.flow[child] for child in children}
+            for switch in {switch for each in variants.values() for switch in each.switches}:
+                parts[switch] = Distribution(np.arange(2.0), np.array(parts[switch][::-1]))
             memory = self._resolution.memory * len(block.edges) / self._block_edges
             relative = detail == MEAN or self.side == "middle"
             resolution = self._resolution._replace(memory=memory)
-            solved = SolvedBlock(block, parts, limit, relative, self.side, resolution)
+            solved = SolvedBlock(block, parts, limit, relative, self.side, resolution, variants)
             solved.has_exact_parts &= has_exact_parts
         self.blocks[number] = solved
         is_exact = solved.has_exact_parts and solved.dp.is_exact

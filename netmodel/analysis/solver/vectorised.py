@@ -5,8 +5,10 @@ distribution has a row for each level, and two levels merge only if they are equ
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +24,8 @@ from netmodel.analysis.solver.required_detail import (
 from netmodel.analysis.structure.decomposition_tree import Pair, Tree
 from netmodel.analysis.structure.flow_graph import FlowGraph, build_flow_graph
 from netmodel.analysis.structure.graph_reduction import decompose
+from netmodel.network.cargo import has_cargo
+from netmodel.network.causes import carriers
 from netmodel.network.model import Element, Network
 from netmodel.reliability.fractal_recursion import at_merge, through_line
 from netmodel.reliability.parallel_rule import parallel_chances
@@ -53,8 +57,17 @@ class _Levels(NamedTuple):
 def mean_throughputs(network: Network, variants: Sequence[Mapping[int, Element]]) -> Floats | None:
     """The t/h with each variant's elements, by index, in place of the network's own.
 
-    The lines stay as they are. `None` if there are crossovers, or too many levels of flow.
+    The lines stay as they are. `None` if there are crossovers, shared causes, cargoes that go
+    apart, or too many levels of flow.
     """
+    if has_cargo(network) or any(
+        e.cargo != network.elements[i].cargo for v in variants for i, e in v.items()
+    ):
+        return None
+    if network.targets:
+        if (folded := _without_causes(network, variants)) is None:
+            return None
+        network, variants = carriers(network), folded
     figures = {
         i: _across([variant.get(i, network.elements[i]) for variant in variants])
         for i in set().union(*variants)
@@ -70,6 +83,29 @@ def mean_throughputs(network: Network, variants: Sequence[Mapping[int, Element]]
     except OutOfReach:
         return None
     return np.broadcast_to(means, len(variants))
+
+
+def _without_causes(
+    network: Network, variants: Sequence[Mapping[int, Element]]
+) -> list[dict[int, Element]] | None:
+    """The variants of `carriers(network)`, unless some cause is more than a failure mode."""
+    count, causes_of = network.carrier_count, defaultdict(list)
+    for cause, targets in enumerate(network.targets, count):
+        causes_of[targets[0]].append(cause)
+    causes = chain(
+        network.elements[count:], (e for v in variants for i, e in v.items() if i >= count)
+    )
+    if any(len(t) > 1 for t in network.targets) or any(
+        c.derated_to or c.maintenance for c in causes
+    ):
+        return None
+    folded: list[dict[int, Element]] = []
+    for variant in variants:
+        folded.append({})
+        for i in {j if j < count else network.targets[j - count][0] for j in variant}:
+            modes = [variant.get(j, network.elements[j]) for j in (i, *causes_of[i])]
+            folded[-1][i] = modes[0].with_gamma(math.fsum(mode.rates.gamma for mode in modes))
+    return folded
 
 
 def _across(elements: list[Element]) -> _Figures:

@@ -7,6 +7,9 @@ from typing import NamedTuple
 from netmodel.analysis.structure.edge_order import Plan, plan_edge_order
 from netmodel.analysis.structure.flow_graph import WIRE
 
+# The origin of a part that is a shared cause, or several in series.
+SWITCH = -1
+
 
 class Pair(NamedTuple):
     """Two parts in parallel, or in series with `first` upstream."""
@@ -38,15 +41,65 @@ class Block:
         return plan_edge_order(self.edges, self.vertex_count)
 
 
+class Mixture(NamedTuple):
+    """One copy of a part while `switch` is up, and another while it is down."""
+
+    switch: int
+    up: int
+    # `None` stands for states that were left out.
+    down: int | None
+
+    @property
+    def children(self) -> list[int]:
+        return [part for part in self if part is not None]
+
+
+class Variants(NamedTuple):
+    """The copies of a block's edge. Bit n of a copy's place is set if `switches[n]` is down."""
+
+    switches: tuple[int, ...]
+    copies: list[int]
+
+
+class BlockCopy(NamedTuple):
+    """A block with copies in place of each of its children."""
+
+    block: Block
+    variants: dict[int, Variants]
+
+    @property
+    def children(self) -> list[int]:
+        found = (part for each in self.variants.values() for row in each for part in row)
+        return list(dict.fromkeys(found))
+
+
+Part = Pair | Block | Mixture | BlockCopy | None
+
+
+class Origins(NamedTuple):
+    """Where the parts of a conditioned tree came from."""
+
+    tree: "Tree"
+    # For each part, the one that it is a copy of, or `SWITCH`.
+    parts: list[int]
+    leaf_count: int
+    # At least the chance of the states that were left out.
+    left_out: float
+
+
 class Tree(NamedTuple):
     """Parts by number, each after its children, so that no pass needs recursion.
 
     The flow graph's leaves come first, as `None`. A part that a wire bypasses hangs from no parent.
+    Only a conditioned tree has mixtures and block copies, and parts with more than one parent.
     """
 
-    parts: list[Pair | Block | None]
+    parts: list[Part]
     root: int | None  # `None` when no face has a route
+    origins: Origins | None = None
 
     @property
     def blocks(self) -> list[Block]:
+        if self.origins:
+            return [part.block for part in self.parts if type(part) is BlockCopy]
         return [part for part in self.parts if type(part) is Block]

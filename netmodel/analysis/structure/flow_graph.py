@@ -4,11 +4,13 @@ Flows are whole numbers of a unit called a tick, so that sums and comparisons ar
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from netmodel.errors import LayoutError
+from netmodel.network.cargo import with_cargo_routes
+from netmodel.network.causes import SharedCause, carriers, shared_causes
 from netmodel.network.model import Network
 from netmodel.reliability.rates import NEVER_FAILS, Rates
 from netmodel.reliability.series_rule import in_series
@@ -17,6 +19,8 @@ from netmodel.support.arrays import Floats
 SOURCE, SINK = 0, 1
 # An edge that never fails and never limits.
 WIRE = -1
+# In place of an element, where no element's capacity is the limit.
+NO_ELEMENT = -1
 # Whole numbers up to this add exactly in a float, with room to spare.
 MOST_TICKS = 2**50
 # With more ticks than this, rounding would make any rate look like a whole number of them.
@@ -35,10 +39,24 @@ class Leaf(NamedTuple):
     rates: Rates
 
 
+class Effect(NamedTuple):
+    """While a shared cause is down, a leaf passes no more than `capacity` ticks."""
+
+    # Its place in `FlowGraph.causes`.
+    cause: int
+    capacity: int
+    # The element whose capacity is derated. `NO_ELEMENT` for a stop or a derated inflow.
+    element: int
+
+
 @dataclass(frozen=True, eq=False)
 class FlowGraph:
-    """Only lines on a route from a face to an outlet appear."""
+    """Only lines on a route from a face to an outlet appear.
 
+    Its components, which fail independently, are the leaves and then the shared causes.
+    """
+
+    # From `steady_carriers`.
     network: Network
     leaves: list[Leaf]
     # (tail, head, leaf or WIRE). Vertices past the sink are numbered in the direction of flow.
@@ -48,6 +66,32 @@ class FlowGraph:
     onward: list[tuple[int, ...] | None]
     ticks: "Ticks"
     total: int
+    # The network as it was given, with its causes.
+    original: Network
+    causes: list[SharedCause]
+    # By leaf, for those that have any.
+    effects: dict[int, list[Effect]]
+
+    @property
+    def gammas(self) -> list[float]:
+        """Each component's γ."""
+        of_causes = [cause.element.rates.gamma for cause in self.causes]
+        return [leaf.rates.gamma for leaf in self.leaves] + of_causes
+
+    def capacity_of(self, element: int) -> int:
+        """In ticks, and at most the whole inflow."""
+        capacity = self.network.elements[element].capacity
+        if capacity >= self.network.inflow:
+            return self.total
+        return min(self.ticks.of_capacity(capacity), self.total)
+
+    def modes_of(self, element: int) -> list[tuple[int, float]]:
+        """(index, γ) of an element, and of each cause that is a failure mode of it, if it fails."""
+        given = self.original.elements[element]
+        found = [(element, given.rates.gamma)] if given.rates.gamma else []
+        if added := self.network.elements[element].modes[len(given.modes) :]:
+            found += [(mode.source, mode.rates.gamma) for mode in added if mode.source]
+        return found
 
 
 class Ticks:
@@ -98,7 +142,19 @@ def line_rates(network: Network, line: tuple[int, ...]) -> Rates:
     return in_series(parts, independent=network.failures == "independent")
 
 
-def build_flow_graph(network: Network) -> FlowGraph:
+def steady_carriers(network: Network) -> Network:
+    """The carriers with their failure modes and cargo routes, and with no time off a roster."""
+    network = carriers(with_cargo_routes(network))
+    if any(element.roster for element in network.elements):
+        elements = tuple(element._replace(roster=None) for element in network.elements)
+        return replace(network, elements=elements)
+    return network
+
+
+def build_flow_graph(original: Network, with_shared_causes: bool = True) -> FlowGraph:
+    network = steady_carriers(original)
+    causes = shared_causes(original) if with_shared_causes else []
+    causes = [cause for cause in causes if cause.element.rates.gamma]
     elements, lines = network.elements, network.lines
     capacities = [
         min([elements[i].capacity for i in line]) if len(line) > 1 else elements[line[0]].capacity
@@ -110,7 +166,9 @@ def build_flow_graph(network: Network) -> FlowGraph:
     if inflow < _LEAST_INFLOW:
         raise LayoutError(f"the inflow of {inflow:g} t/h is too small to work with")
     limits = {element.capacity for element in elements if element.capacity < inflow}
-    ticks = Ticks(limits.union(inflows), inflow, faces=len(inflows) - inflows.count(0))
+    derated = _derated_rates(network, causes)
+    rates_left = {rate for found in derated.values() for _, rate, _ in found}
+    ticks = Ticks(limits.union(inflows, rates_left), inflow, faces=len(inflows) - inflows.count(0))
     feeds = {rate: ticks.of_inflow(rate) for rate in set(inflows)}
     total = sum([feeds[rate] for rate in inflows if rate])
     in_ticks = {rate: min(ticks.of_capacity(rate), total) for rate in limits}
@@ -140,13 +198,41 @@ def build_flow_graph(network: Network) -> FlowGraph:
         head = entry[ways[0]] if len(ways) == 1 else point[ways]
         capacity = in_ticks.get(capacities[line], total)
         rates = line_rates(network, lines[line])
-        if rates.gamma or capacity < total:
+        if rates.gamma or capacity < total or (derated and (line, False) in derated):
             edges.append((entry[line], head, len(leaves)))
             leaves.append(Leaf(line, False, capacity, rates))
         else:
             edges.append((entry[line], head, WIRE))
     edges += [(vertex, entry[way], WIRE) for ways, vertex in point.items() for way in ways]
-    return FlowGraph(network, leaves, edges, count, onward, ticks, total)
+    effects = {}
+    for number, leaf in enumerate(leaves if derated else ()):
+        in_leaf = ticks.of_inflow if leaf.is_feed else ticks.of_capacity
+        if found := derated.get((leaf.line, leaf.is_feed)):
+            effects[number] = [
+                Effect(cause, min(in_leaf(rate), total) if rate else 0, element)
+                for cause, rate, element in found
+            ]
+    return FlowGraph(network, leaves, edges, count, onward, ticks, total, original, causes, effects)
+
+
+def _derated_rates(
+    network: Network, causes: list[SharedCause]
+) -> dict[tuple[int, bool], list[tuple[int, float, int]]]:
+    """By (line, whether its feed), each `Effect` that could hold flow back, in t/h."""
+    line_of = {i: n for n, line in enumerate(network.lines if causes else ()) for i in line}
+    derated: dict[tuple[int, bool], list[tuple[int, float, int]]] = {}
+    for place, cause in enumerate(causes):
+        share = cause.element.derated_to
+        for i in cause.targets:
+            target, line = network.elements[i], line_of[i]
+            if not share:
+                derated.setdefault((line, False), []).append((place, 0.0, NO_ELEMENT))
+                continue
+            if (capacity := share * target.capacity) < network.inflow:
+                derated.setdefault((line, False), []).append((place, capacity, i))
+            if inflow := share * target.inflow:
+                derated.setdefault((line, True), []).append((place, inflow, NO_ELEMENT))
+    return derated
 
 
 def _routes(

@@ -7,7 +7,7 @@ on.
 
 from collections.abc import Iterable
 
-from netmodel.analysis.structure.decomposition_tree import Block, Pair, Tree
+from netmodel.analysis.structure.decomposition_tree import Block, Pair, Part, Tree
 from netmodel.analysis.structure.flow_graph import SINK, SOURCE, WIRE, FlowGraph
 from netmodel.analysis.structure.two_terminal_blocks import TwoTerminalBlock, innermost_blocks
 
@@ -25,7 +25,7 @@ class _Graph:
     """The shrinking graph. `heads[u][v]` and `tails[v][u]` are the one part from u to v."""
 
     def __init__(self, flow_graph: FlowGraph) -> None:
-        self.parts: list[Pair | Block | None] = [None] * len(flow_graph.leaves)
+        self.parts: list[Part] = [None] * len(flow_graph.leaves)
         self.heads: list[dict[int, int]] = [{} for _ in range(flow_graph.vertex_count)]
         self.tails: list[dict[int, int]] = [{} for _ in range(flow_graph.vertex_count)]
         for edge in flow_graph.edges:

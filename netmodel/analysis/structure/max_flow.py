@@ -23,9 +23,6 @@ class ResidualGraph:
         """Start again with no flow."""
         self.room = [0] * len(self.heads)
         self.room[::2] = capacities
-        # Vertices in different zones lie on no common cycle, so a search stays within its own.
-        self.zone = [0] * len(self.arcs)
-        self._zones = 0
 
     def flow(self, edge: int) -> int:
         return self.room[2 * edge + 1]
@@ -36,7 +33,6 @@ class ResidualGraph:
         while sent < most:
             came_by = self._search(start, goal)
             if goal not in came_by:
-                self._reached = came_by
                 break
             path, vertex = [], goal
             while vertex != start:
@@ -50,31 +46,16 @@ class ResidualGraph:
         return sent
 
     def _search(self, start: int, goal: int) -> dict[int, int]:
-        room, heads, zone = self.room, self.heads, self.zone
-        came_by, queue, own_zone = {start: -1}, [start], zone[start]
+        room, heads = self.room, self.heads
+        came_by, queue = {start: -1}, [start]
         for vertex in queue:
             for arc in self.arcs[vertex]:
-                if room[arc] and (head := heads[arc]) not in came_by and zone[head] == own_zone:
+                if room[arc] and (head := heads[arc]) not in came_by:
                     came_by[head] = arc
                     if head == goal:
                         return came_by
                     queue.append(head)
         return came_by
-
-    def fill_and_fix(self, edge: int) -> int:
-        """Reroute as much through `edge` as the edges already fixed allow, and return its flow."""
-        room = self.room
-        head, tail = self.heads[2 * edge : 2 * edge + 2]
-        spare, flow = room[2 * edge : 2 * edge + 2]
-        room[2 * edge] = room[2 * edge + 1] = 0
-        if not spare or self.zone[head] != self.zone[tail]:
-            return flow
-        sent = self.augment(head, tail, spare)
-        if sent < spare:
-            self._zones += 1
-            for vertex in self._reached:
-                self.zone[vertex] = self._zones
-        return flow + sent
 
     def spread(self, start: int, reached: set[int]) -> None:
         """Add to `reached` every vertex that the residual graph leads to from `start`."""

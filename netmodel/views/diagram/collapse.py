@@ -25,6 +25,9 @@ def clusters(layout: Layout, result: Result) -> list[Cluster]:
     members_of = dict(line_of)
     largest: dict[str, Cluster] = {}
     for step in result.steps:
+        if step.name in layout:
+            # It tells of one element's failure modes, or of a cause.
+            continue
         if step.rule == "line":
             members = line_of[step.parts[0]]
         elif step.rule in ("series", "parallel") and all(p in members_of for p in step.parts):

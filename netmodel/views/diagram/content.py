@@ -83,7 +83,9 @@ def _notes(result: Result, layout: Layout, parts: list[Cluster]) -> list[str]:
     if any(part.step for part in parts):
         notes.append("An equivalent element's rates are for being stopped altogether")
     if any(len(heads) > 1 for heads in layout.succ.values()):
-        notes.append("Routes that would deliver alike are loaded by priority, then by name")
+        notes.append(
+            "Flow goes by priority, then by the direct route; equal routes share by capacity"
+        )
     if result.certainty_of("loss") != "exact" or result.certainty_of("carried") != "exact":
         notes.append("≈ marks an estimate")
     return notes
