@@ -1,7 +1,7 @@
 """The command line: arguments in, views out.
 
 Start at `app`. Each command has a file, `options` and `study_options` hold the flags that they
-share, and `console` does the printing.
+share, `console` does the printing, and `failures` words what goes wrong outside the layout.
 """
 
 from netmodel.cli.app import main

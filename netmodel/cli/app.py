@@ -1,5 +1,6 @@
 """The `netmodel` program: finds the command, runs it, and turns bad input into exit code 2."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -8,7 +9,14 @@ from typing import Annotated
 import typer
 
 from netmodel._version import __version__
-from netmodel.cli.console import prepare_streams, progress_on_terminal, say_error
+from netmodel.cli.console import (
+    finish_output,
+    prepare_streams,
+    progress_on_terminal,
+    say,
+    say_error,
+)
+from netmodel.cli.failures import plain_warnings, system_failure, with_required_checked
 from netmodel.errors import LayoutError
 
 # Each has a module of its name here, with a function `command`.
@@ -20,7 +28,7 @@ COMMANDS = (
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"netmodel {__version__}")
+        say(f"netmodel {__version__}")
         raise typer.Exit
 
 
@@ -51,7 +59,8 @@ def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
     for name in names:
         command = import_module(f"netmodel.cli.{name}").command
         # Given whole, since the list of commands would otherwise cut it short.
-        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
+        summary = (command.__doc__ or "").partition("\n")[0]
+        app.command(name, short_help=summary)(with_required_checked(name, command))
     return app
 
 
@@ -61,10 +70,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
     prepare_streams()
     # Loading only the command asked for keeps start-up short.
     app = build_app(arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS)
-    try:
-        with progress_on_terminal():
-            # Arguments passed as a list are spared the wildcard expansion done on Windows.
-            app(arguments, prog_name="netmodel")
-    except LayoutError as error:
-        say_error(str(error))
-        sys.exit(2)
+    with plain_warnings():
+        try:
+            try:
+                with progress_on_terminal():
+                    # Arguments passed as a list are spared the wildcard expansion done on Windows.
+                    app(arguments, prog_name="netmodel")
+            finally:
+                finish_output()
+        except LayoutError as error:
+            say_error(str(error))
+            if "cannot write" not in str(error):
+                sys.exit(2)
+        except OSError as error:
+            say_error(system_failure(error))
+        # What a failed write left behind is tidied up now, while its complaints are held back.
+        gc.collect()
+    sys.exit(2)

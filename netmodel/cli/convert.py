@@ -26,17 +26,18 @@ def command(
     """Save a layout in another format.
 
     The layout need not be finished. A drawing with no data becomes a workbook with the usual
-    columns ready to fill in.
+    columns ready to fill in. If OUT holds anything that netmodel does not save, such as other
+    sheets, formulas or comments, it is kept as a backup.
 
     \b
     Examples:
       netmodel convert sketch.drawio -o mine.xlsx
       netmodel convert sketch.drawio --data mine.xlsx -o mine.dot
     """
-    from netmodel.formats import write
+    from netmodel.formats import write_keeping_work
     from netmodel.network.input.source_location import origin_of
 
     layout = options.load(file)
     say_warnings(origin_of(layout).warnings)
-    write(layout, output)
+    write_keeping_work(layout, output)
     say_note(f"Wrote {output}: {len(layout)} elements, {layout.number_of_edges()} arrows")

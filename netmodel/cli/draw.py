@@ -1,6 +1,5 @@
 """`netmodel draw`: the annotated diagram."""
 
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,7 +14,6 @@ from netmodel.cli.options import (
     given,
     with_option_groups,
 )
-from netmodel.errors import LayoutWarning
 
 
 @with_option_groups
@@ -54,10 +52,8 @@ def command(
     diagram_format(output)
     options.check_outputs([output], file)
     keywords: dict[str, Any] = {"collapsed": collapsed, "direction": direction, **given(effort)}
-    with warnings.catch_warnings(record=True) as issued:
-        warnings.simplefilter("always", LayoutWarning)
-        result = draw(options.load(file), output, **keywords).result
-    say_warnings([*result.warnings, *(str(warning.message) for warning in issued)])
+    result = draw(options.load(file), output, **keywords).result
+    say_warnings(result.warnings)
     say_note(f"Wrote {output}: K_n {result.k_n:.4f} ({result.certainty})")
     if as_json:
         say_json(result.to_dict())

@@ -34,7 +34,7 @@ def command(
     """
     from netmodel.formats import load, write
     from netmodel.formats.starters import example_file, example_names, starter_layout
-    from netmodel.support.atomic_write import write_atomically
+    from netmodel.support.atomic_write import check_outputs, write_atomically
 
     original = None if example is None else example_file(example)
     if file is None:
@@ -44,6 +44,7 @@ def command(
                 + ", ".join(example_names())
             )
         file = Path(original.name)
+    check_outputs([file])
     if file.exists() and not force:
         raise LayoutError(f"{file}: the file exists already. Use --force to replace it")
     if original and original.suffix == file.suffix.lower():

@@ -43,7 +43,7 @@ def command(
       netmodel upgrade mine.dot options.csv --budget 1.5M
       netmodel upgrade mine.dot options.xlsx --budget 900k --value-per-tonne 12 --plot curve.png
     """
-    from netmodel.formats import write
+    from netmodel.formats import write_keeping_work
     from netmodel.formats.registry import writer_for
     from netmodel.studies.upgrades.study import upgrade
     from netmodel.views.charts.studies import plot_upgrade
@@ -65,5 +65,5 @@ def command(
     )
     flags.show(result, upgrade_text, plot_upgrade)
     if upgraded:
-        write(result.apply(layout), upgraded)
+        write_keeping_work(result.apply(layout), upgraded)
         say_note(f"Wrote {upgraded}")

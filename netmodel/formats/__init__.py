@@ -6,8 +6,9 @@ Start at `registry`, which picks a reader or writer from `dot/`, `drawings/`, `e
 
 import warnings
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
-from netmodel.errors import LayoutWarning
+from netmodel.errors import LayoutError, LayoutWarning
 from netmodel.formats.normalise import ready_to_save
 from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.formats.registry import read_source, writer_for
@@ -15,7 +16,7 @@ from netmodel.formats.source import naming, opened
 from netmodel.formats.tables.column_map import ColumnChoices, column_map
 from netmodel.network.input.source_location import Layout, origin_of
 from netmodel.network.input.yearly_flows import as_plain_numbers
-from netmodel.support.atomic_write import FilePath, write_atomically
+from netmodel.support.atomic_write import FilePath, check_outputs, write_atomically
 
 __all__ = ["read", "write"]
 
@@ -66,7 +67,8 @@ def write(layout: AnyLayout, path: FilePath) -> None:
     """Save a DiGraph, MultiDiGraph or pydot graph in the format that the extension of `path` names.
 
     The formats are `.dot`, `.graphml`, `.gexf`, `.gml`, `.json`, `.csv`, `.tsv` and `.xlsx`.
-    The layout is saved as `read` would return it, and is itself left unchanged.
+    The layout is saved as `read` would return it, and is itself left unchanged. A workbook
+    that would lose other sheets is kept as a backup, which a `LayoutWarning` names.
 
     >>> import pathlib, tempfile, networkx
     >>> mine = networkx.DiGraph([("face", "belt")], failures="independent")
@@ -75,9 +77,33 @@ def write(layout: AnyLayout, path: FilePath) -> None:
     ...     read(pathlib.Path(folder, "mine.dot")).graph
     {'failures': 'independent'}
     """
+    write_atomically(path, _as_saved(layout, path))
+
+
+def write_keeping_work(layout: Layout, path: FilePath) -> None:
+    """As `write`, with a backup of any file there that holds more than netmodel would save."""
+    content = _as_saved(layout, path)
+    check_outputs([path])
+    write_atomically(path, content, keep_old=Path(path).exists() and not _is_all_ours(path))
+
+
+def _as_saved(layout: AnyLayout, path: FilePath) -> bytes:
     with naming(str(path)):
-        content = writer_for(path)(ready_to_save(as_layout(layout)))
-    write_atomically(path, content)
+        return writer_for(path)(ready_to_save(as_layout(layout)))
+
+
+def _is_all_ours(path: FilePath) -> bool:
+    """Whether saving a file's own layout gives the file again: no comments, styles or formulas."""
+    try:
+        old = Path(path).read_bytes()
+        new = _as_saved(load(path), path) if old.strip() else old
+    except (LayoutError, OSError):
+        return False
+    if old.startswith(b"PK") and new.startswith(b"PK"):
+        from netmodel.formats.tables.workbook import have_same_parts
+
+        return have_same_parts(old, new)
+    return old == new
 
 
 def join_table(

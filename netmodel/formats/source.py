@@ -109,8 +109,10 @@ def opened(
     columns: "ColumnMap | None" = None,
 ) -> Iterator[Source]:
     """The file's content. Any LayoutError in the block is given the file's name."""
-    with collector_paused(), naming(str(path)):
-        yield Source(str(path), _content(Path(path)), encoding, sheet, columns=columns)
+    # A name that is not UTF-8 holds stand-ins for its bytes, which no report or chart can show.
+    file = re.sub("[\ud800-\udfff]", "\ufffd", str(path))
+    with collector_paused(), naming(file):
+        yield Source(file, _content(Path(path)), encoding, sheet, columns=columns)
 
 
 @contextmanager
@@ -144,6 +146,10 @@ def _content(path: Path) -> bytes:
         raise LayoutError("no such file") from None
     except OSError as error:
         raise LayoutError(f"cannot read: {error.strerror}") from None
+    except LayoutError:
+        raise
+    except ValueError:
+        raise LayoutError("no file can have this name") from None
     limits.within(len(content), limits.FILE_BYTES, "bytes in a file")
     if content.startswith(b"\x1f\x8b"):
         content = inflated(content, zlib.MAX_WBITS | 16, limits.FILE_BYTES)

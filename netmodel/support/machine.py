@@ -16,7 +16,11 @@ def compiled_and_kept(function: _F, **options: object) -> _F:
     """`function` under numba, free of the GIL, and kept on disk if any folder can be written."""
     import numba
 
-    try:
-        return cast(_F, numba.njit(nogil=True, cache=True, **options)(function))
-    except RuntimeError:
-        return cast(_F, numba.njit(nogil=True, **options)(function))
+    from netmodel.support.compiling import keep_on_disk, let_ctrl_c_stop
+
+    compiled: Any = numba.njit(nogil=True, **options)(function)
+    # With NUMBA_DISABLE_JIT set, it is the function itself.
+    if compiled is not function:
+        keep_on_disk(compiled)
+        let_ctrl_c_stop(compiled)
+    return cast(_F, compiled)

@@ -35,37 +35,47 @@ def cluster(tmp_path):
         protocol="tcp://",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as own:
-        command = [sys.executable, "-c", WORKER, own.scheduler_address, tmp_path]
+    ) as local:
+        command = [sys.executable, "-c", WORKER, local.scheduler_address, tmp_path]
         workers = [subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) for _ in range(2)]
         try:
-            own.wait_for_workers(2, timeout=120)
-            yield own, workers
+            local.wait_for_workers(2, timeout=120)
+            yield local, workers
         finally:
             for worker in workers:
                 worker.kill()
                 worker.wait()
 
 
-def test_losing_a_worker_midway_changes_nothing(cluster, cli):
-    own, workers = cluster
+def test_losing_one_worker_changes_nothing_and_losing_all_stops_the_study(
+    cluster, cli, monkeypatch
+):
+    local, workers = cluster
     mine, in_hand = netmodel.read(COLLIERY), []
 
     def kill_one(_, share_done):
-        tasks = [len(worker.processing) for worker in list(own.scheduler.workers.values())]
+        tasks = [len(worker.processing) for worker in list(local.scheduler.workers.values())]
         if share_done > 0.1 and not in_hand and all(tasks):
             in_hand.extend(tasks)
             workers[0].kill()
 
     with watching(kill_one):
-        result = netmodel.sweep(mine, GRID, scheduler=own.scheduler_address)
-    assert len(in_hand) == 2 and len(own.scheduler.workers) == 1
-    local = netmodel.sweep(mine, GRID, jobs=1)
-    assert (result.failed, result.to_rows()) == (0, local.to_rows())
+        result = netmodel.sweep(mine, GRID, scheduler=local.scheduler_address)
+    assert len(in_hand) == 2 and len(local.scheduler.workers) == 1
+    here = netmodel.sweep(mine, GRID, jobs=1)
+    assert (result.failed, result.to_rows()) == (0, here.to_rows())
 
     study = "uncertainty", COLLIERY, "--samples", 50, "--json"
-    remote = cli(*study, "--scheduler", own.scheduler_address)
+    remote = cli(*study, "--scheduler", local.scheduler_address)
     assert json.loads(remote.out) == json.loads(cli(*study).out)
+
+    monkeypatch.setattr("netmodel.studies.execution.workers._COUNT_EVERY_SECONDS", 0)
+    monkeypatch.setattr("netmodel.studies.execution.workers._WORKER_SECONDS", 0.5)
+    with (
+        watching(lambda *_: workers[1].kill()),
+        pytest.raises(netmodel.LayoutError, match="has no workers left"),
+    ):
+        netmodel.sweep(mine, GRID, scheduler=local.scheduler_address)
 
 
 def test_without_dask_the_way_to_install_it_is_named(monkeypatch):

@@ -22,8 +22,8 @@ def refuse_too_many_arrows(
             row = [*row, *[None] * (width - len(row))]
         ends = 0
         for i in heads:
-            if row[i]:
-                ends += 1 + str(row[i]).strip("; ").count(";")
+            if cell := row[i]:
+                ends += 1 + (str(cell).strip("; ").count(";") if ";" in str(cell) else 0)
         if tail is not None and row[tail]:
             starts = 1 + str(row[tail]).strip("; ").count(";")
             is_arrow = name is None or not row[name] or row[tail] in elements

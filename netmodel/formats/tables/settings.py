@@ -82,7 +82,9 @@ def _split(row: Row, table: Table) -> tuple[str, list[Cell]]:
         return key, [*rest]
     if parts := re.fullmatch(r"([^=:]++)[=:]\s*+(.+)", key, re.DOTALL):
         # A separator inside the value has cut it into cells.
-        return parts[1].strip(), [(table.separator or ";").join(map(cell_text, [parts[2], *rest]))]
+        known, _ = recognise(parts[1])
+        joint = (table.separator or ";") + " " * bool(known and known.reader)
+        return parts[1].strip(), [joint.join(map(cell_text, [parts[2], *rest]))]
     return key.rstrip("=: "), [*rest]
 
 

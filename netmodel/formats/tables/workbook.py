@@ -151,3 +151,13 @@ def _striking(styles: Tag, group: str) -> set[str]:
         for i, entry in enumerate(entries)
         if any(strike.get("val") not in OFF for strike in entry.descendants("strike"))
     }
+
+
+def have_same_parts(first: bytes, second: bytes) -> bool:
+    """Whether two sound workbooks differ only in when they were saved."""
+
+    def parts(content: bytes) -> dict[str, int]:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return {p.filename: p.CRC for p in archive.infolist() if "docProps/" not in p.filename}
+
+    return parts(first) == parts(second)

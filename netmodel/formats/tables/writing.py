@@ -39,7 +39,7 @@ def csv_bytes(rows: Iterable[Sequence[object]], separator: str = ",") -> bytes:
     """UTF-8 with a byte-order mark, which Excel needs in order to show Cyrillic."""
     stream = io.StringIO(newline="")
     csv.writer(stream, delimiter=separator).writerows(map(_csv_cell, row) for row in rows)
-    return stream.getvalue().encode("utf-8-sig")
+    return stream.getvalue().encode("utf-8-sig", errors="replace")
 
 
 def _csv_cell(value: object) -> str:
@@ -60,10 +60,24 @@ def xlsx_bytes(
     By heading, `choices` gives columns a drop-down list, and `text_columns` stops Excel from
     making a date of a name such as `1-2` when it is typed. `prompts` show beside a selected cell.
     """
-    from openpyxl import Workbook
-
     for rows in sheets.values():
         check_fit(rows)
+    try:
+        return _workbook(sheets, choices, text_columns, prompts)
+    except OSError as error:
+        # openpyxl builds each sheet in a temporary file.
+        cause = f"cannot write: {error.strerror}. Is there room in the temporary folder?"
+    raise LayoutError(cause)
+
+
+def _workbook(
+    sheets: Mapping[str, Rows],
+    choices: Mapping[str, Iterable[str]] | None,
+    text_columns: Iterable[str],
+    prompts: Mapping[str, str] | None,
+) -> bytes:
+    from openpyxl import Workbook
+
     book = Workbook(write_only=True)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)

@@ -123,11 +123,14 @@ def likely_meant(key: str, *, on_element: bool = False) -> str | None:
     word = plain_key(split_heading(key)[0])
     if word in DESCRIPTIVE or len(word) < 3:
         return None
+    letters = set(word)
     near = [
         (distance, known not in ATTRIBUTES, known)
         for known, attribute in _BY_KEY.items()
         if not (on_element and attribute.on_graph)
         and abs(len(known) - len(word)) <= _slips_allowed(known)
+        # A quick test first: each letter that the known name lacks takes a slip.
+        and len(letters.difference(known)) <= _slips_allowed(known)
         and (distance := edit_distance(word, known)) <= _slips_allowed(known)
     ]
     return min(near)[-1] if near else None

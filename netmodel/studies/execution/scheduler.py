@@ -19,7 +19,7 @@ from netmodel.engines.protocol import Outcome, failure
 from netmodel.errors import LayoutError
 from netmodel.studies.execution.resume import Journal
 from netmodel.studies.execution.task import Task, solve
-from netmodel.studies.execution.workers import LocalWorkers, can_start_workers
+from netmodel.studies.execution.workers import DaskWatch, LocalWorkers, can_start_workers
 from netmodel.support.machine import cores
 
 # Workers take about half a second to start, which only this much work in sight repays.
@@ -52,6 +52,7 @@ class Runner:
         self._numbers = itertools.count()
         self._seconds_alone = 0.0
         self._lost = 0
+        self._watch = DaskWatch(executor)
 
     def outcomes(self, tasks: Iterable[Task], count: int) -> Iterator[list[Outcome]]:
         """The outcomes of each of `count` tasks, in order. Only a few are in memory at a time."""
@@ -104,7 +105,8 @@ class Runner:
             is_full = len(waiting) > most_waiting
             if not running and not is_full:
                 return
-            wait(running, _WAIT_SECONDS * is_full, FIRST_COMPLETED)
+            if is_full:
+                self._wait(running)
             ready = [future for future in running if future.done()]
             if not ready and not is_full:
                 return
@@ -119,6 +121,13 @@ class Runner:
                 else:
                     # Not recorded, so that a resumed study tries again.
                     job.outcomes = self._one_at_a_time(job.task)
+
+    def _wait(self, futures: Iterable[Future[list[Outcome]]]) -> None:
+        """Until one is done, or a moment has passed."""
+        if wait(futures, _WAIT_SECONDS, FIRST_COMPLETED).done:
+            self._watch.saw_a_worker()
+        elif self._watch.has_lost_all():
+            raise self._stopped("the Dask cluster has no workers left")
 
     def _finish(self, job: _Job, outcomes: list[Outcome]) -> None:
         job.outcomes = outcomes
@@ -148,6 +157,8 @@ class Runner:
 
     def _result(self, future: Future[list[Outcome]]) -> list[Outcome] | str:
         """The outcomes, or what became of the worker."""
+        while not future.done():
+            self._wait([future])
         try:
             outcomes = future.result()
         except (BrokenExecutor, CancelledError) as error:

@@ -7,12 +7,14 @@ The standard process pool starts each worker by running the user's script again,
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from netmodel.errors import LayoutError, quoted
+from netmodel.support.progress import report_progress
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A file of the user's named pickle.py must not be taken for the library.
@@ -20,6 +22,7 @@ _ENVIRONMENT = _ONE_THREAD | {"PYTHONSAFEPATH": "1"}
 # An idle worker ends after this long, so that a killed study leaves none behind.
 _IDLE_SECONDS = 10
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
+_COUNT_EVERY_SECONDS = 2
 
 
 def can_start_workers() -> bool:
@@ -56,6 +59,37 @@ class LocalWorkers(ThreadPoolExecutor):
         except BrokenProcessPool:
             del self._pools[thread]
             raise RuntimeError("its process ended unexpectedly") from None
+
+
+class DaskWatch:
+    """Dask keeps tasks for ever when no worker is left, in the hope of another."""
+
+    def __init__(self, executor: Executor | None) -> None:
+        client = getattr(executor, "_client", None)
+        self._threads = getattr(client, "nthreads", None)
+        self._counted = time.monotonic()
+        self._last_seen: float | None = None
+        with suppress(Exception):
+            if self._threads and self._threads():
+                self.saw_a_worker()
+
+    def saw_a_worker(self) -> None:
+        self._counted = self._last_seen = time.monotonic()
+
+    def has_lost_all(self) -> bool:
+        """Call it while waiting. A cluster that has had no worker yet may still be starting."""
+        now = time.monotonic()
+        if self._threads is None or now - self._counted < _COUNT_EVERY_SECONDS:
+            return False
+        self._counted = now
+        try:
+            if self._threads():
+                self.saw_a_worker()
+                return False
+        except Exception:
+            return True
+        report_progress("Waiting for a Dask worker", 0.0)
+        return self._last_seen is not None and now - self._last_seen > _WORKER_SECONDS
 
 
 @contextmanager

@@ -3,8 +3,9 @@
 import codecs
 import itertools
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -15,11 +16,15 @@ import numpy as np
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.network.input.source_location import origin_of
+from netmodel.network.input.units import Dimension, flow_period
+from netmodel.network.input.yearly_flows import hours_worked
+from netmodel.network.model import HOURS_A_YEAR
 from netmodel.studies.execution.context import Study, StudyOptions
 from netmodel.studies.execution.resume import writing
 from netmodel.studies.parameter_sweep.result import Axis, Rows, SweepResult, cells_of, header_for
 from netmodel.studies.scenarios.variables import Numbers, Variable, named_pairs
 from netmodel.studies.scenarios.variants import Changes, Scenario, Variants, merged
+from netmodel.support.atomic_write import check_outputs, write_atomically
 
 MOST_AXES, MOST_SCENARIOS = 4, 2_000_000
 _MOST_IN_WORKBOOK = 200_000
@@ -80,13 +85,15 @@ def sweep(
         shift = study.note_shift(drawn, variants)
         samples = variants.valid(merged(*corner) for corner in itertools.product(*extremes))
         method = study.method(variants, samples, count)
-        done = 0
+        done = written = 0
         for outcomes in study.run(variants, _scenarios(varied), count, method, "Sweeping"):
             rows.put(done, outcomes)
-            if write:
-                header = [] if done else [header_for(axes)]
-                write([*header, *cells_of(rows[done : done + len(outcomes)])])
             done += len(outcomes)
+            # An earlier table is worth more than one that holds only failures.
+            if write and (written or not all(outcome.error for outcome in outcomes)):
+                header = [] if written else [header_for(axes)]
+                write([*header, *cells_of(rows[written:done])])
+                written = done
         _judge(rows, axes, study)
         result = SweepResult(axes, rows.certainty, rows.failed, shift, study.warnings, rows)
         return result if write else study.saved(result)
@@ -102,8 +109,11 @@ def _axes(
     for target, typed in pairs:
         try:
             variable = Variable.named(target, variants, [other for other, _ in pairs])
+            typed = list(typed) if isinstance(typed, Iterator) else typed
             values, are_factors = _values(variable, typed)
-            if are_factors:
+            if not are_factors:
+                values = _over_working_hours(variable, typed, values, variants)
+            else:
                 variable, warnings = variable.scalable(variants)
                 study.warn(*warnings)
             for other, _ in varied:
@@ -133,6 +143,26 @@ def _values(variable: Variable, typed: object) -> Numbers:
     count = int((stop - start) / step + Decimal("1e-9")) + 1
     _refuse_too_many(count, None)
     return Numbers([float(f"{start + i * step:.15g}") for i in range(count)], are_factors)
+
+
+def _over_working_hours(
+    variable: Variable, typed: object, values: list[float], variants: Variants
+) -> list[float]:
+    """Tonnes a year are shared among the hours that are worked, as they are in a layout."""
+    if variable.attribute.dimension is not Dimension.FLOW:
+        return values
+    hours = {hours_worked(variants.network, i) for i, _ in variable.members}
+    if hours == {HOURS_A_YEAR}:
+        return values
+    if isinstance(typed, str):
+        typed = re.split(";" if ";" in typed else ":" if ":" in typed else ",", typed)
+    items = typed if isinstance(typed, Iterable) else [typed]
+    are_yearly = {flow_period(item, variable.unit) == HOURS_A_YEAR for item in items}
+    if True not in are_yearly:
+        return values
+    if len(are_yearly) > 1 or len(hours) > 1:
+        raise LayoutError("tonnes a year need one unit and one set of working hours: give t/h")
+    return [value * (HOURS_A_YEAR / min(hours)) for value in values]
 
 
 def _refuse_too_many(count: int, output: Path | None) -> None:
@@ -165,23 +195,23 @@ def _table(path: Path | None) -> Iterator[Callable[[list[list[Any]]], None] | No
     from netmodel.formats.tables import csv_bytes
 
     separator = "\t" if path.suffix.lower() == ".tsv" else ","
-    # Opened without emptying it, so that an earlier table lasts until there are rows for this one.
-    with writing(path):
-        stream = path.open("ab", buffering=0)
-    is_first = True
+    with ExitStack() as exits:
+        stream = None
 
-    def write(rows: list[list[Any]]) -> None:
-        nonlocal is_first
-        content = csv_bytes(rows, separator)
-        with writing(path):
-            if is_first:
-                stream.truncate(0)
-            unwritten = content if is_first else content.removeprefix(codecs.BOM_UTF8)
-            while unwritten:
-                unwritten = unwritten[stream.write(unwritten) :]
-        is_first = False
+        def write(rows: list[list[Any]]) -> None:
+            nonlocal stream
+            unwritten = csv_bytes(rows, separator)
+            with writing(path):
+                if stream is None:
+                    # The first rows replace an earlier table whole or not at all.
+                    write_atomically(path, unwritten)
+                    stream = exits.enter_context(path.open("ab", buffering=0))
+                    return
+                unwritten = unwritten.removeprefix(codecs.BOM_UTF8)
+                while unwritten:
+                    unwritten = unwritten[stream.write(unwritten) :]
 
-    with stream:
+        check_outputs([path])
         yield write
 
 

@@ -1,11 +1,13 @@
 """What all charts share: colours, axes without pyplot, literal text, and saving."""
 
 import io
+import re
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netmodel.errors import LayoutError
+from netmodel.errors import LayoutError, LayoutWarning, quoted
 from netmodel.support.atomic_write import FilePath, write_atomically
 from netmodel.views.text.terminal import printable
 
@@ -19,6 +21,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = PALETTE = (
 )  # fmt: skip
 
 CHART_FORMATS = ("png", "svg", "pdf")
+# matplotlib says this for every letter, each time that it is drawn.
+_ABOUT_LETTERS = r"Glyph (\d+) .* missing|Matplotlib currently does not support"
 
 
 def new_figure(width: float = 7.5, height: float = 4.2) -> "Figure":
@@ -54,9 +58,26 @@ def chart_format(path: FilePath) -> str:
 
 
 def rendered(chart: "Axes | Figure", file_format: str) -> bytes:
+    import matplotlib
+
     figure = chart.figure.figure  # type: ignore[union-attr, unused-ignore]
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=file_format, dpi=150)  # type: ignore[union-attr, unused-ignore]
+    with warnings.catch_warnings(record=True) as issued:
+        warnings.filterwarnings("always", _ABOUT_LETTERS)
+        figure.savefig(buffer, format=file_format, dpi=150)  # type: ignore[union-attr, unused-ignore]
+    missing: set[str] = set()
+    for warning in issued:
+        if found := re.match(_ABOUT_LETTERS, str(warning.message)):
+            missing.update(chr(int(found[1])) if found[1] else "")
+        else:
+            warnings.warn_explicit(
+                warning.message, warning.category, warning.filename, warning.lineno
+            )
+    # Where an SVG keeps its text as text, the viewer finds a font for it.
+    if missing and (file_format != "svg" or matplotlib.rcParams["svg.fonttype"] != "none"):
+        letters = quoted("".join(sorted(missing)), 20)
+        text = f"the chart's font lacks {letters}, which show as boxes"
+        warnings.warn(text, LayoutWarning, stacklevel=3)
     return buffer.getvalue()
 
 

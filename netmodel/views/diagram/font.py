@@ -1,5 +1,6 @@
 """The typeface of diagrams: matplotlib's own DejaVu Sans, so that no installed font is needed."""
 
+import unicodedata
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,21 @@ def _font(bold: bool) -> tuple[dict[int, str], Any]:
 
 def has_glyph(character: str, bold: bool) -> bool:
     return ord(character) in _font(bold)[0]
+
+
+def needs_shaping(text: str) -> bool:
+    """Whether its letters run from right to left, join or stack, unlike letters in a row."""
+    return not text.isascii() and any(
+        unicodedata.bidirectional(c) in ("R", "AL", "AN") or unicodedata.combining(c) for c in text
+    )
+
+
+def is_painted_backwards(text: str) -> bool:
+    """Before 3.11, matplotlib sets every script from left to right."""
+    import matplotlib
+
+    is_right_to_left = any(unicodedata.bidirectional(c) in ("R", "AL") for c in text)
+    return is_right_to_left and matplotlib.__version_info__[:2] < (3, 11)
 
 
 @cache

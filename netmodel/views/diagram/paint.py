@@ -12,7 +12,8 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Transform
 
-from netmodel.views.diagram.font import font_file
+from netmodel.errors import LayoutWarning
+from netmodel.views.diagram.font import font_file, is_painted_backwards
 from netmodel.views.diagram.scene import PAPER, Scene, Shape, Text
 
 _POINTS_PER_INCH = 72
@@ -36,6 +37,13 @@ def painted(scene: Scene, file_format: str) -> bytes:
         _POINTS_PER_INCH * math.sqrt(_MOST_PIXELS / (width * height)),
         _POINTS_PER_INCH * _LONGEST_SIDE_IN_PIXELS / longest,
     )
+    marks = (mark for group in scene.groups for mark in group.marks)
+    if is_painted_backwards("".join(mark.text for mark in marks if isinstance(mark, Text))):
+        warnings.warn(
+            "this matplotlib draws Arabic and Hebrew backwards: save as .svg, or install 3.11",
+            LayoutWarning,
+            stacklevel=4,
+        )
     stream = io.BytesIO()
     with matplotlib.rc_context(), warnings.catch_warnings():
         # The user's own matplotlib style must not reach a diagram.

@@ -12,7 +12,8 @@ _FAMILY = "'DejaVu Sans', Verdana, sans-serif"
 
 def as_svg(scene: Scene, *, outlines: bool) -> str:
     """With `outlines`, letters are drawn as shapes, which look the same in every program and need
-    no font. The text itself then lies unseen on top, to be searched and copied."""
+    no font. The text itself then lies unseen on top, to be searched and copied. Scripts such
+    as Arabic and Hebrew are left for the viewer to set."""
     writer = _Writer(outlines)
     body = "\n".join(map(writer.group, scene.groups))
     glyphs = "".join(
@@ -53,6 +54,7 @@ class _Writer:
 
     def _text(self, text: Text) -> str:
         is_drawn = self.outlines and all(font.has_glyph(c, text.bold) for c in text.text)
+        is_drawn = is_drawn and not font.needs_shaping(text.text)
         style = "".join(
             (
                 ' font-weight="bold"' if text.bold else "",
