@@ -9,7 +9,7 @@
 """
 
 from netmodel.views.charts.analysis import plot_duration, plot_losses, plot_waterfall
-from netmodel.views.charts.fitting import plot_fit
+from netmodel.views.charts.fitting import plot_causes, plot_fit, plot_hours
 from netmodel.views.charts.idlers import plot_idlers
 from netmodel.views.charts.simulation import plot_bunker_levels, plot_tonnage, plot_week
 from netmodel.views.charts.studies import (
@@ -24,9 +24,11 @@ from netmodel.views.charts.studies import (
 __all__ = [
     "plot_band",
     "plot_bunker_levels",
+    "plot_causes",
     "plot_comparison",
     "plot_duration",
     "plot_fit",
+    "plot_hours",
     "plot_idlers",
     "plot_losses",
     "plot_size",

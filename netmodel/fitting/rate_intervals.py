@@ -7,12 +7,14 @@ sample size n/cv²: the number of exponential times whose sum has the same relat
 import math
 from typing import NamedTuple
 
+import numpy as np
 from scipy import special
 
 from netmodel.reliability.confidence_intervals import TAIL
 from netmodel.support.arrays import Floats
 
 _FEWEST_GAPS = 20
+_TOTALS_IN_A_BIN, _MOST_BINS = 5, 100
 
 
 class EffectiveCount(NamedTuple):
@@ -30,6 +32,17 @@ def dispersion(gaps: Floats) -> float:
     ratio = float(gaps.var(ddof=1) / gaps.mean() ** 2)
     # For exponential gaps the ratio's deviation is 2/√n.
     return ratio if ratio > 1 + 3 * 2 / math.sqrt(len(gaps)) else 1.0
+
+
+def dispersion_of_totals(ages: Floats, counts: Floats) -> float:
+    """The same from totals, at `ages` between 0 and 1: the variance over the mean, in bins."""
+    bins = min(len(counts) // _TOTALS_IN_A_BIN, _MOST_BINS)
+    if bins < 4 or not counts.any():
+        return 1.0
+    binned = np.histogram(ages, bins, (0, 1), weights=counts)[0]
+    # A bin's edge may fall either side of a whole row, which adds scatter of its own.
+    ratio = float((binned.var(ddof=1) - counts.mean() ** 2 / 3) / binned.mean())
+    return ratio if ratio > 1 + 3 * math.sqrt(2 / (bins - 1)) else 1.0
 
 
 def count_bounds(count: int, dispersion: float) -> tuple[float, float]:

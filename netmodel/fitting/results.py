@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from functools import cached_property
+from typing import Any, ClassVar, Literal, Protocol
 
-from netmodel.errors import Notice
+from netmodel.errors import LayoutError, Notice, listed
 from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.formats.tables import write_table
-from netmodel.network.input.overrides import with_changes
+from netmodel.network.check import check
+from netmodel.network.input.overrides import overridden, with_changes
 from netmodel.network.input.source_location import Layout
 from netmodel.support.atomic_write import FilePath
-from netmodel.support.frozen_record import Record
+from netmodel.support.frozen_record import Frozen, Record
 from netmodel.support.result_tables import Tabular
 
 _DIGITS = 6
@@ -27,11 +29,93 @@ class LeftOut(Record):
 
 @dataclass(frozen=True)
 class Cause(Record):
-    """A cause, taken as "failure", "idlers", "waiting", "planned" or "knock-on"."""
+    """A cause, how it was taken, and for a stoppage log its hours and stops, over all elements.
+
+    It is taken as "failure", "idlers", "waiting", "planned", "knock-on", "outside", "off-roster",
+    "start-up", "running" or "no-data".
+    """
 
     cause: str
     taken_as: str
     rows: int
+    hours: float | None = None
+    stops: int | None = None
+
+
+@dataclass(frozen=True)
+class Hours(Record):
+    """Where one element's hours went. They add up to the period. `waiting` is for a crew."""
+
+    running: float
+    failed: float
+    waiting: float
+    planned: float
+    starting: float
+    stopped_by_others: float
+    off_roster: float
+    not_covered: float
+
+
+@dataclass(frozen=True)
+class Trend(Record):
+    """Laplace's U, its chance at a steady rate, and λ in each half of the running time."""
+
+    laplace: float
+    chance: float
+    first_half: float
+    second_half: float
+
+
+@dataclass(frozen=True)
+class Compared(Record):
+    """A figure from the records, the fitted model's, and the difference that chance allows."""
+
+    logged: float
+    modelled: float
+    margin: float
+
+    @property
+    def agrees(self) -> bool:
+        return abs(self.logged - self.modelled) <= self.margin
+
+
+@dataclass(frozen=True)
+class LostHours(Record):
+    logged: float
+    modelled: float
+
+
+@dataclass(frozen=True)
+class TonnesTest(Record):
+    """The mean and the standard deviation of the tonnes in `count` days or shifts of `hours`."""
+
+    period: str
+    hours: float
+    count: int
+    mean: Compared
+    spread: Compared | None
+
+
+@dataclass(frozen=True)
+class BackTest(Record):
+    """The share of the period with flow, in the log and in the fitted model.
+
+    A log does not show what bunkers held, so with bunkers `measure` is a working route through
+    them. `certainty` is that of `modelled`. `lost` has the hours without flow, by reason, and
+    `faces` the same share for each of several faces. `agrees` covers these and `tonnes`. Figures
+    are `None` if there could be no test, and a warning says why.
+    """
+
+    logged: float | None
+    modelled: float | None
+    margin: float | None
+    agrees: bool | None
+    measure: str
+    certainty: str | None
+    lost: Mapping[str, LostHours] = field(default_factory=dict)
+    faces: Mapping[str, Compared] = field(default_factory=dict)
+    tonnes: TonnesTest | None = None
+    warnings: tuple[Notice, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -96,6 +180,7 @@ class ElementFit(_Fitted):
     _curves: tuple[Curve, ...] = field(repr=False)
     _dispersion: float = field(repr=False)
     _records: int = field(repr=False)
+    trend: Trend | None = None
 
     @property
     def mtbf(self) -> float | None:
@@ -104,6 +189,17 @@ class ElementFit(_Fitted):
     @property
     def mttr(self) -> float | None:
         return 1 / self.mu if self.mu else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedCause(ElementFit):
+    """A cause that `apply` adds: a delay from outside the layout, or one of an element's own.
+
+    `targets` are the elements that it stops; `"*"` is all of them.
+    """
+
+    targets: tuple[str, ...]
+    from_outside: bool
 
 
 @dataclass(frozen=True)
@@ -145,12 +241,21 @@ class _Fit(Tabular):
     causes: tuple[Cause, ...]
     only_in_log: tuple[str, ...]
     only_in_layout: tuple[str, ...]
-    warnings: tuple[Notice, ...]
-    # What to set on each element.
-    _changes: Mapping[str, Mapping[str, float | str]] = field(repr=False)
+    _warnings: tuple[Notice, ...] = field(repr=False)
+    # What to set on each element: in a layout, and in a table, which can add no causes.
+    _changes: Mapping[str, Mapping[str, float | str | None]] = field(repr=False)
+    _rows: Mapping[str, Mapping[str, float | str | None]] = field(repr=False)
 
-    _TABLES = ("elements", "left_out", "causes")
+    _TABLES: ClassVar[tuple[str, ...]] = ("elements", "left_out", "causes")
     _COLUMNS: ClassVar[tuple[str, ...]]
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return self._warnings
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        return {"format": self.format, **self._plain_fields("warnings")}
 
     def apply(self, layout: AnyLayout) -> Layout:
         """A copy of `layout` with the fitted attributes. Elements with no estimate keep theirs."""
@@ -158,8 +263,13 @@ class _Fit(Tabular):
 
     def write(self, path: FilePath) -> None:
         """Save the fitted attributes as a `.csv`, `.tsv` or `.xlsx` table that `--data` reads."""
-        rows = [[name, *map(values.get, self._COLUMNS)] for name, values in self._changes.items()]
+        rows = [[name, *map(values.get, self._COLUMNS)] for name, values in self._rows.items()]
         write_table(path, [["name", *self._COLUMNS], *rows], sheet="fitted")
+
+
+class _Details(Protocol):
+    def account(self) -> dict[str, Hours]: ...
+    def back_test(self, result: "FitResult") -> BackTest | None: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,10 +278,50 @@ class FitResult(_Fit):
 
     failures: str
     elements: Mapping[str, ElementFit]
+    fitted_causes: Mapping[str, FittedCause]
+    _details: _Details = field(repr=False, compare=False)
 
+    _TABLES = (*_Fit._TABLES, "account", "fitted_causes")
     _COLUMNS = (
         "lambda", "mu", "lambda_low", "lambda_high", "mu_low", "mu_high", "repair_law", "repair_cv",
     )  # fmt: skip
+
+    @cached_property
+    def account(self) -> Mapping[str, Hours]:
+        """Where each element's hours went."""
+        return Frozen(self._details.account())
+
+    @cached_property
+    def backtest(self) -> BackTest | None:
+        """The fitted layout against the log, worked out on first use; `None` with no layout."""
+        return self._details.back_test(self)
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """Those of the back-test included."""
+        return (*self._warnings, *(self.backtest.warnings if self.backtest else ()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        return {"format": self.format, **self._plain_fields("account", "backtest", "warnings")}
+
+    def apply(self, layout: AnyLayout) -> Layout:
+        """A copy of `layout` with the fitted attributes, and with `fitted_causes` added to it."""
+        fitted = super().apply(layout)
+        nodes = {str(node): node for node in fitted}
+        for name, cause in self.fitted_causes.items():
+            targets = cause.targets
+            if targets == ("*",) and "*" not in nodes:
+                network = check(as_layout(layout))
+                targets = tuple(network.index)[: network.carrier_count]
+            if missing := [target for target in targets if target not in nodes]:
+                raise LayoutError(f"no element is named {listed(missing)}", code="no-such-element")
+            node = nodes.get(name, name)
+            data = overridden(fitted.nodes.get(node, {}), attributes_of(cause, self._COLUMNS))
+            fitted.remove_nodes_from([node])
+            fitted.add_nodes_from([(node, {"kind": "cause"} | data)])
+            fitted.add_edges_from((node, nodes[target]) for target in targets)
+        return fitted
 
 
 @dataclass(frozen=True, kw_only=True)

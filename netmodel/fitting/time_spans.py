@@ -28,8 +28,46 @@ class Spans(NamedTuple):
         last = np.searchsorted(self.starts, timestamps, side="right") - 1
         return np.where(last < 0, 0.0, totals[last] - np.maximum(self.ends[last] - timestamps, 0))
 
+    def hours_within(self, starts: Floats, ends: Floats) -> Floats:
+        """How much of the set lies in each of these intervals."""
+        before = self.hours_before(np.concatenate([starts, ends]))
+        return before[len(starts) :] - before[: len(starts)]
+
+    def overlap(self, other: "Spans") -> float:
+        return float(self.hours_within(*other).sum())
+
+    def holds(self, timestamps: Floats, margin: float = 0.0) -> Flags:
+        """Whether each moment lies inside the set, by more than `margin`."""
+        if not len(self.starts):
+            return np.zeros(len(timestamps), bool)
+        last = np.searchsorted(self.starts + margin, timestamps) - 1
+        return np.asarray((last >= 0) & (timestamps < self.ends[last] - margin))
+
+    def only(self, chosen: Flags | Integers) -> "Spans":
+        return Spans(self.starts[chosen], self.ends[chosen])
+
+    def clipped(self, since: float, until: float) -> "Spans":
+        cut = Spans(np.clip(self.starts, since, until), np.clip(self.ends, since, until))
+        return cut.only(cut.ends > cut.starts)
+
+    def without(self, other: "Spans") -> "Spans":
+        if not len(self.starts) or not len(other.starts):
+            return self
+        gaps = Spans(np.r_[-np.inf, other.ends], np.r_[other.starts, np.inf])
+        return intersection([self, gaps])
+
+
+SECOND = 1 / 3600
+# Moments that are this close are one.
+HAIR = SECOND / 100
+# Times that people round, or copy from different clocks, may differ by this much.
+ROUNDING = 361 * SECOND
 
 NEVER = Spans(np.empty(0), np.empty(0))
+
+
+def between(since: float, until: float) -> Spans:
+    return Spans(np.array([since]), np.array([until]))
 
 
 def merged(starts: Floats, ends: Floats) -> Spans:
@@ -46,6 +84,8 @@ def union(sets: Iterable[Spans]) -> Spans:
 
 def intersection(sets: list[Spans]) -> Spans:
     """The moments common to one or more sets."""
+    if not all(len(spans.starts) for spans in sets):
+        return NEVER
     return sets[0] if len(sets) == 1 else _covered(*_together(sets), len(sets))
 
 

@@ -1,5 +1,6 @@
 """One month of stops, written down in the ways that dispatchers keep their books."""
 
+import math
 import random
 from datetime import datetime, timedelta
 
@@ -136,3 +137,23 @@ def test_dates_alone_are_refused(table):
 def test_swapped_times_get_a_warning(table):
     rows = [f"{a.date()},belt,{b:%H:%M},{a:%H:%M}" for a, b in STOPS[::6]]
     assert any("swapped" in own for own in fit(table("date,element,start,end", *rows)).warnings)
+
+
+def test_join_within_replaces_the_rule_for_shift_changes(table):
+    rows = [f"belt,{start},{end}" for start, end in split_at_shifts(6, 5)]
+    log = table("element,start,end", *rows)
+    assert any("change at 06:00, 14:00, 22:00" in warning for warning in fit(log).warnings)
+    assert fit(log, join_within=0).elements["belt"].stops == len(rows) > len(STOPS)
+
+
+@pytest.mark.parametrize("rounding", [1, 5])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_stops_of_a_busy_log_stay_apart(table, seed, rounding):
+    rng, rows = random.Random(seed), []
+    for day in range(60):
+        end = FIRST + timedelta(days=day, hours=6)
+        while end.hour < 10:
+            start = end + rounding * math.ceil(rng.expovariate(rounding / 4)) * MINUTE
+            end = start + rounding * rng.randint(1, 2) * MINUTE
+            rows.append(f"belt,{start},{end}")
+    assert fit(table("element,start,end", *rows)).elements["belt"].stops == len(rows)

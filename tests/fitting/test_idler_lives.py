@@ -156,3 +156,66 @@ def test_a_replacement_at_no_known_position_is_left_out(table):
     result = fit_idlers(table("position,replaced (h)", "1,5", "1,9", "2,7", "n/a,8"), since=0)
     assert result.elements["idlers"].positions == 2
     assert "row 5: no position is named" in result.warnings[0]
+
+
+AGES = [(253, 1), (531, 1), (781, 1), (1008, 1), *[(1095, 0)] * 8, (842, 0), (87, 0)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "marks"),
+    [
+        ("status", ["Suspended", "Failed"]),
+        ("failed", ["0", "1"]),
+        ("censored", ["yes", "no"]),
+        ("Suspended", ["x", ""]),
+        ("Итог", ["в работе", "отказ"]),
+        ("cause", ["censored", "bearing"]),
+    ],
+)
+def test_ages_with_a_mark_agree_with_scipy(table, heading, marks):
+    rows = [f"{days},{marks[failed]}" for days, failed in AGES]
+    found = fit_idlers(table(f"Age (d),{heading}", *rows)).elements["idlers"]
+    days, failed = np.array(AGES).T
+    data = stats.CensoredData.right_censored(24 * days, failed == 0)
+    shape, _, scale = stats.weibull_min.fit(data, floc=0)
+    assert (found.idler_shape, found.scale) == pytest.approx((shape, scale), rel=1e-4)
+    assert (found.failed, found.in_service) == (4, 10)
+
+
+def test_ages_in_groups_and_marks_of_the_site_s_own(table):
+    rows = ["253,A,1", "531,A,1", "781,A,1", "1008,A,1", "1095,B,8", "842,B,1", "87,B,1"]
+    log = table("life (d),status,quantity", *rows)
+    with pytest.raises(LayoutError, match="neither failed nor suspended"):
+        fit_idlers(log)
+    found = fit_idlers(log, failure="A", running="B").elements["idlers"]
+    listed = fit_idlers(table("life (d),failed", *(f"{d},{f}" for d, f in AGES))).elements["idlers"]
+    assert found.idler_life == pytest.approx(listed.idler_life)
+
+
+def test_days_are_calendar_time_and_hours_are_running_time(table):
+    def life(unit, factor, **options):
+        rows = [f"{days * factor},{failed}" for days, failed in AGES]
+        return fit_idlers(table(f"age ({unit}),failed", *rows), **options).elements["idlers"].scale
+
+    half = {"roster": "Mon-Sun 06:00-18:00"}
+    assert life("h", 24, **half) == pytest.approx(life("d", 1))
+    assert life("d", 1, **half) == pytest.approx(life("d", 1) / 2)
+
+
+def test_a_cluster_of_very_short_lives_is_named_and_can_be_left_out(table):
+    random = np.random.default_rng(1)
+    lives = SCALE * random.weibull(2.0, 200)
+
+    def fitted(ages, **options):
+        log = table("age (h)", *(f"{age:.1f}" for age in ages))
+        result = fit_idlers(log, read(EXAMPLES / "district.dot"), **options)
+        return result.elements["main"], [w for w in result.warnings if w.code == "short-lives"]
+
+    clean, none = fitted(lives)
+    spoilt, [warning] = fitted([*lives, *random.uniform(24, 120, 30)])
+    assert (none, spoilt.idler_shape < 0.6 * clean.idler_shape) == ([], True)
+    assert all(words in warning for words in ("30 very short lives", "times as frequent"))
+    mended, none = fitted([*lives, *random.uniform(24, 120, 30)], shortest=warning.split()[-1])
+    assert (none, mended.idler_shape) == ([], pytest.approx(clean.idler_shape, rel=0.01))
+    # Early failures that the law itself has are no cluster.
+    assert fitted(SCALE * random.weibull(0.6, 300))[1] == []

@@ -6,22 +6,7 @@ import pytest
 from scipy import stats
 
 from netmodel import LayoutError, fit
-from tests.support import layout
-
-HEADER = "element,start (h),end (h),cause"
-HUNDRED = {"since": 0, "until": 100}
-
-
-def reasons(result):
-    return {entry.reason: entry.rows for entry in result.left_out}
-
-
-def warned(result, words):
-    return any(words in warning for warning in result.warnings)
-
-
-def chain():
-    return layout("face a b shaft", face={"inflow": 100})
+from tests.fitting.support import HEADER, HUNDRED, chain, reasons, warned
 
 
 def test_split_repeated_and_overlapping_rows_are_one_stop(table):
@@ -218,3 +203,22 @@ def test_a_total_is_no_element(table):
 def test_logs_that_give_no_rates(table, row, options, message):
     with pytest.raises(LayoutError, match=message):
         fit(table("element,start,duration (h)", row), **options)
+
+
+def test_one_bad_cell_does_not_cost_a_row_that_has_another_way_to_tell(table):
+    rows = ["a,10,12,#VALUE!,", "a,20,#REF!,3,", "a,40,41,1,39"]
+    result = fit(table("element,start (h),end,duration (h),repair start", *rows), **HUNDRED)
+    assert (result.elements["a"].repair_hours, reasons(result)) == (6, {})
+    assert all(warned(result, f"row {number}: the") for number in (2, 3, 4))
+
+
+def test_rows_of_seconds_get_a_hint_and_shortest_judges_whole_stops(table):
+    rows = [f"a,{10 * i},{10 * i + 1}," for i in range(9)]
+    log = table(HEADER, *rows, "a,1,1.001,", "a,5,5.001,", "a,15,15.001,")
+    assert warned(fit(log, **HUNDRED), "2 of 11 stops last under 10 s")
+    result = fit(log, shortest="10s", **HUNDRED)
+    assert (result.elements["a"].stops, result.elements["a"].repair_hours) == (
+        9,
+        pytest.approx(9.001),
+    )
+    assert reasons(result)["shorter than --shortest"] == 2

@@ -4,14 +4,8 @@ import pytest
 
 from netmodel import LayoutError, fit
 from netmodel.network.check import check
+from tests.fitting.support import HEADER, HUNDRED, fork, warned
 from tests.support import layout
-
-HEADER = "element,start (h),end (h),cause"
-HUNDRED = {"since": 0, "until": 100}
-
-
-def fork():
-    return layout("f a t out, g t", f={"inflow": 1}, g={"inflow": 1})
 
 
 def running(log, mine, **options):
@@ -22,12 +16,13 @@ def running(log, mine, **options):
 @pytest.mark.parametrize(
     ("failures", "hours"),
     [
-        ("independent", {"f": 99, "a": 98, "g": 96, "t": 92}),
-        ("line", {"f": 97, "a": 97, "g": 96, "t": 92}),
+        ("independent", {"f": 99, "a": 82, "g": 96, "t": 92}),
+        ("line", {"f": 81, "a": 81, "g": 96, "t": 92}),
         ("interlocked", {"f": 73, "a": 73, "g": 88, "t": 91}),
     ],
 )
 def test_each_assumption_by_hand(table, failures, hours):
+    """Nothing in the layout explains the 16 h with no coal, so they are one more mode of `a`."""
     rows = ["f,1,2,", "a,10,12,", "g,11,15,", "t,20,28,planned", "a,40,56,no coal"]
     assert running(table(HEADER, *rows), fork(), failures=failures) == hours
 
@@ -107,3 +102,50 @@ def test_an_assumption_needs_a_layout(table):
 def test_no_running_time_is_refused(table):
     with pytest.raises(LayoutError, match="'a' fails, but has no running time"):
         fit(table(HEADER, "a,1,90,"), operating_hours=4000, **HUNDRED)
+
+
+def test_a_shutdown_is_no_repair_time(table):
+    """However the stop across it was written down."""
+    for stop in (["g,39,61,"], ["g,39,40,", "g,60,61,"], ["g,39,50,", "g,50,61,"]):
+        g = fit(table(HEADER, "*,40,60,weekend", *stop, "g,45,46,"), **HUNDRED).elements["g"]
+        assert (g.stops, g.repair_hours, g.running_hours) == (1, 2, 78)
+
+
+def test_repairs_stand_still_off_roster_only_if_none_ends_then(table):
+    days = {"since": 0, "until": 240, "roster": "Mon-Sun 06:00-22:00"}
+    by_day = [f"g,{24 * day + 10},{24 * day + 11}," for day in range(9)]
+    waiting = fit(table(HEADER, *by_day, "g,21,31,"), **days)
+    going_on = fit(
+        table(HEADER, *by_day, "g,21,31,", "g,45.5,47,", "g,69.5,71,", "g,93.5,95,"), **days
+    )
+    assert (waiting.elements["g"].repair_hours, going_on.elements["g"].repair_hours) == (11, 23.5)
+    assert (warned(waiting, "stand still"), warned(going_on, "stand still")) == (True, False)
+
+
+def test_a_roster_falls_on_the_log_s_own_weekdays(table):
+    # From a Friday to a Monday.
+    period = {"since": "2025-03-07", "until": "2025-03-10"}
+    log = table("element,start,end", "g,2025-03-07 10:00,11:00", "g,2025-03-09 10:00,11:00")
+    mine = fork()
+    mine.nodes["g"]["roster"] = "Mon-Fri 06:00-22:00; Sat 22:00-02:00"
+    result = fit(log, mine, **period)
+    assert (result.elements["g"].lambda_, result.elements["t"].running_hours) == (1 / 35, 96)
+    with pytest.raises(LayoutError, match="twice"):
+        fit(log, mine, operating_hours=6000, **period)
+
+
+def test_running_rows_outrank_the_roster(table):
+    log = table(HEADER, "g,6,10,running", "g,10,11,", "g,11,20,running")
+    hours = fit(log, roster="Mon-Fri 06:00-14:00", since=0, until=48).account["g"]
+    assert (hours.running, hours.not_covered, hours.off_roster) == (13, 8, 26)
+
+
+def test_start_ups_come_from_the_log_or_else_from_the_layout(table):
+    mine = layout("f a t out", f={"inflow": 1, "startup_time": 0.5}, a={"startup_time": 0.25})
+    stops = ["t,10,12,", "f,50,51,"]
+    starts = ["a,12,12.25,start-up", "f,12.25,12.75,start-up", "f,51,51.5,start-up"]
+    for rows in (stops, stops + starts):
+        result = fit(table(HEADER, *rows), mine, **HUNDRED)
+        f = result.elements["f"]
+        assert (f.stops, f.repair_hours, f.running_hours) == (1, 1, 95.75)
+        assert (result.account["f"].starting, result.account["a"].starting) == (1, 0.25)

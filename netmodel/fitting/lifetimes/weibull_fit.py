@@ -87,9 +87,28 @@ def _log_mean_over_scale(log_shape: float) -> float:
     return math.lgamma(1 + math.exp(-log_shape))
 
 
-def fit_weibull(lives: Lives) -> Weibull | None:
-    """`None` if the lives are too few, or too much alike, to give a shape."""
+def mean_of(scale: float, shape: float) -> float:
+    return scale * math.gamma(1 + 1 / shape)
+
+
+def point_estimate(lives: Lives) -> tuple[float, float] | None:
+    """The scale and the shape; `None` if the lives are too few, or too much alike, to give one."""
     if lives.failed.sum() < FEWEST_FAILURES or not lives.watched.any():
+        return None
+    likelihood = _Likelihood(lives)
+
+    def best_scale(log_shape: float) -> tuple[float, float]:
+        return _peak(lambda x: likelihood(x, log_shape), (-_REACH, _REACH))
+
+    log_shape, _ = _peak(lambda k: best_scale(k)[1], _LOG_SHAPES)
+    if min(abs(log_shape - limit) for limit in _LOG_SHAPES) < 0.01:
+        return None
+    return likelihood.unit * math.exp(best_scale(log_shape)[0]), math.exp(log_shape)
+
+
+def fit_weibull(lives: Lives) -> Weibull | None:
+    """The same, with intervals."""
+    if not (found := point_estimate(lives)):
         return None
     likelihood = _Likelihood(lives)
 
@@ -102,10 +121,8 @@ def fit_weibull(lives: Lives) -> Weibull | None:
     def by_mean(log_mean: float) -> float:
         return _peak(lambda k: likelihood(log_mean - _log_mean_over_scale(k), k), _LOG_SHAPES)[1]
 
-    log_shape, best = _peak(by_shape, _LOG_SHAPES)
-    if min(abs(log_shape - limit) for limit in _LOG_SHAPES) < 0.01:
-        return None
-    log_scale = _peak(lambda x: likelihood(x, log_shape), (-_REACH, _REACH))[0]
+    log_scale, log_shape = math.log(found[0] / likelihood.unit), math.log(found[1])
+    best = likelihood(log_scale, log_shape)
     step = 2 / math.sqrt(lives.failed.sum())
 
     def estimate(

@@ -1,13 +1,14 @@
 """What reading any kind of site record involves: its table, its names and its period."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from netmodel.errors import LayoutError, Notice, listed
-from netmodel.fitting.reading.headings import Columns, Roles, find_roles
+from netmodel.errors import LayoutError, listed, reworded
+from netmodel.fitting.reading.columns import Columns, coded
+from netmodel.fitting.reading.forms import Form, table_of
 from netmodel.fitting.reading.name_matching import NAMELESS, UNKNOWN, ElementNames
 from netmodel.fitting.reading.rejected_rows import RowAccount
 from netmodel.fitting.reading.timestamps import Moment, TimeLine
@@ -15,24 +16,16 @@ from netmodel.fitting.time_spans import Integers
 from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.formats.source import Source
 from netmodel.formats.tables import cell_text
-from netmodel.formats.tables.reading import table_in
 from netmodel.network.check import check
-from netmodel.network.input.attributes import ATTRIBUTES, plain_key
+from netmodel.network.check_operation import roster_from
+from netmodel.network.input.attributes import ATTRIBUTES, Attribute, plain_key
+from netmodel.network.input.units import Dimension
 from netmodel.network.model import HOURS_A_YEAR, Network
+from netmodel.network.roster import Roster
 from netmodel.reliability.confidence_intervals import CONFIDENCE
 from netmodel.support.arrays import Floats
 
 _NOTE = re.compile(r"[#\s]*(since|until|operating.hours)\s*[:=,;\s]\s*(\S.*)", re.IGNORECASE)
-
-
-class Form(NamedTuple):
-    """A kind of record."""
-
-    roles: Roles
-    # The roles that hold moments. The first that is filled shows how they are all written.
-    timestamps: Sequence[str]
-    is_enough: Callable[[Iterable[str]], bool]
-    wanted: str
 
 
 class Reading(NamedTuple):
@@ -41,7 +34,11 @@ class Reading(NamedTuple):
     since: Moment | None
     until: Moment | None
     dates: str | None
-    operating_hours: float | str | None
+    operating_hours: float | str | None = None
+    # The element of every row, in a table that names none.
+    element: str | None = None
+    # That of every element, where there is no layout.
+    roster: str | None = None
 
 
 class Period(NamedTuple):
@@ -59,15 +56,16 @@ class Sheet:
     def __init__(
         self, source: Source, form: Form, reading: Reading, network: Network | None
     ) -> None:
-        self.table = table_in(
-            source, lambda header: form.is_enough(find_roles(header, form.roles)), form.wanted
-        )
+        self.table = table_of(source, form)
+        if source.columns:
+            source.columns.refuse_unused()
         if not self.table.rows:
             raise LayoutError("the table has a header but no rows")
-        self.columns = Columns(self.table, form.roles)
+        self.element_names = ElementNames(list(network.index) if network else None)
+        self.element = reading.element
+        self.columns = Columns(self.table, form, self.element_names, bool(self.element))
         self.row_account = RowAccount(self.columns)
         self.time_line = TimeLine(self.columns, form.timestamps, reading.dates)
-        self.element_names = ElementNames(list(network.index) if network else None)
         notes = self._notes()
         self.since = self._bound("since", reading.since, notes)
         self.until = self._bound("until", reading.until, notes)
@@ -79,24 +77,37 @@ class Sheet:
             )
         except LayoutError as error:
             raise LayoutError(f"operating_hours: {error}") from None
+        self._roster = None if network else _roster(reading.roster)
+        has_roster = self._roster or (network and any(e.roster for e in network.elements))
+        if has_roster and self.working_share < 1:
+            raise LayoutError("a roster and operating_hours would take the same hours off twice")
 
     @property
     def working_share(self) -> float:
         return min(self.operating_hours / HOURS_A_YEAR, 1.0)
 
+    def rosters(self, network: Network | None) -> list[Roster | None]:
+        """By element."""
+        if network:
+            return [element.roster for element in network.elements]
+        return [self._roster] * len(self.element_names.names)
+
     def warn(self, warning: str) -> None:
         separator = ", " if warning.startswith("row ") else ": "
-        self.table.warnings.append(Notice(f"{self.table.file}{separator}{warning}", "records"))
+        self.table.warnings.append(reworded(warning, f"{self.table.file}{separator}{warning}"))
 
     def owners(self, default: str = "") -> Integers:
         """Each row's element. Rows with no name, or with one the layout lacks, are left out."""
-        names = [cell_text(cell) or default for cell in self.columns.cells("element")]
+        cells = self.columns.cells("element")
+        codes, distinct = coded(cells)
+        return self.owners_of(codes, [cell_text(cell) or default for cell in distinct])
+
+    def owners_of(self, codes: Integers, names: list[str]) -> Integers:
+        """The same, for rows whose names are `names[code]`."""
         # A row that is out already, such as a total, names nothing.
-        names = [
-            name * is_kept
-            for name, is_kept in zip(names, self.row_account.kept.tolist(), strict=True)
-        ]
-        owners = self.element_names.owners(names, self.warn)
+        is_named = np.bincount(codes, self.row_account.kept, len(names)) > 0
+        names = [name if is_named[code] else "" for code, name in enumerate(names)]
+        owners = self.element_names.owners(names, self.warn)[codes]
         self.row_account.fault(owners == NAMELESS, "no element is named")
         self.row_account.leave_out(owners == UNKNOWN, "not in the layout")
         return owners
@@ -132,7 +143,7 @@ class Sheet:
             "until": self.time_line.shown(period.until),
             "hours": period.hours,
             "operating_hours": self.operating_hours,
-            "rows": len(self.table.rows),
+            "rows": len(self.row_account.kept),
             "left_out": tuple(self.row_account.left_out),
             "only_in_log": tuple(self.element_names.strangers),
         }
@@ -147,8 +158,22 @@ class Sheet:
         return {plain_key(note[1]): note[2] for line in lines if (note := _NOTE.fullmatch(line))}
 
 
+def _roster(text: str | None) -> Roster | None:
+    try:
+        return None if text is None else roster_from(text)
+    except LayoutError as error:
+        raise LayoutError(f"--roster: {error}") from None
+
+
 def several(given: str | Iterable[str]) -> list[str]:
     return [given] if isinstance(given, str) else [str(item) for item in given]
+
+
+def time_option(name: str, value: float | str | None) -> float | None:
+    try:
+        return None if value is None else float(Attribute(name, "", Dimension.TIME).parse(value))
+    except LayoutError as error:
+        raise LayoutError(f"--{name}: {error}") from None
 
 
 def network_of(layout: AnyLayout | None, **settings: object) -> Network | None:

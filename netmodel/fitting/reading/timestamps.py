@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netmodel.errors import LayoutError, quoted
+from netmodel.fitting.reading.columns import Columns
+from netmodel.fitting.reading.contents import is_blank
 from netmodel.fitting.reading.dates import (
     ORDERS,
     Clock,
@@ -20,10 +22,8 @@ from netmodel.fitting.reading.dates import (
     split_timestamp,
     with_colon,
 )
-from netmodel.fitting.reading.headings import Columns
 from netmodel.fitting.time_spans import Flags
 from netmodel.formats.tables import Cell, Conventions, cell_text
-from netmodel.formats.tables.conventions import DASHES
 from netmodel.network.input.units import Dimension, is_unit, to_number
 from netmodel.support.arrays import Floats
 
@@ -37,11 +37,6 @@ _UNIX_SERIAL = 25_569
 _MOST_HOURS = 1e8
 _NUMBER = re.compile(r"(?!(?:19|20)\d{6}(?:\d{4}|\d{6})?$)-?[\d ,']*\d(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _WITH_UNIT = re.compile(r"\d+(?:[.,]\d+)? ?([^\W\d]+)")
-_NOT_YET = DASHES | {
-    "open", "ongoing", "in progress", "in service", "unknown", "?", "n/a", "#n/a", "na", "nan",
-    "nat", "null", "none", "продолжается", "в работе", "неизвестно", "триває", "в роботі",
-    "невідомо",
-}  # fmt: skip
 
 
 class Stamps(NamedTuple):
@@ -65,10 +60,6 @@ def after(starts: Floats, lengths: Floats) -> Floats:
     return _to_millisecond(starts + lengths)
 
 
-def is_blank(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and cell.casefold() in _NOT_YET)
-
-
 class TimeLine:
     """Reads the `roles` of a table, which hold dates or else times counted from some zero."""
 
@@ -82,8 +73,8 @@ class TimeLine:
         samples = {role: _sample(column) for role, column in cells.items()}
         numeric = [role for role in cells if any(map(_is_number, samples[role]))]
         self._conventions = Conventions(columns.table, map(columns.index, numeric))
-        self._leader = next((role for role in cells if samples[role]), next(iter(cells)))
-        self.has_dates = self._holds_dates(samples[self._leader])
+        self._leader = next((role for role in cells if samples[role]), next(iter(cells), ""))
+        self.has_dates = bool(cells) and self._holds_dates(samples[self._leader])
         if not self.has_dates:
             self._stamps = {role: self._counted(role, cells[role]) for role in cells}
             return
@@ -116,6 +107,16 @@ class TimeLine:
         if stamp.is_unreadable[0] or math.isnan(stamp.days[0]):
             raise LayoutError(f"--{name}: {quoted(value)} is not a date such as 2025-01-31")
         return float(stamp.hours[0]) + 24 * (name == "until" and clock is None)
+
+    @property
+    def order(self) -> str | None:
+        """That of day, month and year, if the table or the user has settled it."""
+        return self._order if self.has_dates and self._knows_order else None
+
+    @property
+    def monday(self) -> float:
+        """A Monday at 00:00, from which rosters count. Counted time is taken to start on one."""
+        return 24.0 * (-date.fromordinal(_EXCEL_EPOCH).weekday() % 7) if self.has_dates else 0.0
 
     def shown(self, hours: float) -> str:
         if not self.has_dates:

@@ -1,16 +1,15 @@
 """Classifying stops by cause. A stop is a failure unless its cause plainly says otherwise."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import IntEnum
 
 import numpy as np
 
 from netmodel.errors import quoted
+from netmodel.fitting.reading.contents import plain_words
 from netmodel.fitting.reading.name_matching import ElementNames, look
-from netmodel.fitting.results import Cause
-from netmodel.fitting.time_spans import Flags, Integers
+from netmodel.fitting.time_spans import Integers
 from netmodel.network.input.spelling import did_you_mean
 
 
@@ -20,6 +19,12 @@ class Kind(IntEnum):
     WAITING = 2
     PLANNED = 3
     KNOCK_ON = 4
+    OUTSIDE = 5
+    OFF_ROSTER = 6
+    START_UP = 7
+    RUNNING = 8
+    NO_DATA = 9
+    IGNORE = 10
 
     @property
     def label(self) -> str:
@@ -27,8 +32,8 @@ class Kind(IntEnum):
 
 
 _KNOCK_ON = re.compile(
-    r"^(?:blocked|interlock(?:ed)?|upstream|downstream|external|induced|secondary"
-    r"|consequential|блокировка|блокування)$"
+    r"^(?:blocked|interlock(?:ed)?|upstream|downstream|induced|secondary|consequential"
+    r"|idle|stand.?by|(?:в )?резерв[еі]?|блокировка|блокування)$"
     r"|\b(?:up|down)stream (?:belt|conveyor|stop|fail|fault|trip|equipment)"
     r"|\b(?:by|from|blocked|stopped) (?:up|down)stream\b|\b(?:an)?other (?:belt|conveyor|element)"
     r"|knock.?on|\bstarved\b|\bsequence stop|\bno (?:coal|ore|feed|material)\b"
@@ -38,6 +43,20 @@ _KNOCK_ON = re.compile(
     r"|\b(?:нет|отсутствие|немає|відсутність) (?:угля|груза|руды|вугілля|вантажу|руди)"
     r"|\bбункер (?:полон|заполнен|пуст|повний|заповнен|порожній)"
 )
+BUNKER = re.compile(r"\b(?:bunker|bin\b|silo|бункер)")
+_OUTSIDE = re.compile(
+    r"^(?:external|outside|weather|blasting|внешн\w+|зовнішн\w+)$"
+    r"|\b(?:external|outside) (?:delay|cause|stop|event|factor|reason)"
+    r"|\b(?:power (?:cut|outage)|grid (?:outage|loss|fail)|bad weather|stockpile full)"
+    r"|\bno (?:power|trucks?|trains?|wagons?|demand)\b|\b(?:внешн|зовнішн)\w+ (?:причин|прост)"
+    r"|\b(?:нет|отсутствие|отключение|немає|відсутність|відключення) "
+    r"(?:электроэнерг|електроенерг|порожняк|вагон)"
+)
+_OFF_ROSTER = re.compile(
+    r"^(?:off.?(?:roster|shift)|unrostered|not rostered|no shift|нерабочее время|неробочий час)$"
+)
+_START_UP = re.compile(r"^(?:start.?up|starting(?: up)?|запуск)$")
+_NO_DATA = re.compile(r"^(?:no data|not logged|нет данных|немає даних)$")
 _WAITING = re.compile(
     r"\b(?:wait\w*|awaiting)(?: for| on)?(?: an?| the)? (?:repair|crew|fitter|mechanic|electrician"
     r"|maintenance)|\b(?:ожидание|очікування) (?:ремонт|бригад|слесар|слюсар|электр|електр)"
@@ -47,7 +66,8 @@ _UNPLANNED = re.compile(
     r"|\b(?:breakdown|corrective|emergency|аварийн|аварійн)"
 )
 _PLANNED = re.compile(
-    r"^(?:maintenance|inspection|shutdown|pm|holiday|weekend|day off|то.?\d?|план|выходной|вихідний"
+    r"^(?:maintenance|inspection|shutdown|pm|day off|то.?\d?|план|выходной|вихідний"
+    r"|(?:public |bank )?holidays?|weekend|sunday|christmas|easter|new year|праздник|свято"
     r"|осмотр|огляд|lunch|meal break|обед|обід)$|\b(?:по графику|за графіком)"
     r"|\b(?:planned|scheduled|preventa?t?ive|routine|shift change|maintenance shift)"
     r"|\b(?:планов|ппр\b|профилакт|профілакт|регламентн|пересмен|перезмін|ремонтная смена"
@@ -55,6 +75,9 @@ _PLANNED = re.compile(
 )
 _IDLERS = re.compile(r"\b(?:idler|roller|ролик)")
 _IN_TURN = (
+    (_NO_DATA, Kind.NO_DATA),
+    (_OFF_ROSTER, Kind.OFF_ROSTER),
+    (_OUTSIDE, Kind.OUTSIDE),
     (_KNOCK_ON, Kind.KNOCK_ON),
     (_WAITING, Kind.WAITING),
     (_UNPLANNED, None),
@@ -69,6 +92,18 @@ _BLAME = re.compile(
 )
 
 
+# These say that an element stood, and not why.
+_VAGUE = re.compile(
+    r"down|stop(?:ped|page)?|off|fail(?:ed|ure)|fault|breakdown|unplanned|other|unknown"
+    r"|простой|отказ|остановка|авария|прочее|простій|відмова|зупинка|аварія|інше"
+)
+_LONGEST_NAME = 60
+_NOBODY, _SEVERAL = -10, -11
+
+# A row's words on its cause, which may stand in several columns.
+Words = tuple[str, ...]
+
+
 class Causes:
     """Sorts causes into kinds. The user's `rules`, which may hold `*`, outrank the usual words."""
 
@@ -79,54 +114,55 @@ class Causes:
             for rule in given
         ]
 
-    def kinds(
-        self, causes: list[tuple[str, ...]], owners: Integers, element_names: ElementNames
-    ) -> Integers:
-        rows = list(zip(causes, owners.tolist(), strict=True))
-        usual = {cause: self._usual(cause, element_names) for cause in set(causes)}
-        kind_of = {}
-        for cause, owner in set(rows):
-            kind, blamed = usual[cause]
-            kind_of[cause, owner] = int(Kind.KNOCK_ON if blamed - {owner} else kind)
-        return np.array([kind_of[row] for row in rows], np.intp)
+    def ruled(self, cause: Words) -> Kind | None:
+        """The kind that the user gave this cause, if any."""
+        looks = [look(text) for text in cause] if self._rules else []
+        return next((k for k, _, words in self._rules if any(map(words.fullmatch, looks))), None)
 
-    def warn_of_idle_rules(
-        self, causes: list[tuple[str, ...]], warn: Callable[[str], None]
-    ) -> None:
-        texts = {text for cause in set(causes) for text in cause} if self._rules else set()
+    def kinds(
+        self, codes: Integers, causes: Sequence[Words], owners: Integers, names: ElementNames
+    ) -> Integers:
+        """The kind of each row, whose cause is `causes[code]`."""
+        strangers = set(map(look, names.strangers))
+        usual = [self._usual(cause, names, strangers) for cause in causes]
+        kinds = np.array([kind for kind, _ in usual], np.intp)[codes]
+        blamed = np.array([culprit for _, culprit in usual], np.intp)[codes]
+        kinds[(blamed != _NOBODY) & (blamed != owners)] = Kind.KNOCK_ON
+        return kinds
+
+    def warn_of_idle_rules(self, causes: Iterable[Words], warn: Callable[[str], None]) -> None:
+        texts = {text for cause in causes for text in cause} if self._rules else set()
         for kind, rule, pattern in self._rules:
             if not any(pattern.fullmatch(look(text)) for text in texts):
                 hint = did_you_mean(rule, sorted(texts)[:1000])
                 warn(f"--{kind.label} {quoted(rule)} matches no cause{hint}")
 
-    def _usual(self, cause: tuple[str, ...], element_names: ElementNames) -> tuple[Kind, set[int]]:
-        """The kind, and the elements that the cause blames."""
-        texts = [
-            " ".join(text.replace("_", " ").casefold().split())[:300].rstrip(".") for text in cause
-        ]
-        for kind, _, pattern in self._rules:
-            if any(pattern.fullmatch(look(text)) for text in cause):
-                return kind, set()
+    def _usual(self, cause: Words, names: ElementNames, strangers: set[str]) -> tuple[Kind, int]:
+        """The kind, and the element that the cause blames."""
+        if (ruled := self.ruled(cause)) is not None:
+            return ruled, _NOBODY
+        texts = [plain_words(text) for text in cause if text]
+        # Beside other words, it may only tell when a fault was found.
+        if _START_UP.search(plain_words(name_of(cause))):
+            return Kind.START_UP, _NOBODY
         stated = next((k for words, k in _IN_TURN if any(map(words.search, texts))), None)
         if stated is not None:
-            return stated, set()
+            return stated, _NOBODY
         named = (found[1] for text in cause if (found := _BLAME.fullmatch(text[:300])))
         # A bare number is a code for the cause, even where belts are numbered too.
-        blamed = {
-            element_names.find(name) for name in named if not (name.isdigit() and name in cause)
-        }
+        suspects = [name for name in named if not (name.isdigit() and name in cause)]
+        if any(look(name) in strangers and name not in cause for name in suspects):
+            return Kind.OUTSIDE, _NOBODY
+        blamed = {i for name in suspects if (i := names.find(name)) >= 0}
         kind = Kind.IDLERS if any(map(_IDLERS.search, texts)) else Kind.FAILURE
-        return kind, {i for i in blamed if i >= 0}
+        return kind, _SEVERAL if len(blamed) > 1 else next(iter(blamed), _NOBODY)
 
 
-def tally(causes: list[tuple[str, ...]], kinds: Integers, rows: Flags) -> tuple[Cause, ...]:
-    """How each cause was taken, the commonest first."""
-    counts = Counter(
-        (cause, kind)
-        for cause, kind, is_wanted in zip(causes, kinds.tolist(), rows.tolist(), strict=True)
-        if is_wanted and cause
-    )
-    return tuple(
-        Cause(" / ".join(filter(None, cause)), Kind(kind).label, count)
-        for (cause, kind), count in counts.most_common()
-    )
+def label_of(cause: Words) -> str:
+    return " / ".join(filter(None, cause))
+
+
+def name_of(cause: Words) -> str:
+    """The words that tell why; empty if there are none."""
+    telling = [text for text in cause if text and not _VAGUE.fullmatch(plain_words(text))]
+    return " / ".join(" ".join(text.split()) for text in telling)[:_LONGEST_NAME].strip()

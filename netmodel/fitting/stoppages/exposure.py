@@ -1,126 +1,218 @@
 """The running time: the hours in which the layout's `failures` assumption lets an element fail."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from netmodel.errors import LayoutError, quoted
 from netmodel.fitting.reading.sheet import Period
-from netmodel.fitting.stoppages.merge_stops import History
-from netmodel.fitting.time_spans import NEVER, Spans, intersection, merged, union
+from netmodel.fitting.stoppages import calendars
+from netmodel.fitting.stoppages.histories import History
+from netmodel.fitting.stoppages.routes import Routes
+from netmodel.fitting.time_spans import HAIR, NEVER, Spans, intersection, union
 from netmodel.network.model import Element, Network
-
-_MOST_PLANNED_STOPS = 2_000_000
+from netmodel.support.arrays import Floats
 
 
 class Exposure(NamedTuple):
-    """The running hours of elements that stop together. Bunkers may leave a range."""
+    """One element's running hours. Bunkers may leave a range."""
 
+    # The elements that stop together with it.
     members: tuple[int, ...]
     least: float
     most: float
     # When the log shows that they stood, whatever the bunkers held.
     standing: Spans
+    # The same, with the time that the log does not cover.
+    paused: Spans
+    period: Period
+    # Hours that the log does not place: idle by operating_hours, planned by the layout's calendar,
+    # and missing from the running time that a log of totals states.
+    idle: float = 0.0
+    planned: float = 0.0
+    uncovered: float = 0.0
+
+    @property
+    def span(self) -> float:
+        return self.period.hours - self.paused.hours
+
+    def ages(self, timestamps: Floats) -> Floats:
+        """The running time until each moment, but for the hours that the log does not place."""
+        return timestamps - self.period.since - self.paused.hours_before(timestamps)
+
+
+class Mine(NamedTuple):
+    """All that is known of the period. `routes` is `None` if there is no layout."""
+
+    histories: list[History]
+    routes: Routes | None
+    period: Period
+    working_share: float
+    # The running hours that a log of totals states.
+    stated: Mapping[int, float]
+
+    @property
+    def network(self) -> Network | None:
+        return self.routes.network if self.routes else None
+
+    @property
+    def rest(self) -> float:
+        """The hours in which the mine did not work, by its operating_hours."""
+        return self.period.hours * (1 - self.working_share)
+
+    @property
+    def has_calendar(self) -> bool:
+        """If not, the layout counts planned stops among its idle hours."""
+        return bool(self.network and any(e.maintenance for e in self.network.elements))
+
+    def calendar(self) -> list[Spans]:
+        """The planned stops that the layout has and the log lacks."""
+        if not self.network:
+            return [NEVER] * len(self.histories)
+        return [
+            calendars.maintenance(element, self.period) if lacks_planned_rows(element, h) else NEVER
+            for element, h in zip(self.network.elements, self.histories, strict=True)
+        ]
 
 
 def groups_of(network: Network | None, count: int) -> Sequence[tuple[int, ...]]:
     return network.stop_groups if network else [(i,) for i in range(count)]
 
 
-def exposures(
-    network: Network | None, histories: list[History], period: Period, working_share: float
-) -> list[Exposure]:
-    groups = groups_of(network, len(histories))
-    planned = [history.planned for history in histories]
-    stopped = [union([history.failed, history.planned]) for history in histories]
-    calendar = _with_calendars(network, planned, period)
-    has_calendar = network and any(element.maintenance for element in network.elements)
-    is_interlocked = network is not None and network.failures == "interlocked"
-    # Only interlocks pause the clock of an element that another has stopped.
-    knocked_on = [
-        union(histories[i].knocked_on for i in group) if is_interlocked else NEVER
-        for group in groups
-    ]
+def lacks_planned_rows(element: Element, history: History) -> bool:
+    return bool(element.maintenance) and not len(history.planned.starts) and not history.has_states
+
+
+def needs_start_ups(mine: Mine) -> bool:
+    """Whether the layout has start-up times of which the log shows nothing."""
+    return bool(mine.network and any(e.startup_time for e in mine.network.elements)) and not any(
+        len(history.starting.starts) or history.has_states for history in mine.histories
+    )
+
+
+def with_start_ups(mine: Mine) -> Mine:
+    """With the start-ups that the layout's `startup_time` puts after each stop."""
+    assert mine.routes
+    down = [union([h.failed, h.resting, h.delayed]) for h in mine.histories]
+    starting = mine.routes.starting(mine.routes.with_causes(down))
+    histories = [h._replace(starting=s) for h, s in zip(mine.histories, starting, strict=False)]
+    return mine._replace(histories=[*histories, *mine.histories[len(starting) :]])
+
+
+def exposures(mine: Mine) -> list[Exposure]:
+    histories, routes, network = mine.histories, mine.routes, mine.network
+    failures = network.failures if network else "independent"
+    count = routes.count if routes else len(histories)
+    groups = [group for group in groups_of(network, count) if group[0] < count]
+    is_interlocked = failures == "interlocked"
 
     def standing(down: list[Spans], bunkers_help: bool) -> list[Spans]:
-        by_group = [union(down[i] for i in group) for group in groups]
-        if network and is_interlocked:
-            return _off_route(network, by_group, period, bunkers_help)
-        return by_group
+        """By group."""
+        if routes and is_interlocked:
+            cut = routes.cut_off(routes.with_causes(down), bunkers_help=bunkers_help)
+            return [cut[group[0]] for group in groups]
+        down = routes.with_causes(down, shared=False) if routes else down
+        return [union(down[i] for i in group) for group in groups]
 
-    def running(bunkers_help: bool) -> tuple[list[float], list[Spans]]:
-        stood = [*map(union, zip(standing(stopped, bunkers_help), knocked_on, strict=True))]
-        logged = np.array([spans.hours for spans in standing(planned, bunkers_help)])
-        unlogged = np.array([spans.hours for spans in standing(calendar, bunkers_help)]) - logged
-        rest = period.hours * (1 - working_share)
-        # A layout with no planned stops of its own counts them among its idle hours.
-        idle = rest if has_calendar else np.maximum(rest - logged, 0)
-        hours = period.hours - np.array([spans.hours for spans in stood]) - unlogged - idle
-        return np.maximum(hours, 0).tolist(), stood
-
-    most, stood = running(bunkers_help=True)
-    is_uncertain = (
-        network and is_interlocked and any(element.stores for element in network.elements)
-    )
-    least = running(bunkers_help=False)[0] if is_uncertain else most
-    return [Exposure(*row) for row in zip(groups, least, most, stood, strict=True)]
-
-
-def lacks_planned_rows(element: Element, planned: Spans) -> bool:
-    return element.maintenance is not None and not len(planned.starts)
-
-
-def _with_calendars(network: Network | None, planned: list[Spans], period: Period) -> list[Spans]:
-    """Each element's planned stops: the log's, or else its calendar from the period's start."""
-    if network is None:
-        return planned
-    return [
-        _calendar(element, period) if lacks_planned_rows(element, spans) else spans
-        for element, spans in zip(network.elements, planned, strict=True)
-    ]
-
-
-def _calendar(element: Element, period: Period) -> Spans:
-    assert element.maintenance
-    every, duration, start = element.maintenance
-    if period.hours / every > _MOST_PLANNED_STOPS:
-        raise LayoutError(
-            f"{quoted(element.name)}: the period holds more than {_MOST_PLANNED_STOPS:,} of its "
-            "planned stops"
+    stopped = [
+        union(
+            [h.failed, h.resting, h.delayed, seen]
+            + [h.starting] * (failures != "independent" or (h.has_states and not routes))
         )
-    starts = period.since + start % every + every * np.arange(-1, math.ceil(period.hours / every))
-    return merged(np.clip(starts, *period), np.clip(starts + duration, *period))
+        for h, seen in zip(histories, _seen_to_pause(mine), strict=True)
+    ]
+    # Only interlocks pause the clock of an element that another has stopped. With no layout to
+    # say so, its own running rows do.
+    knocked_on = [
+        union(
+            histories[i].knocked_on
+            for i in group
+            if is_interlocked or (histories[i].has_states and not routes)
+        )
+        for group in groups
+    ]
+    resting = [history.resting for history in histories]
+    calendar = [union(pair) for pair in zip(resting, mine.calendar(), strict=True)]
+    allowed_for = [history.off for history in histories] if mine.has_calendar else resting
+
+    def running(bunkers_help: bool) -> dict[int, Exposure]:
+        def hours(down: list[Spans], is_needed: bool) -> list[float]:
+            return (
+                [s.hours for s in standing(down, bunkers_help)]
+                if is_needed
+                else [0.0] * len(groups)
+            )
+
+        found = {}
+        for group, spans, more, logged, planned, rested in zip(
+            groups,
+            standing(stopped, bunkers_help),
+            knocked_on,
+            hours(resting, mine.has_calendar),
+            hours(calendar, mine.has_calendar),
+            hours(allowed_for, mine.rest > 0),
+            strict=True,
+        ):
+            stood = union([spans, more])
+            for i in group:
+                found[i] = _exposure(mine, i, group, stood, planned - logged, mine.rest - rested)
+        return found
+
+    found = running(bunkers_help=True)
+    if network and is_interlocked and any(element.stores for element in network.elements):
+        least = running(bunkers_help=False)
+        found = {i: most._replace(least=least[i].least) for i, most in found.items()}
+    for cause in range(count, len(histories)):
+        assert routes
+        targets = routes.targets(cause)
+        found[cause] = (
+            found[targets[0]]
+            if routes.is_private(cause)
+            else of_a_shared_cause(mine, targets, histories[cause].failed, histories[cause].resting)
+        )
+    return [found[i] for i in range(len(histories))]
 
 
-def _off_route(
-    network: Network, down: list[Spans], period: Period, bunkers_help: bool
-) -> list[Spans]:
-    """When each line is down, cut off from every face, or cut off from every outlet.
+def _exposure(
+    mine: Mine, i: int, group: tuple[int, ...], stood: Spans, planned: float, rest: float
+) -> Exposure:
+    history = mine.histories[i]
+    paused = union([stood, history.uncovered])
+    idle = 0.0 if history.has_states else max(rest - history.uncovered.hours, 0.0)
+    hours = max(mine.period.hours - paused.hours - planned - idle, 0.0)
+    stated = mine.stated.get(i, hours)
+    return Exposure(
+        group, stated, stated, stood, paused, mine.period, idle, planned, max(hours - stated, 0.0)
+    )
 
-    If `bunkers_help`, each always has both stock and room; if not, it never has either.
+
+def of_a_shared_cause(
+    mine: Mine, targets: Sequence[int], failed: Spans, resting: Spans = NEVER
+) -> Exposure:
+    """Its clock is its own. But if it never begins while its targets rest, nobody logs it then."""
+    histories = [mine.histories[i] for i in targets] or mine.histories
+    unseen = intersection([union([h.resting, h.uncovered]) for h in histories])
+    if unseen.holds(failed.starts, HAIR).any():
+        unseen = NEVER
+    paused = union([failed, resting, unseen])
+    idle = 0.0 if histories[0].has_states else max(mine.rest - unseen.hours, 0.0)
+    hours = max(mine.period.hours - paused.hours - idle, 0.0)
+    return Exposure((), hours, hours, paused, paused, mine.period, idle)
+
+
+def _seen_to_pause(mine: Mine) -> list[Spans]:
+    """For each element, the stops of shared causes during which the log has no failure.
+
+    The model lets failure clocks run then, and so do its own logs. In a mine they stand, and that
+    time would dilute the rates.
     """
-    lines, elements = network.lines, network.elements
-    always = Spans(np.array([period.since]), np.array([period.until]))
-    line_of = {i: k for k, line in enumerate(lines) for i in line}
-    is_buffer = [bunkers_help and elements[line[0]].stores for line in lines]
-    down = [
-        spans if all(elements[i].capacity for i in line) else always
-        for line, spans in zip(lines, down, strict=True)
-    ]
-    starved: list[Spans] = []
-    gives_nothing: list[Spans] = []
-    for k, line in enumerate(lines):
-        feeds = [gives_nothing[line_of[i]] for i in network.predecessors[line[0]]]
-        starved.append(NEVER if elements[line[0]].inflow else intersection(feeds or [always]))
-        gives_nothing.append(down[k] if is_buffer[k] else union([down[k], starved[k]]))
-    blocked, takes_nothing = [NEVER] * len(lines), [NEVER] * len(lines)
-    for k in reversed(range(len(lines))):
-        ways = [takes_nothing[line_of[i]] for i in network.successors[lines[k][-1]]]
-        blocked[k] = intersection(ways or [NEVER])
-        takes_nothing[k] = NEVER if is_buffer[k] else union([down[k], blocked[k]])
-    return [
-        union([line_down, intersection(cuts)] if buffers else [line_down, *cuts])
-        for line_down, buffers, *cuts in zip(down, is_buffer, starved, blocked, strict=True)
-    ]
+    routes, histories = mine.routes, mine.histories
+    found = [NEVER] * len(histories)
+    for cause in range(routes.count, len(histories)) if routes else ():
+        assert routes
+        failed, targets = histories[cause].failed, routes.targets(cause)
+        is_full_stop = (
+            not routes.is_private(cause) and not routes.network.elements[cause].derated_to
+        )
+        if is_full_stop and not any(failed.holds(histories[i].stops.starts).any() for i in targets):
+            for i in targets:
+                found[i] = union([found[i], failed])
+    return found

@@ -3,145 +3,151 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
-from netmodel.fitting.reading.name_matching import WHOLE_MINE
-from netmodel.fitting.reading.rejected_rows import RowAccount
-from netmodel.fitting.reading.sheet import Period
+from netmodel.errors import Notice
+from netmodel.fitting.reading.sheet import Sheet
 from netmodel.fitting.stoppages.causes import Kind
-from netmodel.fitting.stoppages.rows import Times
-from netmodel.fitting.time_spans import Flags, Integers, Spans, merged, rows_by_owner, union
+from netmodel.fitting.stoppages.log import Log
+from netmodel.fitting.stoppages.shift_changes import handovers
+from netmodel.fitting.time_spans import HAIR, ROUNDING, SECOND, Flags, Integers, Spans, merged
 from netmodel.support.arrays import Floats
 
-SECOND = 1 / 3600
-# One shift closes a stop at 07:59 and the next opens it at 08:00.
-_HANDOVER = 61 * SECOND
-_HAIR = SECOND / 100
-# At a time of day when stops plainly go on, this much may be lost to rounding as well.
-_SHIFT_CHANGE = 361 * SECOND
-_FEWEST_HANDOVERS = 4
-_MINUTES_A_DAY = 1440
+_BLINK = 10 * SECOND
 
 
-class History(NamedTuple):
-    """One element's stops, cut to the period. The arrays describe each span of `failed`."""
+class Joining(NamedTuple):
+    # The longest gap within one stop; `None` to bridge only changes of shift.
+    within: float | None
+    shortest: float | None
 
-    failed: Spans
+
+class Stops(NamedTuple):
+    """One element's stops, in order and cut to the period. In a log of totals, each is several."""
+
+    starts: Floats
+    ends: Floats
+    counts: Floats
     began_within: Flags
     ended_within: Flags
     is_idlers: Flags
     first_rows: Integers
-    waiting: Spans
-    planned: Spans
-    knocked_on: Spans
+    # The row of the cause that took longest.
+    chief_rows: Integers
+
+    @property
+    def spans(self) -> Spans:
+        return merged(self.starts, self.ends)
+
+    def only(self, chosen: Flags) -> "Stops":
+        return Stops(*(column[chosen] for column in self))  # type: ignore[arg-type]
 
 
-def end_to_end(times: Times, groups: Integers, rows: Integers) -> Times:
-    """Give times to stops that have only a date, so that none in a group overlap."""
-    starts, ends = times.starts.copy(), times.ends.copy()
-    rows = rows[np.isfinite(ends[rows])]
-    rows = rows[np.argsort(starts[rows], kind="stable")]
-    for places in rows_by_owner(groups[rows], int(groups.max()) + 1):
-        picked = rows[places]
-        lengths = ends[picked] - starts[picked]
-        before = np.cumsum(lengths + 2 * _HANDOVER) - lengths - 2 * _HANDOVER
-        starts[picked] = before + np.maximum.accumulate(starts[picked] - before)
-        ends[picked] = starts[picked] + lengths
-    return Times(starts, ends, starts, has_clock=False)
+NO_STOPS = Stops(*(np.empty(0, kind) for kind in [float] * 3 + [bool] * 3 + [np.intp] * 2))
 
 
-def leave_out_the_unusable(
-    times: Times, owners: Integers, kinds: Integers, row_account: RowAccount
-) -> None:
-    """Repeats, stops of no length, and stops that nobody closed."""
-    starts, ends = times.starts, times.ends
-    rows = np.flatnonzero(row_account.kept)
-    if times.has_clock:
-        keys = np.stack([kinds, ends, starts, owners])[:, rows]
-        order = np.lexsort(keys)
-        is_repeat = (keys[:, order[1:]] == keys[:, order[:-1]]).all(axis=0)
-        row_account.leave_out(rows[order[1:][is_repeat]], "repeats another row")
-    row_account.leave_out(ends == starts, "has no length")
-    # A planned stop may begin while a repair goes on, so each kind is judged by its own rows.
-    slots = 2 * (owners - WHOLE_MINE) + (kinds < Kind.PLANNED)
-    latest = np.full(slots.max() + 1, -np.inf)
-    closed = rows[np.isfinite(ends[rows])]
-    np.maximum.at(latest, slots[closed], starts[closed])
-    row_account.fault(
-        np.isinf(ends) & (latest[slots] >= starts), "it has no end, but a later stop has", "start"
-    )
-
-
-def histories(
-    times: Times,
-    owners: Integers,
-    kinds: Integers,
-    row_account: RowAccount,
-    *,
-    count: int,
-    period: Period,
-    join_within: float,
-) -> list[History]:
-    """The stops of each of `count` elements. Rows that open no failure go to the ledger."""
-    row_account.leave_out(
-        (times.ends <= period.since) | (times.starts > period.until), "outside the period"
-    )
-    rows = np.flatnonzero(row_account.kept)
-    rows = rows[np.argsort(times.starts[rows], kind="stable")]
-
-    def spans(chosen: Integers, ends: Floats = times.ends) -> Spans:
-        return merged(np.clip(times.starts[chosen], *period), np.clip(ends[chosen], *period))
-
-    shutdowns = spans(rows[owners[rows] == WHOLE_MINE])
-    waits = np.where(kinds == Kind.WAITING, times.ends, times.arrivals)
-    own_rows = [rows[places] for places in rows_by_owner(owners[rows], count)]
-    fault_rows = [picked[kinds[picked] < Kind.PLANNED] for picked in own_rows]
-    bridged = np.maximum(_handovers(times, fault_rows), join_within + _HAIR)
-    found = []
-    for picked, faults in zip(own_rows, fault_rows, strict=True):
-        firsts = np.flatnonzero(_gaps(times, faults) > bridged[faults])
-        ends = np.maximum.reduceat(times.ends[faults], firsts)
-        starts = times.starts[faults[firsts]]
-        # A stop is the idlers' only if none of its rows has another fault.
-        is_idlers = np.logical_or.reduceat(kinds[faults] == Kind.IDLERS, firsts)
-        is_idlers &= ~np.logical_or.reduceat(kinds[faults] == Kind.FAILURE, firsts)
-        found.append(
-            History(
-                failed=Spans(np.clip(starts, *period), np.clip(ends, *period)),
-                began_within=starts >= period.since,
-                ended_within=ends <= period.until,
-                is_idlers=is_idlers,
-                first_rows=faults[firsts],
-                waiting=spans(faults, waits),
-                planned=union([spans(picked[kinds[picked] == Kind.PLANNED]), shutdowns]),
-                knocked_on=spans(picked[kinds[picked] == Kind.KNOCK_ON]),
-            )
-        )
-    row_account.leave_out(owners == WHOLE_MINE, "the whole mine stood")
-    row_account.leave_out(kinds == Kind.PLANNED, "planned")
-    row_account.leave_out(kinds == Kind.KNOCK_ON, "caused by another element")
-    is_joined = np.ones(len(owners), bool)
-    for history in found:
-        is_joined[history.first_rows] = False
-    row_account.leave_out(is_joined, "joined to a stop that it continues or overlaps")
+def merged_stops(
+    sheet: Sheet, log: Log, fault_rows: list[Integers], idle: list[Spans], joining: Joining
+) -> list[Stops]:
+    """The stops in each element's rows, which come in order of start."""
+    times, row_account = log.times, sheet.row_account
+    reaches = [np.r_[-np.inf, np.maximum.accumulate(times.ends[rows])][:-1] for rows in fault_rows]
+    bridged = _bridged(sheet, log, fault_rows, reaches, joining.within)
+    found, is_first, short = [], np.zeros(len(log.kinds), bool), []
+    for rows, reach, spans in zip(fault_rows, reaches, idle, strict=True):
+        if not len(rows):
+            found.append(NO_STOPS)
+            continue
+        starts = times.starts[rows]
+        gaps = starts - reach
+        if len(spans.starts):
+            # One shift closes the stop on Friday night, and another opens it on Monday.
+            is_across = ~(spans.holds(starts, ROUNDING) | spans.holds(reach, ROUNDING))
+            gaps[1:] -= (is_across[1:] & (gaps[1:] > 0)) * spans.hours_within(reach[1:], starts[1:])
+        firsts = np.flatnonzero(gaps > bridged[rows] if times.has_clock else np.isfinite(starts))
+        stops = _stops(log, rows, firsts)
+        is_first[stops.first_rows] = True
+        if joining.shortest:
+            is_short = stops.ends - stops.starts < joining.shortest * stops.counts - HAIR
+            is_short &= stops.began_within & stops.ended_within
+            short.append(rows[np.repeat(is_short, np.diff(firsts, append=len(rows)))])
+            stops = stops.only(~is_short)
+        found.append(stops)
+    if short:
+        row_account.leave_out(np.concatenate(short), "shorter than --shortest")
+    row_account.leave_out(~is_first, "joined to a stop that it continues or overlaps")
+    if joining.shortest is None:
+        _warn_of_blinks(sheet, found)
     return found
 
 
-def _gaps(times: Times, rows: Integers) -> Floats:
-    """For one element's rows in order of start, the hours since the last of those before ended."""
-    reach = np.maximum.accumulate(times.ends[rows])
-    return np.asarray(times.starts[rows] - np.append(-np.inf, reach)[:-1])
+def _stops(log: Log, rows: Integers, firsts: Integers) -> Stops:
+    times, kinds, period = log.times, log.kinds[rows], log.period
+    starts, ends = times.starts[rows[firsts]], np.maximum.reduceat(times.ends[rows], firsts)
+    # A stop is the idlers' only if none of its rows has another fault.
+    is_idlers = np.logical_or.reduceat(kinds == Kind.IDLERS, firsts)
+    is_idlers &= ~np.logical_or.reduceat(kinds == Kind.FAILURE, firsts)
+    counts = times.counts[rows]
+    counts = np.add.reduceat(counts * (counts != 1), firsts) + np.logical_or.reduceat(
+        counts == 1, firsts
+    )
+    weights = np.where(kinds == Kind.WAITING, -1, times.ends[rows] - times.starts[rows])
+    stop_of = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(rows)))
+    is_longest = weights == np.maximum.reduceat(weights, firsts)[stop_of]
+    longest = np.minimum.reduceat(np.where(is_longest, np.arange(len(rows)), len(rows)), firsts)
+    return Stops(
+        starts=np.clip(starts, *period),
+        ends=np.clip(ends, *period),
+        counts=counts,
+        began_within=(starts >= period.since) & ~times.is_unseen[rows[firsts]],
+        ended_within=ends <= period.until,
+        is_idlers=is_idlers,
+        first_rows=rows[firsts],
+        chief_rows=rows[longest],
+    )
 
 
-def _handovers(times: Times, fault_rows: list[Integers]) -> Floats:
-    """For each row, the longest gap before it that a change of shift would explain."""
-    starts = np.nan_to_num(times.starts)
-    if not times.has_clock:
-        return np.zeros_like(starts)
-    minutes = np.round(60 * starts).astype(np.int64) % _MINUTES_A_DAY
+def _bridged(
+    sheet: Sheet, log: Log, fault_rows: list[Integers], reaches: list[Floats], within: float | None
+) -> Floats:
+    """For each row, the longest gap before it that leaves it part of the stop before."""
+    bridged = np.full(len(log.kinds), (within or 0.0) + HAIR)
     rows = np.concatenate(fault_rows)
-    gaps = np.concatenate([_gaps(times, picked) for picked in fault_rows])
-    begun = np.bincount(minutes[rows], minlength=_MINUTES_A_DAY)
-    going_on = np.bincount(minutes[rows], np.abs(gaps) <= _SHIFT_CHANGE, _MINUTES_A_DAY)
-    is_shift_change = (going_on >= _FEWEST_HANDOVERS) & (2 * going_on > begun)
-    is_on_half_hour = np.abs(starts - np.round(2 * starts) / 2) < _HAIR
-    return np.where(is_shift_change[minutes], _SHIFT_CHANGE, _HANDOVER * is_on_half_hour)
+    # Where running is logged, a gap between stops is known to be real.
+    is_open = ~np.isin(log.owners[rows], list(log.covered))
+    if within is not None or not log.times.has_clock or not is_open.any():
+        return bridged
+    gaps = (log.times.starts[rows] - np.concatenate(reaches))[is_open]
+    rows = rows[is_open]
+    is_same_cause = log.codes[rows] == np.roll(log.codes[rows], 1)
+    longest, changes = handovers(log.times.starts[rows], log.times.ends[rows], gaps, is_same_cause)
+    bridged[rows] += longest
+    if changes and (count := ((gaps > HAIR) & (gaps <= longest)).sum()):
+        clocks = ", ".join(f"{minute // 60:02}:{minute % 60:02}" for minute in changes)
+        sheet.warn(
+            f"shifts seem to change at {clocks}, so {count} rows that begin a few minutes after "
+            "another ends were joined to it. --join-within 0 keeps them apart"
+        )
+    return bridged
+
+
+def _warn_of_blinks(sheet: Sheet, found: list[Stops]) -> None:
+    """Rows of a few seconds, where they are more than the other stops' lengths would lead to."""
+    lengths = np.concatenate(
+        [(s.ends - s.starts)[s.began_within & s.ended_within & (s.counts == 1)] for s in found]
+    )
+    blinks = int((lengths < _BLINK - HAIR).sum())
+    if blinks <= 0.02 * len(lengths):
+        return
+    others = lengths[lengths >= _BLINK - HAIR]
+    if (
+        not len(others)
+        or special.pdtrc(blinks - 1, len(others) * _BLINK / np.median(others)) < 0.01
+    ):
+        sheet.warn(
+            Notice(
+                f"{blinks} of {len(lengths)} stops last under 10 s, and count as failures. If "
+                "they are only markers or a flickering signal, give --shortest 10s",
+                "short-stops",
+            )
+        )

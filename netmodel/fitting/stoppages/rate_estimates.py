@@ -8,8 +8,10 @@ import numpy as np
 from netmodel.fitting import rate_intervals
 from netmodel.fitting.results import ElementFit, LawFit
 from netmodel.fitting.stoppages.exposure import Exposure
-from netmodel.fitting.stoppages.merge_stops import History
+from netmodel.fitting.stoppages.histories import History
 from netmodel.fitting.stoppages.repair_distributions import fit_laws
+from netmodel.fitting.stoppages.trend import trend_of
+from netmodel.fitting.time_spans import SECOND
 from netmodel.support.arrays import Floats
 
 # A law whose log-likelihood is this near the chosen one's may as well be the true one.
@@ -28,6 +30,9 @@ class Sample(NamedTuple):
     repair_hours: float
     # The repairs that were seen from start to end.
     lengths: Floats
+    # The share of the running time that had passed at each stop, and the failures in each.
+    ages: Floats = np.empty(0)
+    counts: Floats | None = None
 
     @property
     def hours(self) -> float:
@@ -35,23 +40,34 @@ class Sample(NamedTuple):
 
 
 def sample_of(
-    history: History, exposure: Exposure, *, without_idlers: bool, without_waits: bool
+    history: History,
+    exposure: Exposure,
+    *,
+    without_idlers: bool = False,
+    without_waits: bool = False,
 ) -> Sample:
-    is_counted = ~history.is_idlers if without_idlers else np.ones_like(history.is_idlers)
-    starts, ends = history.failed.starts[is_counted], history.failed.ends[is_counted]
-    began, ended = history.began_within[is_counted], history.ended_within[is_counted]
-    lengths = ends - starts
-    if without_waits:
-        lengths -= history.waiting.hours_before(ends) - history.waiting.hours_before(starts)
-    ages = starts[began] - exposure.standing.hours_before(starts[began])
+    stops = history.stops.only(~history.stops.is_idlers) if without_idlers else history.stops
+    repairing = history.failed.without(history.waiting) if without_waits else history.failed
+    lengths = repairing.hours_within(stops.starts, stops.ends)
+    began, ended = stops.began_within, stops.ended_within
+    # Differences of large sums leave errors of about this size in what should be equal lengths.
+    lengths = np.round(lengths * 3.6e7) / 3.6e7
+    ages = exposure.ages(stops.starts[began])
+    counts = stops.counts[began]
+    is_single = bool((counts == 1).all())
     return Sample(
-        failures=int(began.sum()),
+        failures=round(counts.sum()),
         least_hours=exposure.least,
         most_hours=exposure.most,
-        gaps=np.diff(ages),
-        repairs=int(ended.sum()),
+        gaps=np.diff(ages) if is_single else np.empty(0),
+        repairs=round(stops.counts[ended].sum()),
         repair_hours=float(lengths.sum()),
-        lengths=lengths[began & ended & (lengths > 1e-7)],
+        # Totals that happen to be of one stop are no fair sample, unless they are nearly all.
+        lengths=lengths[began & ended & (lengths > 1e-7) & (stops.counts == 1)]
+        if is_single or (counts == 1).mean() > 0.9
+        else np.empty(0),
+        ages=ages / max(exposure.span, SECOND),
+        counts=None if is_single else counts,
     )
 
 
@@ -63,6 +79,8 @@ def estimate(samples: dict[int, Sample], pool: str | None) -> dict[int, ElementF
     repair_hours = sum(s.repair_hours for s in every)
     lengths = np.concatenate([s.lengths for s in every])
     dispersion = rate_intervals.dispersion(np.concatenate([s.gaps for s in every]))
+    counted = [(s.ages, s.counts) for s in every if s.counts is not None]
+    dispersion = max([dispersion, *(rate_intervals.dispersion_of_totals(*c) for c in counted)])
     fewest, most_failures = rate_intervals.count_bounds(failures, dispersion)
     hours = (least + most) / 2
     lambda_ = failures / hours if hours else 0.0
@@ -99,6 +117,7 @@ def estimate(samples: dict[int, Sample], pool: str | None) -> dict[int, ElementF
             _curves=curves,
             _dispersion=dispersion,
             _records=len(lengths),
+            trend=trend_of(sample.ages, sample.counts, sample.hours),
         )
         for i, sample in samples.items()
     }

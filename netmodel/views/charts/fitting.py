@@ -1,8 +1,10 @@
-"""The charts by which to judge a fitted law."""
+"""The charts of a fit: its laws beside the records, and where the hours went."""
 
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.fitting.results import ElementFit, FitResult, IdlerFitResult, IdlerLife
@@ -13,11 +15,12 @@ from netmodel.views.charts.common import (
     ORANGE,
     PURPLE,
     RED,
+    SKY,
     literal,
     new_figure,
     styled,
 )
-from netmodel.views.numbers import whole
+from netmodel.views.numbers import rate, whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +30,16 @@ MOST_PANELS = 36
 _COLOURS = {
     "exponential": BLUE, "lognormal": RED, "weibull": GREEN, "gamma": ORANGE, "normal": PURPLE,
     "constant": GREY,
+}  # fmt: skip
+_MOST_BARS, _MOST_ELEMENTS, _LONGEST_NAME = 12, 40, 34
+_STATE_COLOURS = {
+    "failed": RED, "waiting": ORANGE, "starting": GREEN, "stopped_by_others": SKY,
+    "planned": PURPLE, "off_roster": GREY, "not_covered": "#b4bcc4", "running": "#e9edf1",
+}  # fmt: skip
+_KINDS = {
+    "failure": ("failed", RED), "idlers": ("failed", RED), "waiting": ("waiting", ORANGE),
+    "start-up": ("starting", GREEN), "knock-on": ("stopped by others", SKY),
+    "outside": ("from outside", BLUE), "planned": ("planned", PURPLE),
 }  # fmt: skip
 
 
@@ -78,6 +91,108 @@ def fit_figure(result: FitResult | IdlerFitResult) -> "Figure":
     for place, name in enumerate(names, 1):
         plot_fit(result, figure.add_subplot(rows, columns, place), element=name)
     return figure
+
+
+def plot_hours(result: FitResult, ax: "Axes | None" = None) -> "Axes":
+    """Where each element's hours went, those that were failed for longest first.
+
+    >>> import netmodel
+    >>> axes = plot_hours(netmodel.fit("examples/stoppages.csv"))
+    >>> axes.get_yticklabels()[0].get_text()
+    'longwall'
+    """
+    account = _of_a_log(result).account
+    names = sorted(account, key=lambda name: -account[name].failed - account[name].waiting)
+    shown = names[:_MOST_ELEMENTS]
+    ax = _bar_axes(ax, shown)
+    left = np.zeros(len(shown))
+    for state, colour in _STATE_COLOURS.items():
+        hours = np.array([getattr(account[name], state) for name in shown])
+        if hours.any():
+            label = state.replace("_", " ")
+            bars = ax.barh(range(len(shown)), hours, 0.72, left=left, color=colour, label=label)
+            figures = [whole(each) if each > 0.045 * result.hours else "" for each in hours]
+            ink = "white" if colour in (RED, GREEN, GREY) else "black"
+            ax.bar_label(bars, figures, label_type="center", fontsize="x-small", color=ink)
+            left += hours
+    ax.set(xlim=(0, result.hours), xlabel=f"hours, from {result.since} to {result.until}")
+    ax.xaxis.set_major_formatter(lambda hours, _: whole(hours) if hours >= 100 else f"{hours:g}")
+    is_cut = len(names) > len(shown)
+    return _titled(ax, "Where the hours went" + f": {len(shown)} of {len(names)} elements" * is_cut)
+
+
+def plot_causes(result: FitResult, ax: "Axes | None" = None, *, by: str = "hours") -> "Axes":
+    """The twelve chief causes of stops, by `"hours"` or by `"stops"`, over all elements.
+
+    >>> import netmodel
+    >>> axes = plot_causes(netmodel.fit("examples/stoppages.csv"), by="stops")
+    >>> axes.get_yticklabels()[0].get_text()
+    'cutter head'
+    """
+    if by not in ("hours", "stops"):
+        raise LayoutError(f"causes are ranked by 'hours' or 'stops', not {quoted(by)}")
+    causes = [c for c in _of_a_log(result).causes if c.taken_as in _KINDS and getattr(c, by)]
+    if not causes:
+        raise LayoutError("the log gives no causes to chart")
+    shown = sorted(causes, key=lambda cause: -getattr(cause, by))[:_MOST_BARS]
+    ax = _bar_axes(ax, [cause.cause or "(none)" for cause in shown])
+    for label, colour in dict.fromkeys(_KINDS.values()):
+        if rows := {
+            k: getattr(c, by) for k, c in enumerate(shown) if _KINDS[c.taken_as][0] == label
+        }:
+            bars = ax.barh(list(rows), list(rows.values()), 0.68, color=colour, label=label)
+            ax.bar_label(
+                bars, [rate(size, 3) for size in rows.values()], padding=4, fontsize="small"
+            )
+    ax.set(xlim=(0, 1.14 * getattr(shown[0], by)), xlabel=f"{by}, summed over the elements")
+    if by == "stops":
+        ax.locator_params(axis="x", integer=True)
+    is_cut = len(causes) > len(shown)
+    return _titled(ax, f"Causes by {by}" + f": {len(shown)} of {whole(len(causes))}" * is_cut)
+
+
+def hours_figure(result: FitResult) -> "Figure":
+    """The account of the hours, and under it the causes in both orders if the log gives any."""
+    causes = [c for c in result.causes if c.taken_as in _KINDS]
+    orders = [by for by in ("hours", "stops") if any(getattr(cause, by) for cause in causes)]
+    heights = [_height(min(len(result.account), _MOST_ELEMENTS))]
+    heights += [_height(min(len(causes), _MOST_BARS))] * bool(orders)
+    figure = new_figure(10, sum(heights))
+    panels = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    plot_hours(result, panels[0].add_subplot())
+    for place, by in enumerate(orders, 1):
+        plot_causes(result, panels[1].add_subplot(1, len(orders), place), by=by)
+    return figure
+
+
+def _of_a_log(result: FitResult) -> FitResult:
+    if not isinstance(result, FitResult):
+        raise LayoutError("this chart is of a stoppage log, as fitted by netmodel.fit")
+    return result
+
+
+def _height(bars: int) -> float:
+    return 1.4 + 0.28 * bars
+
+
+def _bar_axes(ax: "Axes | None", names: list[str]) -> "Axes":
+    ax = styled(ax, _height(len(names)))
+    short = [n if len(n) <= _LONGEST_NAME else f"{n[: _LONGEST_NAME - 1]}…" for n in names]
+    ax.set_yticks(range(len(names)), list(map(literal, short)))
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.grid(visible=False, axis="y")
+    ax.tick_params(axis="y", length=0)
+    return ax
+
+
+def _titled(ax: "Axes", title: str) -> "Axes":
+    """With the legend in a row between the title and the bars."""
+    ax.set_title(title, loc="left", fontsize="medium", fontweight="bold", pad=22)
+    ax.legend(
+        frameon=False, fontsize="x-small", ncols=8, loc="lower left", bbox_to_anchor=(0, 1),
+        borderaxespad=0.1, borderpad=0.2, handlelength=0.9, handletextpad=0.4, columnspacing=1,
+    )  # fmt: skip
+    return ax
 
 
 def _draw_repairs(ax: "Axes", fitted: ElementFit) -> None:
