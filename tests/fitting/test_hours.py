@@ -59,7 +59,7 @@ def test_causes_have_their_hours_and_their_stops(table):
     assert found == [("chute", 3, 3), ("splice", 10, 1), ("motor", 1, 0)]
     for by, order in (("hours", ["splice", "chute", "motor"]), ("stops", ["chute", "splice"])):
         assert [label.get_text() for label in plot_causes(result, by=by).get_yticklabels()] == order
-    assert sum(bar.get_width() for bar in plot_hours(result).patches) == 200
+    assert sum(bar.get_width() for bar in plot_hours(result).patches) == 14
     with pytest.raises(LayoutError, match="no causes"):
         plot_causes(fit(table("element,start (h),end (h)", "a,1,2"), **HUNDRED))
 

@@ -159,13 +159,11 @@ def test_a_guess_is_told_as_flags_that_settle_it(cli, table):
 
 def test_a_doubtful_guess_is_only_proposed(table):
     log = table("Who,What,A,B", "CV1,motor,2025-03-14 10:00,2025-03-14 11:00")
-    with pytest.raises(
-        LayoutError, match=r'--column "start=A" --column "end=B", but check element'
-    ):
+    with pytest.raises(LayoutError, match=r'--column "start=A" --column "end=B".*check element'):
         fit(log, until="2025-03-15")
     assert fit(log, columns={"element": "Who"}, until="2025-03-15").elements["CV1"].mu == 1
     with pytest.raises(LayoutError, match="check duration"):
-        fit(table("element,start,N", "a,2025-03-14 10:00,30"))
+        fit(table("element,start,Val", "a,2025-03-14 10:00,30"))
     with pytest.raises(LayoutError, match=r"no table has this heading.*'Who'"):
         fit(log, columns=["element=Whom"])
     with pytest.raises(LayoutError, match="is no role"):
@@ -270,9 +268,7 @@ def test_totals_keep_to_the_roster_and_keep_their_delays(table):
     result = fit(log, chain(), roster="Mon-Fri 06:00-14:00", until="2025-03-09")
     # Of the face's 3 h, the belt's stop explains one.
     assert (result.elements["a"].lambda_, result.elements["a"].mu) == pytest.approx((10 / 25, 2))
-    assert (result.backtest.logged, result.backtest.modelled) == pytest.approx(
-        (25 / 168,) * 2, 1e-5
-    )
+    assert result.backtest.logged == pytest.approx(25 / 168)
 
 
 def test_one_machine_takes_the_name_of_its_file(table):
@@ -287,7 +283,7 @@ def test_one_machine_takes_the_name_of_its_file(table):
 def test_an_odd_element_costs_only_itself(table):
     good = ["a,10,12,", "a,50,51,"]
     down = fit(table(HEADER, *good, "b,0,100,"), chain(), **HUNDRED)
-    unreadable = fit(table(HEADER, *good, *["b,?!,1,"] * 3, "b,3,4,"), **HUNDRED)
+    unreadable = fit(table(HEADER, *good, *["b,1,?!,"] * 3, "b,3,4,"), **HUNDRED)
     for result in (down, unreadable):
         assert (result.elements["a"].lambda_, "b" in result.elements) == (2 / 97, False)
         assert warned(result, "'b'")

@@ -31,7 +31,7 @@ def logged(layout, folder, hours, seed=1):
 
 
 def hits(result):
-    elements = result.to_dict()["elements"].values()
+    elements = [element.to_dict() for element in result.elements.values()]
     return np.array(
         [[e[f"{k}_low"] <= truth <= e[f"{k}_high"] for k, truth in TRUTH.items()] for e in elements]
     )

@@ -1,13 +1,11 @@
 import numpy as np
 import pytest
-from scipy import stats
 
 from netmodel import fit
 from netmodel.fitting.stoppages.trend import FALSE_ALARMS, trend_of, trend_warnings
 from tests.fitting.support import HEADER, coded
-from tests.support import DATA
 
-LOGS = 1500
+LOGS = 3000
 
 
 def alarms(draw, elements=1):
@@ -33,8 +31,8 @@ def by_the_day(random):
     ("draw", "elements"), [(steady, 1), (steady, 5), (in_bunches, 1), (by_the_day, 1)]
 )
 def test_the_warning_fires_at_its_stated_rate_when_there_is_no_trend(draw, elements):
-    low, high = stats.binom.interval(0.999, LOGS, FALSE_ALARMS)
-    assert low <= alarms(draw, elements) <= high
+    """Only about: allowing for bunches makes it a little rarer where there are none."""
+    assert alarms(draw, elements) / LOGS == pytest.approx(FALSE_ALARMS, rel=0.3)
 
 
 def test_a_sixfold_fall_is_nearly_always_found():
@@ -46,8 +44,11 @@ def test_a_sixfold_fall_is_nearly_always_found():
 
 
 def test_laplace_s_statistic_is_in_running_time(table):
-    found = fit(DATA / "records" / "trend.csv").elements["CV1"].trend
-    assert found.laplace == pytest.approx(4.26, abs=0.02)
+    ages = 100 * np.sqrt(np.arange(1, 21))
+    rows = [f"a,{age + 5 * i},{age + 5 * i + 5}," for i, age in enumerate(ages)]
+    found = fit(table(HEADER, *rows), since=0, until=560).elements["a"].trend
+    assert found.laplace == pytest.approx((ages.mean() - 230) / (460 / np.sqrt(12 * 20)))
+    assert (found.first_half, found.second_half) == pytest.approx((5 / 230, 15 / 230))
     # Steady failures in the one half of the period in which the mine worked.
     rows = [f"a,{10 * i + 5},{10 * i + 6}," for i in range(30)]
     assert coded(fit(table(HEADER, *rows), since=0, until=600), "trend")

@@ -39,7 +39,8 @@ _IN_WORDS = {
 _ADVICE = {
     "off_roster": "Check the roster or operating_hours",
     "planned": "Check maintenance_every and maintenance_for",
-    "failures_and_delays": "Check --failures, and whether one stop is logged on several elements",
+    "failures_and_delays": "Check --failures, whether one stop is logged on several elements, "
+    "and whether repairs wait out the hours off, which the model does not",
     "starting": "Check startup_time",
     "unexplained": "They may be start-ups, or the stops of elements that nobody logs",
 }
@@ -189,7 +190,8 @@ def _margin(
     variance = (flowing / (flowing + stopped)) ** 2 * stopped * squares / sums
     spread = math.sqrt(variance * (1 + total / model.hours))
     # The period may hold one planned stop more or fewer than its share.
-    ragged = max((e.maintenance.duration for e in network.elements if e.maintenance), default=0.0)
+    plans = (element.maintenance for element in network.elements if element.maintenance)
+    ragged = max((plan.duration for plan in plans if total % plan.every), default=0.0)
     return max((-float(special.ndtri(tail)) * spread + ragged) / total, _SLIGHT)
 
 

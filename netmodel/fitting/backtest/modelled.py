@@ -20,8 +20,10 @@ from netmodel.network.roster import WEEK
 from netmodel.results import Certainty
 
 _SECONDS_ALLOWED = 5.0
-_STOPS_SIMULATED = 30_000
+_STOPS_SIMULATED = 20_000
 _MOST_WEEKS = 20_000
+# Not the usual seed, or a simulated log would be tested against its own luck.
+SEED = 1_000_003
 _HOUR = timedelta(hours=1)
 _REASON_OF = {"off roster": "off_roster", "planned": "planned", "start-up": "starting"}
 
@@ -67,7 +69,7 @@ def _simulated(network: Network, layout: Layout) -> Modelled:
     from netmodel.simulation.stoppage_logs import stoppage_log
 
     hours = WEEK * min(math.ceil(_STOPS_SIMULATED / _rows_a_week(network)), _MOST_WEEKS)
-    log = stoppage_log(layout, hours=hours)
+    log = stoppage_log(layout, hours=hours, seed=SEED)
     rows: dict[tuple[str, str], list[tuple[float, float]]] = {}
     for stop in log.stops:
         span = (stop.start - log.start) / _HOUR, ((stop.end or log.end) - log.start) / _HOUR

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from netmodel.errors import LayoutError, Notice, notices
+from netmodel.fitting.backtest.modelled import SEED
 from netmodel.fitting.reading.columns import coded
 from netmodel.fitting.reading.contents import Holds
 from netmodel.fitting.reading.forms import Form, Hint
@@ -123,7 +124,7 @@ def compared_tonnes(
         )
     if len(tonnes) < _FEWEST_PERIODS:
         raise LayoutError(f"the tonnes cover fewer than {_FEWEST_PERIODS} working days")
-    simulation = simulate_network(network, shift=hours, work=_WORK * USUAL_WORK)
+    simulation = simulate_network(network, shift=hours, seed=SEED, work=_WORK * USUAL_WORK)
     model = simulation.tonnes["shift" if by_shift else "day"]
     curve = np.array(model.curve)
     curve = (curve[1:] + curve[:-1]) / 2

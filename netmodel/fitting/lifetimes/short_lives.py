@@ -14,7 +14,7 @@ MODELS_WITH_A_SHAPE = ("k-out-of-n", "window")
 # The ages tried for the end of a cluster, as shares of the mean age at failure.
 _SHARES = (0.005, 0.02, 0.08)
 _FEWEST = 3
-_UNLIKELY = 1e-4
+_DOUBTFUL, _UNLIKELY = 0.1, 1e-4
 # The change in the shape or the life that is worth a warning.
 _MATERIAL = 0.1
 
@@ -37,21 +37,14 @@ def short_life_warnings(
     for share in _SHARES if len(ages) else ():
         limit = float(f"{share * ages.mean():.2g}")
         count = int((ages <= limit).sum())
-        if count < max(_FEWEST, 0.01 * len(ages)) or not (
-            rest := point_estimate(beyond(lives, limit))
-        ):
+        # Even the law that they have bent explains few of a cluster. This spares most refits.
+        bent = _failures_expected(lives, limit, law.scale.value, law.shape.value)
+        if count < max(_FEWEST, 0.01 * len(ages)) or special.pdtrc(count - 1, bent) > _DOUBTFUL:
             continue
-        scale, shape = rest
-        is_young = lives.entries < limit
-        hazards = (
-            (np.minimum(exits, limit)[is_young], lives.entries[is_young]) / np.array(scale)
-        ) ** shape
-        expected = float((hazards[0] - hazards[1]).sum())
-        if count > 3 * expected:
-            # The law of the others is itself an estimate, so it is given the benefit of the doubt.
-            found.append(
-                (float(special.pdtrc(count - 1, 2 * expected)), count, limit, scale, shape)
-            )
+        if rest := point_estimate(beyond(lives, limit)):
+            # The law of the others is itself an estimate, so it gets the benefit of the doubt.
+            chance = special.pdtrc(count - 1, 2 * _failures_expected(lives, limit, *rest))
+            found.append((float(chance), count, limit, *rest))
     if not found or min(found)[0] > _UNLIKELY:
         return
     _, count, limit, scale, shape = min(found)
@@ -74,6 +67,14 @@ def short_life_warnings(
         "short-lives",
         [name],
     )
+
+
+def _failures_expected(lives: Lives, limit: float, scale: float, shape: float) -> float:
+    """The cumulative hazard that the idlers of known age ran up before `limit`."""
+    is_young = lives.entries < limit
+    entries = lives.entries[is_young]
+    exits = np.minimum(entries + lives.watched[is_young], limit)
+    return float(((exits / scale) ** shape - (entries / scale) ** shape).sum())
 
 
 def _stop_rate(model: Mapping[str, float | str] | None, life: float, shape: float) -> float | None:

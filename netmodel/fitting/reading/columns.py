@@ -11,12 +11,11 @@ from netmodel.errors import LayoutError, Notice, listed, quoted
 from netmodel.fitting.reading.contents import Holds, holds, is_blank, sample_of
 from netmodel.fitting.reading.forms import Form
 from netmodel.fitting.reading.guesses import Unread, propose
-from netmodel.fitting.reading.headings import are_alike, find_roles, name_and_unit
+from netmodel.fitting.reading.headings import NOTES, are_alike, find_roles, is_among, name_and_unit
 from netmodel.fitting.reading.name_matching import ElementNames
 from netmodel.fitting.time_spans import Integers
 from netmodel.formats.tables import Cell, Conventions, Table, cell_text
 from netmodel.network.input.attributes import plain_key
-from netmodel.network.input.headings import DESCRIPTIVE
 from netmodel.network.input.units import Dimension, is_unit, unit_size
 from netmodel.support.arrays import Floats
 
@@ -146,7 +145,7 @@ class Columns:
         return [
             i
             for i, heading in enumerate(self.table.header)
-            if heading and i not in used and plain_key(heading) not in DESCRIPTIVE
+            if heading and i not in used and not is_among(heading, NOTES)
         ]
 
     def _guess(self, form: Form, names: ElementNames, is_named: bool) -> None:

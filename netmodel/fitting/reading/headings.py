@@ -103,6 +103,12 @@ TONNES: Roles = {
     "tonnes": "tonnes, tons, t, tonnage, output, production, delivered, тонны, тонн, т, добыча, "
     "тонни, видобуток",
 }
+# Columns that plainly have no bearing on the figures.
+NOTES = (
+    "note, notes, remark, remarks, comment, comments, description, title, label, name, url, id, "
+    "no, n, №, п/п, № п/п, № з/п, примечание, примечания, комментарий, описание, примітка, "
+    "примітки, коментар, опис"
+)
 # These roles share headings with others, as in 'down' and 'failed', and take the columns of flags.
 _OF_FLAGS = ("state", "stopped", "status", "censored")
 

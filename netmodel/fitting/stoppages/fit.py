@@ -170,7 +170,9 @@ def _fitted(sheet: Sheet, network: Network | None, request: _Request) -> tuple[F
     causes = fitted_layout.delay_causes(mine, delays.found, running, names)
     # A cause that an earlier fit wrote is replaced, and not missed.
     replaced = {i for i, name in enumerate(names) if name in causes}
-    wanted = {i for i in _expected(network) | logged if i >= 0} - odd - replaced
+    # An outlet whose only rows are its hours off has no rates to find.
+    failing = set(np.unique(log.owners[log.kinds < Kind.PLANNED]).tolist()) if network else logged
+    wanted = {i for i in _expected(network) | failing if i >= 0} - odd - replaced
     samples = _samples(sheet, mine, running)
     fits = _estimates(sheet, samples, request.pools, wanted)
     absent = [names[i] for i in sorted(wanted - logged)]

@@ -115,7 +115,8 @@ def by_cause(
         for k, p in parts.items()
     }
     blank: dict[str, float | str | None] = dict.fromkeys(FitResult._COLUMNS)
-    left = blank | (attributes(parts.pop(-1)) if -1 in parts else {"lambda": 0.0})
+    nothing = {"lambda": 0.0, "mu": attributes(whole)["mu"]}
+    left = blank | (attributes(parts.pop(-1)) if -1 in parts else nothing)
     causes = {
         cause_name(texts[int(np.argmax(numbers == k))], name): _as_cause(
             p, (name,), from_outside=False

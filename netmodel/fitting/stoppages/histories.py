@@ -147,8 +147,8 @@ def _in_working_time(
         sheet.warn(
             Notice(
                 f"{len(dropped)} stops lie wholly in a shutdown or off the roster, the first in "
-                f"row {sheet.row_account.numbers[dropped[0]]}, and were left out. If the mine worked "
-                "then, correct the roster",
+                f"row {sheet.row_account.numbers[dropped[0]]}, and were left out. If the mine "
+                "worked then, correct the roster",
                 "stops-off-roster",
             )
         )
@@ -184,7 +184,8 @@ def _pauses(
         if pace * hours >= _FEWEST_EXPECTED and ended < _PAUSED_PACE * pace * hours:
             sheet.warn(
                 f"repairs seldom end during {words}, so one that runs across them was taken to "
-                "stand still, and those hours are not repair time"
+                "stand still, and those hours are not repair time. The model lets repairs go on, "
+                "which flatters it by what the back-test shows"
             )
             pauses = [
                 union([before, spans.only(down.holds(spans.ends - HAIR))])

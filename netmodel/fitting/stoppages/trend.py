@@ -37,10 +37,10 @@ def trend_of(ages: Floats, counts: Floats | None, hours: float) -> Trend | None:
 
 
 def _scatter(ages: Floats) -> float:
-    """The gaps' cv², if it is more than the 1 ± 2.2/√n of exponential gaps."""
+    """The gaps' cv², if it is plainly more than the 1 ± 2.2/√n of exponential gaps."""
     gaps = np.diff(np.sort(ages))
     ratio = float((np.diff(gaps) ** 2).mean() / (2 * gaps.mean() ** 2)) if gaps.any() else 1.0
-    return ratio if ratio > 1 + 3 / math.sqrt(len(ages)) else 1.0
+    return ratio if ratio > 1 + 4.5 / math.sqrt(len(ages)) else 1.0
 
 
 def _scatter_of_totals(ages: Floats, counts: Floats) -> float:

@@ -20,7 +20,7 @@ from netmodel.views.charts.common import (
     new_figure,
     styled,
 )
-from netmodel.views.numbers import rate, whole
+from netmodel.views.numbers import percent, rate, whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +34,7 @@ _COLOURS = {
 _MOST_BARS, _MOST_ELEMENTS, _LONGEST_NAME = 12, 40, 34
 _STATE_COLOURS = {
     "failed": RED, "waiting": ORANGE, "starting": GREEN, "stopped_by_others": SKY,
-    "planned": PURPLE, "off_roster": GREY, "not_covered": "#b4bcc4", "running": "#e9edf1",
+    "planned": PURPLE, "off_roster": GREY, "not_covered": "#b4bcc4",
 }  # fmt: skip
 _KINDS = {
     "failure": ("failed", RED), "idlers": ("failed", RED), "waiting": ("waiting", ORANGE),
@@ -105,17 +105,30 @@ def plot_hours(result: FitResult, ax: "Axes | None" = None) -> "Axes":
     names = sorted(account, key=lambda name: -account[name].failed - account[name].waiting)
     shown = names[:_MOST_ELEMENTS]
     ax = _bar_axes(ax, shown)
+    widest = max((result.hours - account[name].running for name in shown), default=0) or 1
     left = np.zeros(len(shown))
     for state, colour in _STATE_COLOURS.items():
         hours = np.array([getattr(account[name], state) for name in shown])
         if hours.any():
             label = state.replace("_", " ")
             bars = ax.barh(range(len(shown)), hours, 0.72, left=left, color=colour, label=label)
-            figures = [whole(each) if each > 0.045 * result.hours else "" for each in hours]
+            figures = [rate(each, 3) if each > 0.055 * widest else "" for each in hours]
             ink = "white" if colour in (RED, GREEN, GREY) else "black"
             ax.bar_label(bars, figures, label_type="center", fontsize="x-small", color=ink)
             left += hours
-    ax.set(xlim=(0, result.hours), xlabel=f"hours, from {result.since} to {result.until}")
+    for row, name in enumerate(shown):
+        running = account[name].running
+        text = f"ran {rate(running, 3)} h, {percent(running / result.hours)}"
+        ax.annotate(
+            text,
+            (left[row], row),
+            (5, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize="small",
+        )
+    period = f"{whole(result.hours)} from {result.since} to {result.until}"
+    ax.set(xlim=(0, 1.28 * widest), xlabel=f"hours not running, of the {period}")
     ax.xaxis.set_major_formatter(lambda hours, _: whole(hours) if hours >= 100 else f"{hours:g}")
     is_cut = len(names) > len(shown)
     return _titled(ax, "Where the hours went" + f": {len(shown)} of {len(names)} elements" * is_cut)
@@ -188,10 +201,11 @@ def _bar_axes(ax: "Axes | None", names: list[str]) -> "Axes":
 def _titled(ax: "Axes", title: str) -> "Axes":
     """With the legend in a row between the title and the bars."""
     ax.set_title(title, loc="left", fontsize="medium", fontweight="bold", pad=22)
-    ax.legend(
-        frameon=False, fontsize="x-small", ncols=8, loc="lower left", bbox_to_anchor=(0, 1),
-        borderaxespad=0.1, borderpad=0.2, handlelength=0.9, handletextpad=0.4, columnspacing=1,
-    )  # fmt: skip
+    if ax.patches:
+        ax.legend(
+            frameon=False, fontsize="x-small", ncols=8, loc="lower left", bbox_to_anchor=(0, 1),
+            borderaxespad=0.1, borderpad=0.2, handlelength=0.9, handletextpad=0.4, columnspacing=1,
+        )  # fmt: skip
     return ax
 
 
