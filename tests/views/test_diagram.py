@@ -2,12 +2,14 @@
 
 import itertools
 import re
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import netmodel
+from benchmarks import mines
 from netmodel.views.diagram.cards import card_size
 from netmodel.views.diagram.collapse import clusters
 from netmodel.views.diagram.placing import placed
@@ -197,3 +199,54 @@ def test_nothing_is_lost_and_nothing_overlaps(seed):
             points = np.array(list(_points_along(route.shaft)))
             crossed = (abs(points[:, None] - centres) < halves - 0.01).all(axis=2).any(axis=0)
             assert {block.cards[i][0].name for i in np.flatnonzero(crossed)} <= {route.ends[0]}
+
+
+def test_causes_are_lettered_apart_from_the_flow():
+    mine = netmodel.read(Path(__file__).parents[1] / "analysis" / "data" / "power_cut.dot")
+    mine.add_node("a drive", kind="cause", derated_to=0.65, gamma=0.01)
+    mine.add_edge("a drive", "a")
+    diagram = netmodel.draw(mine)
+    drawn, losses = cards(diagram.svg), diagram.result.elements
+    assert len(groups(diagram.svg, "arrow")) == 6
+    assert lines_of(drawn["substation"])[:2] == ["substation", "stops 2 elements"]
+    assert [lines_of(drawn[name])[-1] for name in ("gas", "substation")] == ["A", "B"]
+    tags = {name: {"A", "B"} & set(lines_of(drawn[name])) for name in ("east", "west", "a", "b")}
+    assert tags == {"east": {"A", "B"}, "west": {"A"}, "a": set(), "b": {"B"}}
+    assert "a drive" not in drawn
+    assert f"▸ drive, to 65%: loss {losses['a drive'].loss:.1f}" in lines_of(drawn["a"])
+    dot = diagram.to_pydot()
+    assert len(dot.get_edges()) == 6
+    assert "east [A] [B]" in dot.to_string()
+    assert [node.get_name() for node in dot.get_subgraphs()[0].get_nodes()] == [
+        '"gas"',
+        '"substation"',
+    ]
+
+
+def test_causes_do_not_change_what_collapses():
+    mine = mines.districts(3, causes=True)
+    with_them, without = (
+        netmodel.draw(each, collapsed=True) for each in (mine, mines.districts(3, causes=False))
+    )
+    substations = {f"Substation {n}" for n in range(3)}
+    assert set(cards(with_them.svg)) == set(cards(without.svg)) | substations
+    assert any("3 causes: top loss" in line for line in words(with_them.svg, "element"))
+
+
+def test_cards_say_how_the_mine_is_run():
+    mine = layout(
+        "face belt bin hoist",
+        face={"cycle_steps": "21 min @ 3500 t/h; 24 min @ 0 t/h", "cargo": "ore"},
+        belt={"startup_time": "45 s", "mtbf": 100, "mttr": 1},
+        bin={"storage": 400, "resume_level": 0.8},
+        hoist={"capacity": 2000, "roster": "Mon-Sat 06:00-22:00", "cargo": "ore"},
+    )
+    mine.graph["roster"] = "Mon-Fri 06:00-22:00"
+    svg = netmodel.draw(mine).svg
+    said = {name: lines_of(card) for name, card in cards(svg).items()}
+    assert {"peak 3 500 t/h, cycle 45 min", "cargo: ore"} <= set(said["face"])
+    assert "starts in 45 s" in said["belt"]
+    assert "resumes at 80%" in said["bin"]
+    assert {"Mon-Sat 06:00-22:00", "takes ore"} <= set(said["hoist"])
+    assert "Roster, unless a card has another: Mon-Fri 06:00-22:00" in words(svg, "legend")
+    assert svg.count("Mon-Fri") == 1

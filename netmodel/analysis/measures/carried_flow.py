@@ -18,6 +18,8 @@ from netmodel.results import Certainty, Figures, Load
 # States times lines and arrows that may be worked through, and the most states however few those.
 _MESH_WORK, _MOST_MESH_STATES = 150_000, 4096
 _TREE_WORK, _MOST_TREE_STATES = 1_500_000, 16384
+# Evening out a branch costs as much as this many lines. Only a sample is made smaller for it.
+_BRANCH_WORK = 3
 FEWEST_STATES = 64
 MOST_LINES = 5000
 # A flow within this share of a capacity fills it.
@@ -100,10 +102,12 @@ class CarriedFlow:
             1 + (len(w) or 1) + bool(f) for w, f in zip(graph.ways, graph.feeds, strict=True)
         )
         if graph.branches:
-            rule, affordable = mesh_flows, min(_MESH_WORK // size, _MOST_MESH_STATES)
+            rule, listed = mesh_flows, min(_MESH_WORK // size, _MOST_MESH_STATES)
+            sampled = min(_MESH_WORK // (size + _BRANCH_WORK * len(graph.branches)), listed)
         else:
-            rule, affordable = tree_flows, min(_TREE_WORK // size, _MOST_TREE_STATES)
-        states = States(graph, max(affordable, FEWEST_STATES), self._seed)
+            rule, listed = tree_flows, min(_TREE_WORK // size, _MOST_TREE_STATES)
+            sampled = listed
+        states = States(graph, max(listed, FEWEST_STATES), max(sampled, FEWEST_STATES), self._seed)
         flows = rule(graph, states.capacities, states.feeds)
         delivered = flows.through[graph.outlets].sum(axis=0)
         states.calibrate(self._flow_graph.ticks.rate(delivered), self._mean)

@@ -125,7 +125,8 @@ def _from_states(
         states, (through, _, _) = carried.over_states
         arriving, is_exact = through[graph.outlets], states.is_exact
     else:
-        states = States(graph, max(_ROUGH_WORK // len(graph), FEWEST_STATES), answer.effort.seed)
+        count = max(_ROUGH_WORK // len(graph), FEWEST_STATES)
+        states = States(graph, count, count, answer.effort.seed)
         arriving = rough_flows(graph, states.capacities, states.feeds)[graph.outlets]
         is_exact = False
     colours = [states.colours[line] for line in graph.outlets]

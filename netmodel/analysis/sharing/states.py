@@ -13,12 +13,15 @@ _Flags = NDArray[np.bool_]
 
 
 class States:
-    """At most `affordable` states. Arrays have a column for each, and flows are in ticks."""
+    """All the states if there are at most `listed`, or else about `sampled` of them.
 
-    def __init__(self, graph: LineGraph, affordable: int, seed: int) -> None:
+    Arrays have a column for each, and flows are in ticks.
+    """
+
+    def __init__(self, graph: LineGraph, listed: int, sampled: int, seed: int) -> None:
         gammas = np.array(graph.gammas + [c.element.rates.gamma for c in graph.flow_graph.causes])
         failing = np.flatnonzero(gammas)
-        self.is_exact = len(failing) < affordable.bit_length()
+        self.is_exact = len(failing) < listed.bit_length()
         # Equal for lines that are mirror images, and so must get equal figures.
         self.colours = list(range(len(gammas))) if self.is_exact else colours(graph)
         failing = failing[np.array(self.colours)[failing].argsort(kind="stable")]
@@ -28,7 +31,7 @@ class States:
             self.weights = np.where(states, down, 1 / (1 + gammas[failing])).prod(axis=1)
             self._certain = len(states)
         else:
-            states, self.weights, self._certain = _likely_and_sampled(down, affordable, seed)
+            states, self.weights, self._certain = _likely_and_sampled(down, sampled, seed)
         is_down = np.zeros((len(gammas), len(states)), bool)
         is_down[failing] = states.T
         self.causes_down = is_down[len(graph) :]

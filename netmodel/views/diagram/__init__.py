@@ -1,7 +1,7 @@
 """The annotated diagram. Graphviz places the cards, and the painting is done here.
 
-Start at `content`, which is what the diagram says. `rows`, `lanes` and `placing` lay it out,
-`compose` makes a `scene`, and `svg`, `paint` and `dot` save it.
+Start at `content`, which is what the diagram says, with `cause_keys` for its causes. `rows`,
+`lanes` and `placing` lay it out, `compose` makes a `scene`, and `svg`, `paint` and `dot` save it.
 """
 
 import warnings
@@ -16,7 +16,7 @@ from netmodel.views.diagram.compose import composed
 from netmodel.views.diagram.content import content_of
 from netmodel.views.diagram.dot import as_pydot
 from netmodel.views.diagram.font import has_glyph
-from netmodel.views.diagram.limits import check_size, check_tangle
+from netmodel.views.diagram.limits import check_size, check_tangle, size_of
 from netmodel.views.diagram.placing import Direction, placed
 from netmodel.views.diagram.rows import in_rows
 from netmodel.views.diagram.scene import Scene, Text
@@ -47,8 +47,7 @@ class Diagram:
     def __init__(
         self, result: Result, *, collapsed: bool = False, direction: Direction | None = None
     ) -> None:
-        lines = result.lines
-        check_size(sum(map(len, lines)), len(lines), result.file, collapsed)
+        check_size(*size_of(result), result.file, collapsed)
         self.result = result
         self._direction = direction
         self._content = content_of(result, collapsed)

@@ -4,7 +4,7 @@ import textwrap
 
 from netmodel.views.diagram.content import Card, Look
 from netmodel.views.diagram.scene import INK, MUTED, PAPER, Point, Shape, Text, polygon, rounded_box
-from netmodel.views.diagram.style import BOTTLENECK
+from netmodel.views.diagram.style import BOTTLENECK, CAUSE
 from netmodel.views.text.terminal import printable
 
 _NAME_SIZE, _FIGURE_SIZE, _LEADING = 12.0, 9.0, 1.27
@@ -12,12 +12,13 @@ _NAME_LETTERS, _CAPTION_LETTERS, _MOST_LINES = 22, 28, 3
 # The room beside the text, and above and below it.
 _PADDING: dict[Look, Point] = {
     "face": (17, 6), "conveyor": (13, 6), "bunker": (10, 6), "junction": (7, 4),
-    "outlet": (12, 9), "link": (3, 2),
+    "outlet": (12, 9), "link": (3, 2), "cause": (15, 7),
 }  # fmt: skip
 _HOPPER = 17.0
 # Cards of one width line up, and their arrows run straight.
 _USUAL_WIDTH = 162.0
 _SHADOW = 3.5
+_MOST_TAGS = 5
 
 
 def card_size(card: Card) -> Point:
@@ -43,16 +44,25 @@ def card_marks(card: Card, fill: str) -> list[Shape | Text]:
         y += line.size * _LEADING
     if card.rank:
         marks += badge(str(card.rank), (3 - width / 2, 3 - height / 2))
+    tags = card.tags if len(card.tags) <= _MOST_TAGS else (*card.tags[: _MOST_TAGS - 1], "…")
+    x = width / 2 + 4
+    for text in reversed(tags):
+        marks += tag(text, (x - _tag_width(text) / 2, 2 - height / 2))
+        x -= _tag_width(text) + 1
     return marks
 
 
 def outline(look: Look, width: float, height: float, fill: str) -> list[Shape]:
-    """A face is pointed, a conveyor runs round its pulleys, and a bunker has a hopper."""
+    """A face is pointed, a conveyor is rounded, a bunker has a hopper, and a cause leans."""
     x, y = width / 2, height / 2
     if look == "face":
         flat = x - min(14, y * 0.7)
         corners = polygon((-x, 0), (-flat, -y), (flat, -y), (x, 0), (flat, y), (-flat, y))
         return [Shape(corners, fill, INK, 1.7)]
+    if look == "cause":
+        lean = min(7, y * 0.6)
+        corners = polygon((lean - x, -y), (x, -y), (x - lean, y), (-x, y))
+        return [Shape(corners, fill, CAUSE, 1.4)]
     if look == "conveyor":
         return [Shape(rounded_box(width, height, 21), fill, INK)]
     if look == "bunker":
@@ -74,6 +84,16 @@ def stacked(shapes: list[Shape]) -> list[Shape]:
 def badge(text: str, centre: Point) -> list[Shape | Text]:
     number = Text(text, centre[0], centre[1] + 3.6, 10, True, PAPER, "middle")
     return [Shape(rounded_box(17, 17, 9, centre), INK, PAPER), number]
+
+
+def tag(text: str, centre: Point) -> list[Shape | Text]:
+    """A cause's letter."""
+    letter = Text(text, centre[0], centre[1] + 3.2, 9, True, PAPER, "middle")
+    return [Shape(rounded_box(_tag_width(text), 14, 2, centre), CAUSE, PAPER), letter]
+
+
+def _tag_width(text: str) -> float:
+    return 6 + 8 * len(text)
 
 
 def _lines(card: Card) -> list[Text]:

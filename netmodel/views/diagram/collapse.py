@@ -19,13 +19,13 @@ class Cluster(NamedTuple):
 
 
 def clusters(layout: Layout, result: Result) -> list[Cluster]:
-    """Every element in exactly one cluster. `layout` is the result's."""
+    """Every element in exactly one cluster. `layout` is the result's, without its causes."""
     place = {name: i for i, name in enumerate(layout)}
     line_of = {name: line for line in result.lines for name in line}
     members_of = dict(line_of)
     largest: dict[str, Cluster] = {}
     for step in result.steps:
-        if step.name in layout:
+        if step.name in result.elements:
             # It tells of one element's failure modes, or of a cause.
             continue
         if step.rule == "line":

@@ -1,7 +1,8 @@
 """What a diagram says: a card for each element, the arrows between them, and a heading."""
 
 import math
-from collections import defaultdict
+import textwrap
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any, Literal, NamedTuple
@@ -9,14 +10,19 @@ from typing import Any, Literal, NamedTuple
 from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Kind
 from netmodel.results import Figure, Result, Step
+from netmodel.views.diagram.cause_keys import CauseKeys
 from netmodel.views.diagram.collapse import Cluster, clusters
 from netmodel.views.numbers import flow, percent, rate, whole
+from netmodel.views.text.terminal import printable
 from netmodel.views.wording import certainty_of
 
 Look = Kind | Literal["link"]
 
 _RANKED = 3
+_CAUSE_MARK = "▸"
 _MEMBERS_NAMED = 4
+_CAUSES_NAMED = 3
+_CAUSE_LETTERS, _LINE_LETTERS, _NOTE_LETTERS = 18, 30, 95
 
 
 class Card(NamedTuple):
@@ -32,6 +38,8 @@ class Card(NamedTuple):
     is_built: bool = True
     # The place in `Result.elements` of its element, or of the member that loses most.
     element: int | None = None
+    # The letters of the causes that affect it. A cause has its own.
+    tags: tuple[str, ...] = ()
 
 
 class Arrow(NamedTuple):
@@ -48,20 +56,31 @@ class Content(NamedTuple):
     cards: list[Card]
     arrows: list[Arrow]
     notes: list[str]
+    # Those that are drawn apart from the flow.
+    causes: list[Card]
+
+    @property
+    def all_cards(self) -> list[Card]:
+        return self.cards + self.causes
 
 
 def content_of(result: Result, collapsed: bool) -> Content:
-    layout = result.layout
+    writer = _CardWriter(result)
+    layout = writer.layout
     parts = clusters(layout, result) if collapsed else [Cluster(None, (name,)) for name in layout]
     card_of = {name: n for n, part in enumerate(parts) for name in part.members}
     flows: dict[tuple[int, int], float] = defaultdict(float)
     for tail, head in layout.edges:
         flows[card_of[tail], card_of[head]] += result.arrow_flows.get((tail, head), 0.0)
     arrows = [Arrow(*ends, along) for ends, along in flows.items() if ends[0] != ends[1]]
-    writer = _CardWriter(result, layout)
     cards = [writer.card(part) for part in parts]
+    causes = [writer.cause(name) for name in writer.causes.letters]
     notes = _notes(result, layout, parts)
-    return Content(_title(result, collapsed), _subtitle(result), cards, arrows, notes)
+    if writer.roster:
+        notes += textwrap.wrap(f"Roster, unless a card has another: {writer.roster}", _NOTE_LETTERS)
+    if any(writer.causes.written.values()):
+        notes.append(f"{_CAUSE_MARK} marks a cause that affects only that element")
+    return Content(_title(result, collapsed), _subtitle(result), cards, arrows, notes, causes)
 
 
 def _title(result: Result, collapsed: bool) -> str:
@@ -92,22 +111,65 @@ def _notes(result: Result, layout: Layout, parts: list[Cluster]) -> list[str]:
 
 
 class _CardWriter:
-    def __init__(self, result: Result, layout: Layout) -> None:
-        self.result, self.layout = result, layout
-        self.places = {name: i for i, name in enumerate(layout)}
+    def __init__(self, result: Result) -> None:
+        self.result, self.whole = result, result.layout
+        self.places = {name: i for i, name in enumerate(self.whole)}
         self.losses = {name: element.loss for name, element in result.elements.items()}
         worst = sorted(self.losses, key=lambda name: -self.losses[name])[:_RANKED]
         self.ranks = {name: rank for rank, name in enumerate(worst, 1) if self.losses[name] > 0}
+        self.causes = CauseKeys(self.whole, self.ranks)
+        # Only what carries flow.
+        self.layout = self.whole.copy() if self.causes.names else self.whole
+        self.layout.remove_nodes_from(self.causes.names)
+        # A roster that most elements keep is stated once.
+        [(roster, count)] = Counter(r for _, r in self.layout.nodes(data="roster")).most_common(1)
+        self.roster: str | None = roster if count > len(self.layout) / 2 else None
 
     def card(self, part: Cluster) -> Card:
         worst = max(part.members, key=self.losses.__getitem__)
         card = self._equivalent(part.step, part, worst) if part.step else self._single(worst)
+        written = [cause for name in part.members for cause in self.causes.written[name]]
+        written.sort(key=lambda cause: -self.losses[cause])
+        tags = {tag for name in part.members for tag in self.causes.tags[name]}
         return card._replace(
-            loss=self.losses[worst],
+            figures=card.figures + self._cause_lines(written if card.is_built else [], part),
+            loss=max(self.losses[name] for name in (worst, *written)),
+            tags=tuple(sorted(tags, key=lambda tag: (len(tag), tag))),
             rank=self.ranks.get(worst),
             is_bottleneck=any(name in self.result.bottleneck for name in part.members),
             element=self.places[worst],
         )
+
+    def cause(self, name: str) -> Card:
+        element, given = self.result.elements[name], self.whole.nodes[name]
+        first, *others = self.whole.succ[name]
+        targets = f"{len(others) + 1} elements" if others else _short(first, _CAUSE_LETTERS)
+        share = given.get("derated_to")
+        figures = (
+            f"slows {targets} to {_share(share)}" if share else f"stops {targets}",
+            *([_rates(element.lambda_, element.mu, element.gamma)] if element.gamma else []),
+            *(_given({"roster": self.roster} | given, self.roster)),
+            f"up {percent(element.availability)}   loss {self._marked('loss', element.loss)} t/h",
+        )
+        card = Card(name, "cause", (), figures, element.loss, self.ranks.get(name))
+        return card._replace(element=self.places[name], tags=(self.causes.letters[name],))
+
+    def _cause_lines(self, causes: list[str], part: Cluster) -> tuple[str, ...]:
+        """The costliest by name, and the rest as a count."""
+        room = 1 if part.step else _CAUSES_NAMED
+        named = causes if len(causes) <= room else causes[: room - 1]
+        lines = []
+        for cause in named:
+            # "Drift drive" on the drift's own card is "drive".
+            name = cause if part.step else cause.removeprefix(f"{part.members[0]} ")
+            share = self.whole.nodes[cause].get("derated_to")
+            effect = f", to {_share(share)}" if share else ""
+            loss = self._marked("loss", self.losses[cause])
+            lines.append(f"{_short(name, _CAUSE_LETTERS)}{effect}: loss {loss}")
+        if rest := causes[len(named) :]:
+            loss = self._marked("loss", self.losses[rest[0]])
+            lines.append(f"{len(rest)}{' more' * bool(named)} causes: top loss {loss}")
+        return tuple(f"{_CAUSE_MARK} {line}" for line in lines)
 
     def _single(self, name: str) -> Card:
         element, given = self.result.elements[name], self.layout.nodes[name]
@@ -115,7 +177,7 @@ class _CardWriter:
         if not capacity:
             return Card(name, element.kind, figures=("not built",), is_built=False)
         carried = self.result.carried[name]
-        figures = _given(given)
+        figures = _given(given, self.roster)
         if not self.layout.pred[name] and capacity >= inflow > 0:
             figures.append(self._flow("sends", carried, inflow))
         else:
@@ -124,7 +186,7 @@ class _CardWriter:
             figures.append(self._flow(verb, carried, capacity))
         if element.gamma:
             figures[:0] = [_rates(element.lambda_, element.mu, element.gamma)]
-        elif element.kind == "conveyor":
+        elif element.kind == "conveyor" and not self.whole.pred[name].keys() - self.layout:
             figures[:0] = ["never fails"]
         if element.gamma or element.loss:
             loss = self._marked("loss", element.loss)
@@ -140,6 +202,7 @@ class _CardWriter:
         look: Look = "face" if "face" in kinds else "outlet" if "outlet" in kinds else "conveyor"
         inflow = math.fsum(member.get("inflow", 0.0) for member in members)
         figures = [f"inflow {_amount(inflow)} t/h"] * bool(inflow)
+        figures += [line for member in members for line in _cycle(member)]
         figures.append(self._flow("carries", self._through(part)))
         if step.gamma is not None:
             loss = self._marked("loss", self.losses[worst])
@@ -167,13 +230,50 @@ class _CardWriter:
         return ("" if self.result.certainty_of(figure) == "exact" else "≈") + flow(value)
 
 
-def _given(data: Mapping[str, Any]) -> list[str]:
+def _given(data: Mapping[str, Any], usual_roster: str | None) -> list[str]:
     given = [f"holds {_amount(data['storage'])} t"] if data["kind"] == "bunker" else []
     if "maintenance_for" in data:
         given.append(
             f"stops {rate(data['maintenance_for'])} h in {rate(data['maintenance_every'])} h"
         )
+    if "resume_level" in data:
+        level = data["resume_level"]
+        given.append(f"resumes at {_share(level) if level <= 1 else f'{_amount(level)} t'}")
+    if "cargo" in data:
+        verb = "takes" if data["kind"] == "outlet" else "cargo:"
+        given.append(f"{verb} {_short(data['cargo'], _CAUSE_LETTERS)}")
+    given += _cycle(data)
+    if "startup_time" in data:
+        given.append(f"starts in {_duration(data['startup_time'])}")
+    if (roster := data.get("roster")) != usual_roster:
+        given += textwrap.wrap(
+            roster or "at all hours", _LINE_LETTERS, max_lines=2, placeholder="…"
+        )
     return given
+
+
+def _cycle(data: Mapping[str, Any]) -> list[str]:
+    peak, hours = data.get("peak_inflow", 0.0), data.get("cycle_time", 0.0)
+    if "cycle_steps" in data:
+        # `Result.layout` writes each step as "21 min @ 3500 t/h".
+        steps = [step.split() for step in data["cycle_steps"].split(";")]
+        peak, hours = max(float(s[3]) for s in steps), sum(float(s[0]) for s in steps) / 60
+    return [f"peak {_amount(peak)} t/h, cycle {_duration(hours)}"] if peak else []
+
+
+def _duration(hours: float) -> str:
+    if hours >= 2:
+        return f"{rate(hours, 3)} h"
+    return f"{rate(60 * hours, 3)} min" if 60 * hours >= 1 else f"{rate(3600 * hours, 3)} s"
+
+
+def _share(share: float) -> str:
+    return percent(share).replace(".0%", "%")
+
+
+def _short(text: str, letters: int) -> str:
+    text = printable(text)
+    return text if len(text) <= letters else f"{text[: letters - 1]}…"
 
 
 def _rates(lambda_: float | None, mu: float | None, gamma: float) -> str:

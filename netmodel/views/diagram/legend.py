@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, get_args
 
 from netmodel.network.model import Kind
-from netmodel.views.diagram.cards import badge, outline, stacked
+from netmodel.views.diagram.cards import badge, outline, stacked, tag
 from netmodel.views.diagram.content import Content
 from netmodel.views.diagram.scene import (
     MUTED,
@@ -55,7 +55,7 @@ def legend(content: Content, corner: Point, width: float) -> tuple[list[Group], 
 
 
 def _shapes(content: Content) -> Iterator[_Entry]:
-    used = {card.look for card in content.cards}
+    used = {card.look for card in content.all_cards}
     for kind in filter(used.__contains__, get_args(Kind)):
         yield _Entry([*outline(kind, 30, 16, PAPER)], 30, kind)
     if any(card.members for card in content.cards):
@@ -63,12 +63,14 @@ def _shapes(content: Content) -> Iterator[_Entry]:
     if any(card.is_bottleneck for card in content.cards):
         sample = Shape(rounded_box(30, 16, 8), PAPER, BOTTLENECK, 3)
         yield _Entry([sample], 30, "its capacity limits the mine")
-    if any(card.rank for card in content.cards):
+    if content.causes:
+        yield _Entry(tag("A", (0, 0)), 14, "stopped or slowed by cause A")
+    if any(card.rank for card in content.all_cards):
         yield _Entry(badge("1", (0, 0)), 17, "largest losses")
 
 
 def _scales(content: Content) -> Iterator[_Entry]:
-    if (worst := max(card.loss for card in content.cards)) > 0:
+    if (worst := max(card.loss for card in content.all_cards)) > 0:
         shades: list[Shape | Text] = [
             Shape(rounded_box(7, 12, 0, (7 * n - 38.5, 0)), loss_colour(n, _SHADES - 1))
             for n in range(_SHADES)

@@ -1,6 +1,7 @@
 """The largest diagram that is drawn."""
 
 from netmodel.errors import LayoutError
+from netmodel.results import Result
 from netmodel.views.diagram.rows import Column
 
 MOST_CARDS = 1000
@@ -8,10 +9,21 @@ MOST_CARDS = 1000
 MOST_ARROW_STEPS = 3000
 # Twin routes collapse further, but seldom by more than this.
 _MOST_LINES_COLLAPSED = 5 * MOST_CARDS
+_MOST_WITH_CAUSES = 10 * MOST_CARDS
 
 
 class TooLarge(LayoutError):
     """A layout that is sound, but past the limits of a diagram."""
+
+
+def size_of(result: Result) -> tuple[int, int]:
+    """The elements and lines that need cards. A cause of one element needs none."""
+    lines, elements, written = len(result.lines), sum(map(len, result.lines)), 0
+    if MOST_CARDS < elements <= _MOST_WITH_CAUSES:
+        layout = result.layout
+        kinds = layout.nodes(data="kind")
+        written = sum(kind == "cause" and len(layout.succ[name]) == 1 for name, kind in kinds)
+    return elements - written, lines - written
 
 
 def check_size(elements: int, lines: int, file: str, collapsed: bool) -> None:

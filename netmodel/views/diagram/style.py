@@ -4,6 +4,7 @@ from netmodel.views.charts.common import BLUE
 
 ARROW = "#7d93a8"
 BOTTLENECK = BLUE
+CAUSE = "#6a4c93"
 
 THINNEST, THICKEST = 1.0, 11.0
 
