@@ -37,7 +37,7 @@ from netmodel.analysis.structure.decomposition_tree import Tree
 from netmodel.analysis.structure.flow_graph import FlowGraph, build_flow_graph
 from netmodel.analysis.structure.graph_reduction import decompose
 from netmodel.results import Certainty, Figures, Limits, Load, OutletUse, Review, Share, Step
-from netmodel.support.flow_levels import Levels
+from netmodel.support.flow_levels import Levels, is_binned
 from netmodel.support.frozen_record import Frozen
 
 
@@ -122,7 +122,8 @@ class AnalysisDetails:
                 samples, _ = self.answer.sampler.flows(self.effort.time_limit)
             flows, counts = np.unique(samples, return_counts=True)
             chances, is_exact = counts / len(samples), False
-        return Figures(Levels(self.flow_graph.ticks.rate(flows), chances), _certainty(is_exact))
+        levels = Levels(self.flow_graph.ticks.rate(flows), chances)
+        return Figures(levels, _certainty(is_exact and not is_binned(levels)))
 
     def _solution_with_levels(self) -> Solution | None:
         if self.bracket is None or self.answer.samples is not None:

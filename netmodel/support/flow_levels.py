@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from netmodel.support.arrays import Floats
 
 MOST_LEVELS_SHOWN = 2000
+# Bins by flow. As many again are for the quantiles, and for the levels between those.
+_BINS = MOST_LEVELS_SHOWN // 3
 # Flows this close, relative to the largest, are one level that rounding has split.
 _ROUNDING = 1e-11
 
@@ -36,14 +38,23 @@ def _level_starts(flows: Floats) -> NDArray[np.bool_]:
 
 
 def binned(levels: Levels) -> tuple[tuple[float, float], ...]:
-    """At most 2,000 (flow, chance) pairs with the same mean. Both ends stay as they are."""
+    """At most 2,000 (flow, chance) pairs with the same mean. Both ends stay as they are.
+
+    The chance of any flow or more that they imply is within 0.0016 of the true one.
+    """
     possible = levels.chances > 0
     flows, chances = levels.flows[possible], levels.chances[possible]
     starts = _level_starts(flows)
     if starts.sum() > MOST_LEVELS_SHOWN:
-        bins = np.ceil(flows / flows[-1] * (MOST_LEVELS_SHOWN - 2))
-        bins[flows >= flows[-1] * (1 - _ROUNDING)] = MOST_LEVELS_SHOWN
-        starts = np.diff(bins, prepend=-1) > 0
+        bins = np.ceil(flows / flows[-1] * _BINS)
+        bins[flows >= flows[-1] * (1 - _ROUNDING)] = _BINS + 1
+        # The level at each quantile stands alone, so no bin of several holds more than 1/_BINS.
+        level = np.cumsum(starts)
+        quantiles = level[
+            np.searchsorted(chances.cumsum(), np.arange(1, _BINS) / _BINS * chances.sum())
+        ]
+        is_apart = np.isin(level, quantiles) | np.isin(level - 1, quantiles)
+        starts = (np.diff(bins, prepend=-1) > 0) | (starts & is_apart)
     first = np.flatnonzero(starts)
     mass = np.add.reduceat(chances, first)
     # Measured from each bin's first flow, so that a bin of one level keeps it to the last digit.

@@ -95,13 +95,19 @@ class FlowRule:
         bounds += [(0, None)] * (len(self.arrows) + 1)
 
         def best(goal, more=()):
-            upper = [*rows, *more] or None, [*limits, *[0] * len(more)] or None
-            # Presolving takes the slack left for rounding to be a contradiction.
-            equal = self.balances, [0] * len(self.balances)
-            return linprog(-goal, *upper, *equal, bounds, options={"presolve": False})
+            # Rounding can make the aims already reached look out of reach together.
+            for slack in (1e-9, 1e-7, 1e-6, 1e-5):
+                upper = (
+                    [*rows, *more] or None,
+                    [x + slack for x in limits] + [0] * len(more) or None,
+                )
+                found = linprog(-goal, *upper, self.balances, [0] * len(self.balances), bounds)
+                if found.success:
+                    return found
+            raise AssertionError(found.message)
 
         for aim in self.aims:
-            limits.append((found := best(aim)).fun + 1e-7)
+            limits.append((found := best(aim)).fun)
             rows.append(-aim)
         # The least share of a face is raised, and the greatest load of a branch is lowered.
         for sign, weights in ((1, inflows), (-1, self.weights)):
@@ -113,7 +119,7 @@ class FlowRule:
                 tight = [key for key, price in zip(free, prices, strict=True) if price < -1e-7]
                 for key in tight or list(free):
                     rows.append(-sign * unit[key])
-                    limits.append(-sign * free.pop(key) * found.x[-1] + 1e-7)
+                    limits.append(-sign * free.pop(key) * found.x[-1])
         return dict(zip(self.keys, found.x, strict=True))
 
 

@@ -1,6 +1,7 @@
 """Bounds must hold at any effort, and tighten as it grows."""
 
 import random
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -186,3 +187,23 @@ def test_rounding_in_a_sum_of_faces_makes_no_bottleneck(seed):
     result = netmodel.analyze(mine)
     assert (result.certainty, result.bottleneck) == ("exact", ())
     assert "fractal recursion" in result.method
+
+
+def test_the_bounds_on_losses_hold_where_levels_are_merged():
+    mine = mines.comb(13, seed=2)
+    exact, rough = netmodel.analyze(mine), netmodel.analyze(mine, time_limit=0.05, tolerance=0.01)
+    assert (exact.certainty, rough.certainty) == ("exact", "bounded")
+    bounds = rough._details.loss_bounds()
+    for (low, high), element in zip(bounds, exact.elements.values(), strict=True):
+        assert low <= element.loss <= high <= low + 2.1 * (rough.bounds[1] - rough.bounds[0])
+
+
+def test_a_binned_distribution_is_not_called_exact():
+    mine = netmodel.read(Path(__file__).parent / "data" / "binned.dot")
+    result = netmodel.analyze(mine)
+    flows, chances = np.array(result.distribution).T
+    assert (result.certainty, result.certainty_of("distribution")) == ("exact", "estimated")
+    assert len(flows) <= 2000 and flows @ chances == approx(result.throughput, rel=1e-12)
+    assert result.chance_of(4094) == approx(0.3138, abs=5e-5)
+    for demand in range(0, 4096, 23):
+        assert chances[flows >= demand].sum() == approx(result.chance_of(demand), abs=0.0016)

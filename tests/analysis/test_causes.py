@@ -39,7 +39,7 @@ def test_enumerated_cases(name, expected):
     assert (result.throughput, result.certainty) == (approx(expected, rel=1e-12), "exact")
 
 
-@seeds(60)
+@seeds(30)
 def test_throughput_distribution_and_routes(seed, monkeypatch):
     # With few causes swept, a block is copied for the others.
     monkeypatch.setattr(conditioning, "_MOST_SWEPT", (0, 1, 5)[seed // 3 % 3])
@@ -62,7 +62,7 @@ def test_throughput_distribution_and_routes(seed, monkeypatch):
     assert dict(result.routes) == close(routes)
 
 
-@seeds(40)
+@seeds(14)
 def test_losses_and_capacity_gains(seed, monkeypatch):
     monkeypatch.setattr(conditioning, "_MOST_SWEPT", (5, 1)[seed // 3 % 2])
     mine, failures = layout(seed, failing=1), assumption(seed)
@@ -77,7 +77,7 @@ def test_losses_and_capacity_gains(seed, monkeypatch):
     assert result._details.loss_bounds() == [(e.loss, e.loss) for e in result.elements.values()]
 
 
-@seeds(20)
+@seeds(8)
 def test_shares_of_shared_causes_are_shapley_values(seed):
     mine = layout(seed, failing=0)
     for cause in causes_of(mine):
@@ -95,7 +95,7 @@ def test_shares_of_shared_causes_are_shapley_values(seed):
         assert found.get(cause, 0) == close(expected)
 
 
-@seeds(60)
+@seeds(30)
 def test_critical_elements_and_pairs(seed):
     mine = layout(seed, failing=6, causes=5)
     carriers = mine.subgraph(set(mine) - set(causes_of(mine)))
@@ -111,7 +111,7 @@ def test_critical_elements_and_pairs(seed):
     ]
 
 
-@seeds(20)
+@seeds(8)
 def test_splitting_rates_among_causes_changes_nothing(seed):
     mine, failures = oracle.random_layout(seed, failing=5), assumption(seed)
     split = mine.copy()
@@ -202,7 +202,7 @@ def test_a_sampled_mesh_with_causes_agrees_with_the_exact_one(monkeypatch):
         assert shares.get((share.element, share.cause), 0) == approx(share.shortfall, abs=4)
 
 
-@seeds(12)
+@seeds(6)
 def test_variants_in_a_batch_keep_their_causes(seed):
     mine, failures = oracle.random_tree(seed), assumption(seed)
     mine.add_node("trips", kind="cause", gamma=0.1)

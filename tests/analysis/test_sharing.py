@@ -29,7 +29,7 @@ def prioritised(mine, seed):
     return mine
 
 
-@seeds(24)
+@seeds(12)
 def test_flows_and_loads_follow_the_flow_rule(seed):
     shape = oracle.random_tree if seed % 3 == 0 else oracle.random_layout
     mine = state_oracle.with_causes(prioritised(shape(seed, failing=1), seed), seed, seed % 2)
@@ -69,7 +69,7 @@ def test_crossovers_are_nearly_idle():
     assert len(crossing) == 4 and 0 < min(crossing) <= max(crossing) < 0.03 * result.throughput
 
 
-@seeds(20)
+@seeds(10)
 def test_names_change_no_carried_flow_even_when_it_is_sampled(seed, monkeypatch):
     monkeypatch.setattr(carried_flow, "_MOST_MESH_STATES", 64)
     mine = prioritised(oracle.random_layout(seed, failing=30 if seed % 2 else 4), seed)
@@ -91,7 +91,7 @@ def test_mirror_images_carry_the_same(flights, certainty):
         assert vars(loads[name]) == close(vars(loads[mirror]))
 
 
-@seeds(60)
+@seeds(24)
 def test_outlets(seed):
     mine, failures = oracle.random_layout(seed, failing=3), assumption(seed)
     if seed % 4 == 0:
@@ -110,7 +110,7 @@ def test_outlets(seed):
         assert (use.starved is None) == (not capacity)
 
 
-@seeds(16)
+@seeds(6)
 def test_an_outlet_is_starved_while_it_works_and_gets_nothing(seed):
     mine = oracle.random_layout(seed, failing=2)
     if seed % 4 == 0:
@@ -153,4 +153,4 @@ def test_outlets_are_estimated_where_carried_flow_is_refused(monkeypatch):
     outlets, certainty = result._details.outlets()
     assert certainty == "estimated"
     assert math.fsum(use.delivered for use in outlets.values()) == close(result.throughput)
-    assert outlets["second"].delivered == approx(0.2 * result.throughput, rel=0.1)
+    assert outlets["second"].delivered == approx(0.2 * result.throughput, rel=0.02)

@@ -213,7 +213,7 @@ def test_causes_are_lettered_apart_from_the_flow():
     tags = {name: {"A", "B"} & set(lines_of(drawn[name])) for name in ("east", "west", "a", "b")}
     assert tags == {"east": {"A", "B"}, "west": {"A"}, "a": set(), "b": {"B"}}
     assert "a drive" not in drawn
-    assert f"▸ drive, to 65%: loss {losses['a drive'].loss:.1f}" in lines_of(drawn["a"])
+    assert f"▸ drive, to 65%: loss {losses['a drive'].loss:.2f}" in lines_of(drawn["a"])
     dot = diagram.to_pydot()
     assert len(dot.get_edges()) == 6
     assert "east [A] [B]" in dot.to_string()

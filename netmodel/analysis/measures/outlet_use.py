@@ -13,10 +13,15 @@ from netmodel.analysis.measures.carried_flow import FEWEST_STATES, CarriedFlow
 from netmodel.analysis.sharing.greedy_flow import rough_flows
 from netmodel.analysis.sharing.line_graph import LineGraph
 from netmodel.analysis.sharing.states import States
+from netmodel.analysis.solver.leaf_states import up_and_down
 from netmodel.analysis.solver.loss_gradient import birnbaum_importances
+from netmodel.analysis.structure.decomposition_tree import Pair
 from netmodel.analysis.structure.flow_graph import FlowGraph, line_rates
 from netmodel.network.model import Network
+from netmodel.reliability.parallel_rule import parallel_chances
+from netmodel.reliability.series_rule import series_chances
 from netmodel.results import Figures, OutletUse
+from netmodel.support.gc_pause import collector_paused
 
 # Past this many lines the whole flow rule takes too long for a figure that every result shows.
 _MOST_LINES = 500
@@ -27,6 +32,7 @@ _ROUGH_WORK = 1_000_000
 _ByOutlet = tuple[dict[int, float], bool]
 
 
+@collector_paused()
 def outlet_use(answer: Throughput, carried: CarriedFlow) -> Figures[dict[str, OutletUse]]:
     flow_graph = answer.flow_graph
     network = flow_graph.network
@@ -59,16 +65,30 @@ def _tonnes_and_time(
         if ways == ()
     ]
     if len(ends) <= 1:
-        chance = Throughput(_one_tonne(flow_graph), answer.effort) if needs_time else None
-        return (dict.fromkeys(ends, answer.mean), answer.certainty == "exact"), (
-            (dict.fromkeys(ends, chance.mean), chance.certainty == "exact") if chance else unasked
-        )
+        tonnes = dict.fromkeys(ends, answer.mean), answer.certainty == "exact"
+        if not needs_time:
+            return tonnes, unasked
+        chance, is_exact = _chance_of_any_flow(answer)
+        return tonnes, (dict.fromkeys(ends, chance), is_exact)
     if answer.bracket and _are_apart(carried.graph):
-        tonnes = _each_alone(flow_graph.original, answer.effort)
+        apart = _each_alone(flow_graph.original, answer.effort)
         time = _each_alone(_one_tonne(flow_graph), answer.effort) if needs_time else unasked
-        if tonnes and time:
-            return tonnes, time
+        if apart and time:
+            return apart, time
     return _from_states(answer, carried, ends)
+
+
+def _chance_of_any_flow(answer: Throughput) -> tuple[float, bool]:
+    if answer.tree.blocks or answer.flow_graph.effects:
+        unit = Throughput(_one_tonne(answer.flow_graph), answer.effort)
+        return unit.mean, unit.certainty == "exact"
+    # The series and parallel rules alone, on the tree that is already there.
+    chances = [up_and_down(leaf.rates.gamma) for leaf in answer.flow_graph.leaves]
+    for part in answer.tree.parts[len(chances) :]:
+        assert isinstance(part, Pair)
+        rule = series_chances if part.in_series else parallel_chances
+        chances.append(rule(chances[part.first], chances[part.second]))
+    return 0.0 if answer.tree.root is None else chances[answer.tree.root][0], True
 
 
 def _one_tonne(flow_graph: FlowGraph) -> Network:

@@ -70,7 +70,14 @@ def _likely_and_sampled(down: Floats, count: int, seed: int) -> tuple[_Flags, Fl
     # Failures are made common enough that most samples are of use, and weighted back.
     drawn = np.maximum(np.minimum(down * max(2 / down.sum(), 1), 0.5), down)
     random = np.random.default_rng(seed)
-    samples = np.vstack([random.random((count, len(down))) < drawn for _ in range(4)])
+    # A Latin hypercube: in each batch, everything is down as nearly as often as it should be.
+    strata = np.broadcast_to(np.arange(count)[:, None], (count, len(down)))
+    samples = np.vstack(
+        [
+            random.permuted(strata, axis=0) + random.random(len(down)) < count * drawn
+            for _ in range(4)
+        ]
+    )
     samples = samples[samples.sum(axis=1) > count_failed][: count - len(states)]
     with np.errstate(divide="ignore", invalid="ignore"):
         odds = np.where(samples, np.log(down / drawn), np.log1p(-down) - np.log1p(-drawn)).sum(

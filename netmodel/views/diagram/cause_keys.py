@@ -14,7 +14,7 @@ from netmodel.network.input.source_location import Layout
 
 class CauseKeys:
     def __init__(self, layout: Layout, ranked: Container[str]) -> None:
-        self.names = [name for name, kind in layout.nodes(data="kind") if kind == "cause"]
+        self.names = [name for name in layout if layout.nodes[name]["kind"] == "cause"]
         apart = [name for name in self.names if len(layout.succ[name]) > 1 or name in ranked]
         letters = ("".join(key) for n in count(1) for key in product(ascii_uppercase, repeat=n))
         self.letters = dict(zip(apart, letters, strict=False))

@@ -122,7 +122,8 @@ class _CardWriter:
         self.layout = self.whole.copy() if self.causes.names else self.whole
         self.layout.remove_nodes_from(self.causes.names)
         # A roster that most elements keep is stated once.
-        [(roster, count)] = Counter(r for _, r in self.layout.nodes(data="roster")).most_common(1)
+        rosters = Counter(self.layout.nodes[name].get("roster") for name in self.layout)
+        [(roster, count)] = rosters.most_common(1)
         self.roster: str | None = roster if count > len(self.layout) / 2 else None
 
     def card(self, part: Cluster) -> Card:

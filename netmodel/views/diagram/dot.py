@@ -62,10 +62,10 @@ def as_pydot(content: Content, direction: Direction | None) -> "pydot.Dot":
     return graph
 
 
-def _cause_box(names: list[str]) -> "pydot.Cluster":
+def _cause_box(names: list[str]) -> "pydot.Subgraph":
     import pydot
 
-    box = pydot.Cluster("causes", label="Causes", color=RULE)
+    box = pydot.Subgraph("cluster_causes", label="Causes", color=RULE)
     for name in names:
         box.add_node(pydot.Node(name))
     # Unseen arrows stack them, or they would make one long row.

@@ -21,8 +21,8 @@ def size_of(result: Result) -> tuple[int, int]:
     lines, elements, written = len(result.lines), sum(map(len, result.lines)), 0
     if MOST_CARDS < elements <= _MOST_WITH_CAUSES:
         layout = result.layout
-        kinds = layout.nodes(data="kind")
-        written = sum(kind == "cause" and len(layout.succ[name]) == 1 for name, kind in kinds)
+        causes = (name for name in layout if layout.nodes[name]["kind"] == "cause")
+        written = sum(len(layout.succ[name]) == 1 for name in causes)
     return elements - written, lines - written
 
 
