@@ -25,6 +25,11 @@ def close(value):
     return approx(value, rel=1e-9, abs=1e-8)
 
 
+def has_exact_levels(result):
+    """Before they are binned for showing."""
+    return not result._details._solution_with_levels().inexact
+
+
 def assumption(seed):
     return "independent" if seed % 3 == 0 else "line"
 

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import netmodel
+from tests.analysis.test_against_enumeration import has_exact_levels
 from tests.support import CASES, EXPECTED
 
 SOLVED = [name for name in EXPECTED if not any(k in name for k in ("bunker", "crew", "idler"))]
@@ -14,7 +15,8 @@ SOLVED = [name for name in EXPECTED if not any(k in name for k in ("bunker", "cr
 @pytest.mark.parametrize("name", SOLVED)
 def test_throughput(name, failures):
     result = netmodel.analyze(netmodel.read(CASES / name), failures=failures)
-    assert result.certainty == result.certainty_of("distribution") == "exact"
+    assert result.certainty == "exact"
+    assert has_exact_levels(result)
     assert result.throughput == approx(EXPECTED[name]["throughput"][failures], rel=1e-12)
     assert result.bounds == (result.throughput, result.throughput)
     flows, chances = np.array(result.distribution).T

@@ -19,6 +19,7 @@ from netmodel.analysis.structure.flow_graph import build_flow_graph
 from netmodel.analysis.structure.graph_reduction import decompose
 from netmodel.network.check import check
 from tests.analysis import oracle
+from tests.analysis.test_against_enumeration import has_exact_levels
 from tests.support import layout
 
 
@@ -133,7 +134,7 @@ def test_figures_asked_for_after_the_time_limit_are_still_exact(monkeypatch):
     then = time.monotonic()
     monkeypatch.setattr(Clock, "spent", property(lambda clock: 1e6 * (clock.started < then)))
     for result in results:
-        assert {result.certainty_of(name) for name in ("distribution", "loss")} == {"exact"}
+        assert has_exact_levels(result) and result.certainty_of("loss") == "exact"
 
 
 def test_merging_a_cores_levels_keeps_full_flow_and_standstill():
