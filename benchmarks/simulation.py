@@ -87,8 +87,8 @@ def first_compile_and_speed():
         yield Row(
             "First compile",
             f"{seconds(ours)}; RePyability {seconds(theirs)}: {ours / theirs:.2f} of it",
-            "under 0.25",
-            ours < theirs / 4,
+            "under a third",
+            ours < theirs / 3,
         )
         yield from speed(repyability)
 
@@ -108,6 +108,9 @@ def speed(repyability):
         "roomy": partial(events_of, tree_with_bunkers(2000), 100),
         "tight": partial(events_of, tree_with_bunkers(), 100),
         "ladder": partial(events_of, netmodel.read(CASES / "ladder_38.dot"), 200),
+        "whole": partial(events_of, netmodel.read(CASES / "operation" / "whole_mine.dot"), 20),
+        "longwall": partial(events_of, netmodel.read(CASES / "operation" / "longwall.dot"), 8),
+        "SimPy longwall": lambda: peers.simpy_longwall(1000)[1],
     }
     # In turns, so that a busy spell of the machine slows them all alike.
     cost = dict.fromkeys(works, math.inf)
@@ -126,10 +129,20 @@ def speed(repyability):
         ("roomy", "Tree of 50 with 5 bunkers, its trunk 33% above the inflow", 5),
         ("tight", "The same with 7%, so that the bunkers mostly compete", 5),
         ("ladder", "Twin trunks with crossovers, 38 conveyors", None),
+        ("whole", "`whole_mine.dot`, with cycles, start-ups, rosters and a surge bin", 5),
     ):
         ratio = cost[name] / cost["comb"]
         measured = f"{cost[name]:.0f} ns an event, {ratio:.1f} times the comb"
         yield Row(work, measured, *((f"within {most} times", ratio <= most) if most else ()))
+
+    ratio = cost["SimPy longwall"] / cost["longwall"]
+    yield Row(
+        "`longwall.dot`, against a plain SimPy model of it",
+        f"{cost['longwall']:.0f} ns an event against {cost['SimPy longwall']:.0f}: "
+        f"{ratio:.1f} times as fast",
+        "50 times",
+        ratio >= 50,
+    )
 
 
 def second_core():

@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
 from netmodel.errors import Notice
+from netmodel.network.cargo import by_cargo
 from netmodel.network.export import layout_of
 from netmodel.network.input.source_location import Layout
-from netmodel.network.model import Failures, Kind, Network
-from netmodel.support.flow_levels import Levels, binned, chance_of_at_least
+from netmodel.network.model import Failures, Kind, Network, working_roster
+from netmodel.support.flow_levels import Levels, binned, chance_of_at_least, is_binned
 from netmodel.support.frozen_record import Frozen, Record
 from netmodel.support.gc_pause import collector_paused
 from netmodel.support.result_tables import TableRows, Tabular, table_of
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
     from netmodel.simulation.result import SimulationResult
 
 Certainty = Literal["exact", "bounded", "estimated"]
+ShareCause = Literal[
+    "failures", "capacity", "planned stops", "peaks", "start-ups", "roster", "campaigns"
+]
 
 _T = TypeVar("_T")
 
@@ -40,6 +44,8 @@ class ElementResult(Record):
     gamma: float
     availability: float
     loss: float
+    # Equal when exact; otherwise bounds, or a 95% interval.
+    loss_bounds: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,7 @@ class Step(Record):
     """
 
     name: str
-    rule: Literal["idlers", "line", "series", "parallel", "core"]
+    rule: Literal["idlers", "cycle", "start-ups", "line", "series", "parallel", "core"]
     parts: tuple[str, ...]
     lambda_: float | None
     mu: float | None
@@ -106,11 +112,22 @@ class Step(Record):
 
 @dataclass(frozen=True)
 class Share(Record):
-    """The t/h of the shortfall that are due to one element's stops or to its capacity."""
+    """The t/h of the shortfall that are due to one thing about one element."""
 
     element: str
-    cause: Literal["failures", "capacity", "planned stops"]
+    cause: ShareCause
     shortfall: float
+
+
+@dataclass(frozen=True)
+class Change(Record):
+    """The t/h gained by ending an element's failures, lifting its limit or doubling its storage."""
+
+    element: str
+    change: Literal["failures", "capacity", "storage"]
+    gain: float
+    bounds: tuple[float, float]
+    certainty: Certainty
 
 
 @dataclass(frozen=True)
@@ -127,6 +144,9 @@ class Review(Record):
     critical_pairs: tuple[tuple[tuple[str, ...], tuple[str, ...]], ...]
     # Of the gains and the shares. The critical elements and pairs are always exact.
     certainty: Certainty
+    # For each critical element with bunkers after it, the hours for which their stock keeps up the
+    # mean throughput: at their mean level, and when they are full.
+    stock_hours: Mapping[str, tuple[float, float]] = field(default_factory=lambda: Frozen({}))
 
 
 class Limits(NamedTuple):
@@ -147,14 +167,17 @@ class Details(Protocol):
     def settings(self) -> Mapping[str, float]: ...
     def limits(self) -> Limits: ...
     def losses(self) -> Figures[list[float]]: ...
+    def loss_bounds(self) -> list[tuple[float, float]]: ...
     def levels(self) -> Figures[Levels]: ...
+    def loads(self) -> Figures[list[Load]]: ...
+    def outlets(self) -> Figures[dict[str, OutletUse]]: ...
     def routes(self) -> Figures[dict[str, float]]: ...
     def flows(self) -> Figures[tuple[list[float], dict[tuple[int, int], float]]]: ...
     def steps(self) -> tuple[Step, ...]: ...
     def review(self) -> Review: ...
 
 
-Figure = Literal["loss", "distribution", "routes", "carried"]
+Figure = Literal["loss", "distribution", "routes", "carried", "loads", "outlets"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,7 +199,19 @@ class Result(Tabular):
     _network: Network = field(repr=False)
     _details: Details = field(repr=False)
 
-    _TABLES = ("elements", "distribution", "routes", "carried", "steps", "shares", "capacity_gains")
+    _TABLES = (
+        "elements",
+        "distribution",
+        "routes",
+        "carried",
+        "steps",
+        "shares",
+        "capacity_gains",
+        "ranking",
+        "loads",
+        "outlets",
+        "cargo",
+    )
 
     @property
     def operating_hours(self) -> float:
@@ -230,9 +265,14 @@ class Result(Tabular):
         return Frozen(
             {
                 element.name: ElementResult(
-                    element.kind, *element.rates, element.rates.availability, loss
+                    element.kind, *element.rates, element.rates.availability, loss, bounds
                 )
-                for element, loss in zip(self._network.elements, self._losses.values, strict=True)
+                for element, loss, bounds in zip(
+                    self._network.elements,
+                    self._losses.values,
+                    self._details.loss_bounds(),
+                    strict=True,
+                )
             }
         )
 
@@ -285,6 +325,54 @@ class Result(Tabular):
         return Frozen({(names[tail], names[head]): flow for (tail, head), flow in along.items()})
 
     @cached_property
+    def loads(self) -> Mapping[str, Load]:
+        """Each carrier's peak load, its time full, and for a face its time held back."""
+        names = list(self._network.index)[: self._network.carrier_count]
+        return Frozen(dict(zip(names, self._loads.values, strict=False)))
+
+    @cached_property
+    def outlets(self) -> Mapping[str, OutletUse]:
+        """What each outlet gets, and how well it is fed."""
+        return Frozen(self._outlets.values)
+
+    @cached_property
+    def cargo(self) -> Mapping[str, float]:
+        """The mean t/h of each cargo that the faces name."""
+        elements = self._network.elements
+        if self.simulation:
+            return self.simulation.cargo
+        if not any(element.cargo and element.inflow for element in elements):
+            return Frozen({})
+        taken = dict(self.carried)
+        for (_, head), flow in self.arrow_flows.items():
+            taken[head] -= flow
+        return by_cargo(self._network, taken)
+
+    @property
+    def per_rostered_hour(self) -> float:
+        """The t/h over the hours in which some face is rostered."""
+        roster = working_roster(self._network)
+        return self.throughput / (roster.share if roster else 1)
+
+    @cached_property
+    def ranking(self) -> tuple[Change, ...]:
+        """Every single change that would gain something, the largest gain first."""
+        certainty = self.certainty_of("loss")
+        changes = [
+            Change(name, "failures", element.loss, element.loss_bounds, certainty)
+            for name, element in self.elements.items()
+        ]
+        changes += self._sizing_gains()
+        changes.sort(key=lambda change: (-round(change.gain, 9), change.element, change.change))
+        return tuple(change for change in changes if change.gain > _LEAST_GAIN * self.inflow)
+
+    def _sizing_gains(self) -> list[Change]:
+        if hasattr(self._details, "sizing_gains"):
+            return list(self._details.sizing_gains())
+        gains, certainty = self.review.capacity_gains, self.review.certainty
+        return [Change(name, "capacity", g, (g, g), certainty) for name, g in gains.items()]
+
+    @cached_property
     def steps(self) -> tuple[Step, ...]:
         """The decomposition, step by step."""
         return self._details.steps()
@@ -295,20 +383,32 @@ class Result(Tabular):
         return self._details.review()
 
     def certainty_of(self, figure: Figure) -> Certainty:
-        """How far `"loss"`, `"distribution"`, `"routes"` or `"carried"` can be trusted."""
+        """How far a figure beyond the throughput, such as `"loss"`, can be trusted."""
         if figure not in _SOURCES:
             raise ValueError(f"figure must be one of {', '.join(_SOURCES)}")
+        if figure == "distribution" and is_binned(self._levels.values):
+            return "estimated"
         figures: Figures[object] = getattr(self, _SOURCES[figure])
         return figures.certainty
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `netmodel analyze --json` prints it."""
-        more = ("operating_hours", "all_working", "bottleneck", "full_flow", "standstill")
+        more = (
+            "operating_hours",
+            "all_working",
+            "bottleneck",
+            "full_flow",
+            "standstill",
+            "per_rostered_hour",
+            "outlets",
+            "cargo",
+        )
         return {
             "format": self.format,
             **self._plain_fields(*more, "routes", "elements", "distribution"),
             "certainty_of": {
-                figure: self.certainty_of(figure) for figure in ("loss", "distribution", "routes")
+                figure: self.certainty_of(figure)
+                for figure in ("loss", "distribution", "routes", "outlets")
             },
         }
 
@@ -316,7 +416,12 @@ class Result(Tabular):
         if name == "distribution":
             return [["flow", "probability"], *map(list, self.distribution)]
         owner = self.review if name in ("shares", "capacity_gains") else self
-        column = {"routes": "chance", "carried": "flow", "capacity_gains": "gain"}.get(name, "")
+        column = {
+            "routes": "chance",
+            "carried": "flow",
+            "cargo": "flow",
+            "capacity_gains": "gain",
+        }.get(name, "")
         return table_of(getattr(owner, name), column)
 
     def _shown_table(self) -> TableRows:
@@ -336,6 +441,14 @@ class Result(Tabular):
         return self._details.levels()
 
     @cached_property
+    def _loads(self) -> Figures[list[Load]]:
+        return self._details.loads()
+
+    @cached_property
+    def _outlets(self) -> Figures[dict[str, OutletUse]]:
+        return self._details.outlets()
+
+    @cached_property
     def _routes(self) -> Figures[dict[str, float]]:
         return self._details.routes()
 
@@ -344,4 +457,13 @@ class Result(Tabular):
         return self._details.flows()
 
 
-_SOURCES = {"loss": "_losses", "distribution": "_levels", "routes": "_routes", "carried": "_flows"}
+_SOURCES = {
+    "loss": "_losses",
+    "distribution": "_levels",
+    "routes": "_routes",
+    "carried": "_flows",
+    "loads": "_loads",
+    "outlets": "_outlets",
+}
+# Smaller gains, as a share of the inflow, are rounding.
+_LEAST_GAIN = 1e-12

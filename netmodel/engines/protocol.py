@@ -1,6 +1,7 @@
 """What every engine offers, and the brief outcome that a study asks of it."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
@@ -56,3 +57,10 @@ class Engine(Protocol):
         self, network: Network, variants: Sequence[Mapping[int, Element]]
     ) -> list[float] | None:
         """The exact t/h of many variants at once; `None` if they must be solved one by one."""
+
+
+class ConditionalEngine(ABC):
+    """An engine that models its features only in networks that meet a further condition."""
+
+    @abstractmethod
+    def applies_to(self, network: Network) -> bool: ...

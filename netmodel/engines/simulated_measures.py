@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Literal
 
 from netmodel.analysis.measures.bottleneck import limits_of
 from netmodel.analysis.measures.explain import line_steps
 from netmodel.analysis.measures.minimal_cut_sets import minimal_cut_sets
-from netmodel.results import Figures, Limits, Review, Share, Step
+from netmodel.engines.simulated_review import shortfall_shares, stock_hours
+from netmodel.results import Figures, Limits, Load, OutletUse, Review, Step
 from netmodel.simulation.assembly.validation import limits_that_can_bind
 from netmodel.simulation.paired_gains import losses, paired_gains, planned_stop_gains
 from netmodel.simulation.replications.run_length import FEWEST_RUNS
@@ -42,6 +42,17 @@ class SimulationDetails:
     def losses(self) -> Figures[list[float]]:
         return Figures([self._losses.get(name, 0.0) for name in self._network.index], "estimated")
 
+    def loss_bounds(self) -> list[tuple[float, float]]:
+        return [
+            (0.0, self._network.inflow if e.rates.gamma else 0.0) for e in self._network.elements
+        ]
+
+    def loads(self) -> Figures[list[Load]]:
+        return Figures(list(self.simulation.loads.values()), "estimated")
+
+    def outlets(self) -> Figures[dict[str, OutletUse]]:
+        return Figures(dict(self.simulation.outlets), "estimated")
+
     def levels(self) -> Figures[Levels]:
         return Figures(flow_levels(self._experiment), "estimated")
 
@@ -66,7 +77,13 @@ class SimulationDetails:
 
     def review(self) -> Review:
         gains = Frozen(self._capacity_gains())
-        return Review(gains, self._shares(), *minimal_cut_sets(self._network), "estimated")
+        planned = planned_stop_gains(self._experiment)
+        shares = shortfall_shares(self.simulation, self.limits(), self._losses, planned)
+        singles, pairs = minimal_cut_sets(self._network)
+        critical = {*singles, *(name for pair in pairs for group in pair for name in group)}
+        return Review(
+            gains, shares, singles, pairs, "estimated", stock_hours(self.simulation, critical)
+        )
 
     @cached_property
     def _losses(self) -> dict[str, float]:
@@ -82,31 +99,3 @@ class SimulationDetails:
         gains = {element.name: 0.0 for element in elements if 0 < element.capacity < math.inf}
         gains |= paired_gains(self._experiment, changes, "Lifting each capacity")
         return dict(sorted(gains.items(), key=lambda gain: (-gain[1], gain[0])))
-
-    def _shares(self) -> tuple[Share, ...]:
-        """What stops cost in all is split in proportion to the gain from removing each kind."""
-        limits = self.limits()
-        weights = _by_cause(self._losses, planned_stop_gains(self._experiment))
-        if not any(weights.values()):
-            weights = self._time_down_by_cause()
-        lost = limits.all_working - self.simulation.throughput
-        scale = lost / (math.fsum(weights.values()) or 1)
-        shares = [Share(*culprit, weight * scale) for culprit, weight in weights.items() if weight]
-        shares += [Share(name, "capacity", amount) for name, amount in limits.turned_away.items()]
-        return tuple(sorted(shares, key=lambda share: (-share.shortfall, share.element)))
-
-    def _time_down_by_cause(self) -> "_ByCause":
-        times = self.simulation.elements
-        return _by_cause(
-            {name: shares.failed + shares.waiting for name, shares in times.items()},
-            {name: shares.planned for name, shares in times.items()},
-        )
-
-
-_ByCause = dict[tuple[str, Literal["failures", "planned stops"]], float]
-
-
-def _by_cause(failures: dict[str, float], planned: dict[str, float]) -> _ByCause:
-    weights: _ByCause = {(name, "failures"): weight for name, weight in failures.items()}
-    weights.update({(name, "planned stops"): weight for name, weight in planned.items()})
-    return weights

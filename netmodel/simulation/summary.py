@@ -125,20 +125,20 @@ def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
 
 
 def _loads(experiment: Experiment, totals: Totals) -> Mapping[str, Load]:
-    model, sums, nodes = experiment.model, totals.sums, experiment.model.tables.nodes
+    model, sums = experiment.model, totals.sums
     hours = experiment.hours * len(experiment.runs) if model.uses_cache else sums["sampled_area"][0]
     full, held = (sums[name] / (hours or 1) for name in ("full_area", "held_area"))
-    derated = {i for targets in model.network.targets for i in targets}
-    loads = {}
-    for i, element in enumerate(model.network.elements[: model.network.carrier_count]):
-        node = model.node_of[i]
-        lead = nodes["lead"][node]
-        # A node's capacity may be that of a tighter belt next to it.
-        limit = nodes["capacity"][lead] * model.unit * (1 + 1e-9)
-        is_limit = element.capacity <= limit or (i in derated and element.capacity < math.inf)
-        peak = float(f"{sums['peak'][lead] * model.unit:.10g}")
-        loads[element.name] = Load(peak, _share(full[lead]) * bool(is_limit), _share(held[node]))
-    return Frozen(loads)
+    carriers = model.network.elements[: model.network.carrier_count]
+    return Frozen(
+        {
+            element.name: Load(
+                float(f"{sums['peak'][node] * model.unit:.10g}"),
+                _share(full[node]),
+                _share(held[node]),
+            )
+            for element, node in zip(carriers, model.node_of, strict=False)
+        }
+    )
 
 
 def _idle_times(model: Model, means: _Means) -> Mapping[str, IdleTimes]:

@@ -1,65 +1,123 @@
-"""A slow simulation of planned stops, whose flows come from a linear programme of the flow rule."""
+"""The flow rule as a sequence of linear programmes, and a slow simulation of planned stops."""
 
 from collections import Counter
 from functools import cache
 
+import networkx as nx
 import numpy as np
 from scipy.optimize import linprog
 
+from netmodel.network.check import check
+from netmodel.network.sharing import branch_weights, preferences
+
 
 def flow_rule(mine):
-    """A function from the elements that are down, and the full and empty bunkers, to the flows."""
-    data = dict(mine.nodes(data=True))
-    bunkers = bunkers_of(mine)
-    ranked = []
-    for name in sorted(mine, key=lambda name: (-data[name]["priority"], name)):
-        ranked += [("flow", name)]
-        ranked += [("taken", name)] * ("inflow" in data[name])
-        ranked += [("kept", name)] * (name in bunkers)
-    columns = [*ranked, *mine.edges]
+    """A function from a state of the mine to its flows.
+
+    The state is the elements that are down, and the full and empty bunkers. It may also have
+    (name, t/h) for inflows and capacities that are not the usual ones, and arrows that are shut.
+    """
+    data = {name: values for name, values in mine.nodes(data=True) if values.get("kind") != "cause"}
+    arrows = [arrow for arrow in mine.edges if arrow[0] in data]
+    bunkers, network = bunkers_of(mine), check(mine)
+    names = list(network.index)
+    faces = [name for name in data if "inflow" in data[name]]
+    columns = [("flow", n) for n in data] + [("taken", n) for n in faces]
+    columns += [("kept", name) for name in bunkers] + arrows
     aims = [
-        [("flow", name) for name in mine.graph["outlets"]],
-        [column for column in ranked if column[0] == "taken"],
-        [("flow", name) for name in bunkers],
+        {("flow", name): 1 for name in mine.graph["outlets"]},
+        {("taken", name): 1 for name in faces},
+        {("flow", name): 1 for name in bunkers},
     ]
-    # Flow moves round cycles, so each aim and rank prevails if it outweighs the later ones' sum.
-    rank_key = Counter({column: 2**place for place, column in enumerate(reversed(ranked))})
-    for aim in reversed(aims):
-        rank_key.update(
-            dict.fromkeys(aim, rank_key.total() + 1 if aim is aims[2] else 2 * rank_key.total())
-        )
+    for level in preferences(network):
+        aims.append({(names[i], names[j]): gain for (i, j), gain in level.arrows.items()})
+        for kind, gains in (("flow", level.flow), ("taken", level.inflow), ("kept", level.stock)):
+            aims[-1] |= {(kind, names[i]): gain for i, gain in gains.items()}
+    worth = Counter()
+    for aim in aims:
+        worth = Counter({key: v * (sum(map(abs, aim.values())) + 1) for key, v in worth.items()})
+        worth.update(aim)
     balances = []
-    for name in mine:
-        entering = {**dict.fromkeys(mine.in_edges(name), 1), ("taken", name): 1}
-        balances.append({**entering, ("flow", name): -1, ("kept", name): -1})
-        if mine.out_degree(name):
-            balances.append({**dict.fromkeys(mine.out_edges(name), 1), ("flow", name): -1})
-    matrix = [[balance.get(column, 0) for column in columns] for balance in balances]
+    for name in data:
+        entering = {arrow: 1 for arrow in arrows if arrow[1] == name}
+        balances.append({**entering, ("taken", name): 1, ("flow", name): -1, ("kept", name): -1})
+        if leaving := {arrow: 1 for arrow in arrows if arrow[0] == name}:
+            balances.append({**leaving, ("flow", name): -1})
+    matrix = np.array([[balance.get(column, 0) for column in columns] for balance in balances])
+    branches = {(names[i], names[j]): weight for (i, j), weight in branch_weights(network).items()}
 
     @cache
-    def flows(down, full, empty):
-        bounds = dict.fromkeys(columns, (0, None))
-        for name in mine:
-            bounds["flow", name] = (0, 0 if name in down else data[name].get("capacity"))
-            bounds["taken", name] = (0, 0 if name in down else data[name].get("inflow"))
-            bounds["kept", name] = (0 if name in empty else None, 0 if name in full else None)
-        answer = linprog(
-            [-rank_key[column] for column in columns],
-            A_eq=matrix,
-            b_eq=np.zeros(len(matrix)),
-            bounds=[bounds[column] for column in columns],
-        )
-        assert answer.success
-        return dict(zip(columns, answer.x.round(6), strict=True))
+    def flows(down, full, empty, inflows=(), capacities=(), shut=()):
+        inflow = {name: data[name]["inflow"] for name in faces} | dict(inflows)
+        capacity = {name: data[name].get("capacity", 1e6) for name in data} | dict(capacities)
+        bounds = dict.fromkeys(columns, (0, 1e6)) | dict.fromkeys(shut, (0, 0))
+        for name in data:
+            is_up = name not in down and capacity[name] > 0
+            bounds["flow", name] = (0, capacity[name] * is_up)
+            bounds["taken", name] = (0, inflow.get(name, 0) * is_up)
+            bounds["kept", name] = (-1e6 * (name not in empty), 1e6 * (name not in full))
+        low, high = np.array([bounds[column] for column in columns], float).T
+        x = _optimum(np.array([-worth[column] for column in columns]), matrix, low, high)
+        for weights in (
+            {("taken", name): inflow[name] for name in faces},
+            {("flow", name): capacity[name] for name in bunkers},
+            branches,
+        ):
+            x = _evenest(np.array([weights.get(c, 0) for c in columns]), matrix, low, high, x)
+        return dict(zip(columns, x.round(7), strict=True))
 
     return flows
 
 
+def _optimum(costs, matrix, low, high):
+    """Also narrows the bounds to the set of all optima."""
+    answer = linprog(costs, A_eq=matrix, b_eq=np.zeros(len(matrix)), bounds=np.c_[low, high])
+    assert answer.success
+    is_fixed = np.abs(answer.lower.marginals + answer.upper.marginals) > 1e-6
+    low[is_fixed] = high[is_fixed] = answer.x[is_fixed]
+    return answer.x
+
+
+def _evenest(weights, matrix, low, high, x):
+    """Minimise the greatest flow over weight, fix those that set it, and repeat."""
+    while True:
+        # A column that is alone among the open ones in some balance is fixed by that balance.
+        while (lone := (matrix[:, low < high] != 0).sum(axis=1) == 1).any():
+            is_fixed = (low < high) & matrix[lone].any(axis=0)
+            low[is_fixed] = high[is_fixed] = x[is_fixed]
+        if not len(places := np.flatnonzero((weights > 0) & (low < high))):
+            return x
+        levels = np.c_[np.eye(len(x))[places], -weights[places]]
+        answer = linprog(
+            [0] * len(x) + [1],
+            A_ub=levels,
+            b_ub=np.zeros(len(places)),
+            A_eq=np.c_[matrix, np.zeros(len(matrix))],
+            b_eq=np.zeros(len(matrix)),
+            bounds=[*zip(low, high, strict=True), (None, None)],
+        )
+        assert answer.success
+        x = answer.x[:-1]
+        tight = places[np.abs(answer.ineqlin.marginals) * weights[places] > 1e-7]
+        low[tight] = high[tight] = x[tight]
+
+
+def idle_in(mine):
+    """What lies on no built route from a face to an outlet."""
+    built = mine.subgraph(n for n, d in mine.nodes(data=True) if d.get("capacity") != 0)
+    faces = [name for name in built if built.nodes[name].get("inflow")]
+    fed = {n for face in faces for n in (face, *nx.descendants(built, face))}
+    outlets = set(mine.graph["outlets"]).intersection(built)
+    drained = {n for outlet in outlets for n in (outlet, *nx.ancestors(built, outlet))}
+    return set(mine) - (fed & drained)
+
+
 def bunkers_of(mine):
+    idle = idle_in(mine)
     return {
         name: data["storage"]
         for name, data in mine.nodes(data=True)
-        if data.get("storage") and data["capacity"]
+        if data.get("storage") and data["capacity"] and name not in idle
     }
 
 

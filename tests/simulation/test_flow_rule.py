@@ -22,7 +22,7 @@ from tests.support import layout
 ASSUMPTIONS = ("line", "independent", "interlocked")
 
 
-@pytest.fixture(params=["mesh", "remembered tree", "updated tree"])
+@pytest.fixture(params=["mesh", "cached tree", "updated tree"])
 def is_tree(request, monkeypatch):
     monkeypatch.setattr(models, "MOST_STATE_BITS", -1 if request.param == "updated tree" else 99)
     return request.param != "mesh"
@@ -152,6 +152,7 @@ def test_rates_that_are_not_round_leave_no_trickle(third, is_tree):
     if not is_tree:
         for graph in (mine, direct):
             graph.add_edges_from([("bin", "x"), ("bin", "y"), ("x", "y")])
+    mine.nodes["d"]["priority"] = -1
     assert simulate(mine, runs=2).elements["d"].blocked == 1
     assert simulate(direct, runs=2).bunkers["bin"].empty == 1
 

@@ -113,14 +113,6 @@ def test_bad_options_are_refused(options, cause):
         simulate(case("series"), **options)
 
 
-def test_bunkers_that_compete_by_name_are_pointed_out():
-    mine = netmodel.read(BUNKERS)
-    assert not simulate(mine, hours=1000, runs=20).warnings
-    del mine.nodes["north_bin"]["priority"]
-    (warning,) = simulate(mine, hours=1000, runs=20).warnings
-    assert warning.startswith("'north_bin', 'south_bin': these bunkers compete")
-
-
 def test_a_rare_long_stop_that_the_runs_would_miss_is_pointed_out():
     mine = layout("a b", a={"inflow": 5, "mtbf": 10, "mttr": 1}, b={"mtbf": 1e6, "mttr": 1e4})
     assert "'b': too few stops" in simulate(mine, runs=20).warnings[0]

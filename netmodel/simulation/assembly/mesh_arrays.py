@@ -19,15 +19,6 @@ _Gains = Counter[int]
 # The simplex method adds and subtracts a few sums of gains, in 64 bits.
 _MOST_GAIN = 2**60
 
-NO_MESH = Mesh(
-    np.zeros((0, 0), state.ARC),
-    np.zeros((0, 0), state.POINT),
-    np.zeros((0, 0), np.uint32),
-    np.zeros(0, state.FAIR_ARC),
-    np.zeros(0, state.FAIR_POINT),
-    np.zeros(0, np.uint32),
-)
-
 
 def mesh_of(
     network: Network, graph: NodeGraph, nodes: RecordArray, scale: float

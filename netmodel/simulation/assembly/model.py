@@ -11,7 +11,7 @@ from netmodel.network.cargo import with_cargo_routes
 from netmodel.network.model import Network
 from netmodel.network.sharing import discharge_weight
 from netmodel.network.unbuilt import without_idle_routes
-from netmodel.simulation.assembly.mesh_arrays import NO_MESH, mesh_of
+from netmodel.simulation.assembly.mesh_arrays import mesh_of
 from netmodel.simulation.assembly.node_graph import NodeGraph, node_graph
 from netmodel.simulation.assembly.operation_arrays import control_arrays, cycle_arrays
 from netmodel.simulation.assembly.stop_arrays import Mode, failure_arrays, plan_array
@@ -22,7 +22,7 @@ from netmodel.simulation.assembly.validation import (
     discharge_limits,
 )
 from netmodel.simulation.kernel import state
-from netmodel.simulation.kernel.state import Mesh, Tables, records
+from netmodel.simulation.kernel.state import NO_MESH, Mesh, Tables, records
 from netmodel.support.arrays import RecordArray
 
 # Digits kept of the greatest flow. Sums of thousands of such numbers fit in 64 bits.
@@ -236,6 +236,8 @@ def _nodes(
     nodes["capacity"] = np.rint(unlimited * scale)
     nodes["capacity"][node_of] = np.rint(np.array(capacities) * scale)
     nodes["inflow"][node_of] = np.rint(np.array([element.peak for element in elements]) * scale)
+    nodes["rating"] = math.inf
+    nodes["rating"][node_of] = [element.capacity * scale for element in elements]
     nodes["sends"] = nodes["inflow"] > 0
     nodes["built"][:ground] = True
     nodes["built"][node_of] = [element.capacity > 0 for element in elements]

@@ -1,6 +1,5 @@
 """The arrays of face cycles, start-up sequences and shared causes."""
 
-import math
 from collections import defaultdict
 
 import numpy as np
@@ -52,9 +51,8 @@ def control_arrays(
     controls = np.zeros(len(graph.elements), state.CONTROL)
     controls["limit"], controls["inflow"] = nodes["capacity"][:-1], nodes["inflow"][:-1]
     controls["weight"], controls["factor"], controls["group"] = nodes["weight"][:-1], 1.0, -1
-    controls["capacity"] = math.inf
+    controls["capacity"] = nodes["rating"][:-1]
     controls["is_outlet"] = [not heads for heads in graph.successors]
-    controls["capacity"][node_of] = [element.capacity * scale for element in elements]
     controls["startup_time"][node_of] = [element.startup_time for element in elements]
     controls["derated_to"][node_of] = [element.derated_to for element in elements]
     if network.failures != "independent":

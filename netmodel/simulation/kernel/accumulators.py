@@ -82,8 +82,8 @@ def mark_changed(run: Row, changed: RecordArray, node: int) -> None:
 
 
 @inlined
-def is_full(node: Row) -> Any:
-    return (node.flow > DUST) & (node.flow + DUST >= node.capacity)
+def is_full(node: Row, flow: int) -> Any:
+    return (flow > DUST) & (flow + DUST >= node.rating)
 
 
 @inlined
@@ -102,10 +102,10 @@ def sample_loads(run: Row, nodes: RecordArray, hours: float) -> None:
     if hours > INSTANT:
         run.sampled_area += hours
         for i in range(len(nodes) - 1):
-            node = nodes[i]
-            node.full_area += hours * is_full(node)
+            node, flow = nodes[i], nodes[nodes[i].lead].flow
+            node.full_area += hours * is_full(node, flow)
             node.held_area += hours * is_held_back(node)
-            node.peak = max(node.peak, node.flow)
+            node.peak = max(node.peak, flow)
 
 
 @inlined

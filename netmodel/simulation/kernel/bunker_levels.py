@@ -58,7 +58,6 @@ def reach_limit(run: Row, bunker: Row, tables: Tables, trace: RecordArray) -> No
     node.has_room = not is_full
     bunker.net = 0
     set_timer(run, tables.timers, bunker.slot, math.inf)
-    mark_changed(run, tables.changed, bunker.node)
     if bunker.inlet >= 0:
         _latch(bunker, tables.nodes[bunker.inlet], is_full)
         mark_changed(run, tables.changed, uint32(bunker.inlet))

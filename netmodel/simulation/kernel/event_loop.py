@@ -15,7 +15,6 @@ from netmodel.simulation.kernel import (
     planned_stops,
     startups,
 )
-from netmodel.simulation.kernel.accumulators import mark_changed
 from netmodel.simulation.kernel.flow_rule_tree import offer_stock, solve_tree, update_tree
 from netmodel.simulation.kernel.jit import (
     entry_point,
@@ -31,7 +30,6 @@ from netmodel.simulation.kernel.state import (
     BUNKER_LIMIT,
     CYCLE_STEP,
     DELIVERY,
-    FAILURE_OR_REPAIR,
     PLANNED_STOP,
     RUNNING,
     STARTUP_END,
@@ -56,6 +54,7 @@ def _build(digest: int) -> Any:
         delivered: RecordArray,
         tables: Tables,
         mesh: Mesh,
+        solve_mesh: Any,
         cache: FlowCache,
         out: Output,
     ) -> int:
@@ -64,7 +63,7 @@ def _build(digest: int) -> Any:
         for number in range(len(delivered)):
             run_bits = scrambled(scrambled(run.seed) + uint64(first_run + number))
             _start(run, run_bits, tables, out)
-            delivered[number] = _run_once(run, tables, mesh, cache, out)
+            delivered[number] = _run_once(run, tables, mesh, solve_mesh, cache, out)
             failures.finish_failures(run, tables.groups, tables.modes)
             _finish(run, tables.nodes, tables.bunkers)
             if out.halt[0]:
@@ -76,19 +75,26 @@ def _build(digest: int) -> Any:
 
 
 @spliced
-def _run_once(run: Row, tables: Tables, mesh: Mesh, cache: FlowCache, out: Output) -> Any:
+def _run_once(
+    run: Row, tables: Tables, mesh: Mesh, solve_mesh: Any, cache: FlowCache, out: Output
+) -> Any:
     tonnes = mark = 0.0
-    known = uint64(0)
+    changed, known = uint32(0), uint64(0)
     while True:
         since = accumulators.clock_of(run)
+        while True:
+            if run.uses_cache:
+                flow_cache.rehash(run, tables.nodes[changed])
+            else:
+                update_tree(tables.nodes, tables.sources, tables.scratch, changed, since)
+            if not run.changes:
+                break
+            run.changes -= 1
+            changed = tables.changed[uint32(run.changes)]
         if run.uses_cache:
-            for k in range(run.changes):
-                flow_cache.rehash(run, tables.nodes[tables.changed[k]])
-            known = flow_cache.look_up(run, tables, mesh, cache)
+            known = flow_cache.look_up(run, tables, mesh, solve_mesh, cache)
             rate = float(cache.states[known].delivered)
         else:
-            for k in range(run.changes):
-                update_tree(tables.nodes, tables.sources, tables.scratch, tables.changed[k], since)
             rate = float(tables.nodes[-1].fed)
         _follow_flows(run, tables, cache.rates, known, out.trace)
         accumulators.record(run, out.trace, DELIVERY, 0, rate)
@@ -114,7 +120,9 @@ def _run_once(run: Row, tables: Tables, mesh: Mesh, cache: FlowCache, out: Outpu
         if run.now == run.hours or out.halt[0]:
             return tonnes
         run.events += run.now >= 0
-        _handle_event(run, slot, tables, out.trace)
+        changed = _handle_event(run, slot, tables, out.trace)
+        if run.operates:
+            _pass_on(run, changed, tables, out.trace)
 
 
 @spliced
@@ -140,7 +148,7 @@ def _follow_flows(
                 flow_cache.rehash(run, node)
             else:
                 offer_stock(tables.nodes, bunker.node, accumulators.clock_of(run))
-    for c in range(len(tables.cycles)):
+    for c in range(len(tables.cycles) if run.operates else 0):
         cycle = tables.cycles[c]
         column = len(tables.bunkers) + c
         taken = rates[known, column] if run.uses_cache else tables.nodes[cycle.node].taken
@@ -154,37 +162,44 @@ def _follow_flows(
 
 
 @spliced
-def _handle_event(run: Row, slot: int, tables: Tables, trace: RecordArray) -> None:
-    """Act on a timer, and list the nodes that change."""
+def _handle_event(run: Row, slot: int, tables: Tables, trace: RecordArray) -> Any:
+    """Act on a timer. Returns the node that changed."""
+    run.routes_changed = True
+    # A group's slot is its own number, which spares the commonest event a look-up.
+    if slot < len(tables.groups):
+        return failures.fail_or_mend(run, uint32(slot), tables, trace)
     event = tables.events[uint32(slot)]
-    run.changes = 0
-    run.routes_changed = event.kind != CYCLE_STEP
-    if event.kind == FAILURE_OR_REPAIR:
-        mark_changed(run, tables.changed, failures.fail_or_mend(run, event.subject, tables, trace))
-    elif event.kind == CYCLE_STEP:
+    if event.kind == CYCLE_STEP:
         cycle = tables.cycles[event.subject]
         control = tables.controls[cycle.node]
         face_cycles.next_step(run, cycle, tables.nodes[cycle.node], control, tables.steps)
-        mark_changed(run, tables.changed, cycle.node)
-    elif event.kind == BUNKER_LIMIT:
-        bunker_levels.reach_limit(run, tables.bunkers[event.subject], tables, trace)
-    elif event.kind == PLANNED_STOP:
+        run.routes_changed = False
+        return cycle.node
+    if event.kind == BUNKER_LIMIT:
+        bunker = tables.bunkers[event.subject]
+        bunker_levels.reach_limit(run, bunker, tables, trace)
+        return bunker.node
+    if event.kind == PLANNED_STOP:
         plan = tables.plans[event.subject]
         planned_stops.turn_plan(
             run, plan, tables.nodes, tables.modes, tables.groups, tables.timers, trace
         )
-        mark_changed(run, tables.changed, plan.node)
-    elif event.kind == STARTUP_END:
+        return plan.node
+    if event.kind == STARTUP_END:
         tables.controls[event.subject].drive = RUNNING
-        mark_changed(run, tables.changed, event.subject)
-    if len(tables.controls) and run.routes_changed:
-        control = tables.controls[tables.changed[0]]
-        if control.first_target < control.end_target:
-            apply_cause(
-                run, control, tables.nodes, tables.controls, tables.neighbours, tables.changed
-            )
-        for k in range(run.changes):
-            startups.pass_upstream(run, tables.changed[k], tables, trace)
+    return event.subject
+
+
+@spliced
+def _pass_on(run: Row, changed: int, tables: Tables, trace: RecordArray) -> None:
+    """Follow a change to a cause's targets, and up through all that it halts or frees."""
+    if not run.routes_changed:
+        return
+    control = tables.controls[changed]
+    if control.first_target < control.end_target:
+        apply_cause(run, control, tables.nodes, tables.controls, tables.neighbours, tables.changed)
+    for k in range(-1, run.changes):
+        startups.pass_upstream(run, changed if k < 0 else tables.changed[uint32(k)], tables, trace)
 
 
 @spliced

@@ -10,7 +10,6 @@ from typing import Any
 
 from netmodel.simulation.kernel.accumulators import is_full, is_held_back
 from netmodel.simulation.kernel.bunker_levels import net_of
-from netmodel.simulation.kernel.flow_rule_mesh import solve_mesh
 from netmodel.simulation.kernel.flow_rule_tree import solve_tree
 from netmodel.simulation.kernel.jit import compiled, inlined, int64, spliced, uint64
 from netmodel.simulation.kernel.state import DUST, FlowCache, Mesh, Row, Tables
@@ -32,7 +31,7 @@ def rehash(run: Row, node: Row) -> None:
 
 
 @spliced
-def look_up(run: Row, tables: Tables, mesh: Mesh, cache: FlowCache) -> Any:
+def look_up(run: Row, tables: Tables, mesh: Mesh, solve_mesh: Any, cache: FlowCache) -> Any:
     """The slot that holds the present state, which is solved if it was not there."""
     slot = ((run.slot_bits >> _HALF_WORD) * uint64(len(cache.states))) >> _HALF_WORD
     state = cache.states[slot]
@@ -80,7 +79,9 @@ def _keep(nodes: RecordArray, faces: RecordArray, links: RecordArray, flows: Rec
     count = len(nodes) - 1
     for i in range(count):
         node = nodes[i]
-        flows[i] = 2 * node.flow + is_full(node) if node.flow > DUST else -(node.offered > 0)
+        flows[i] = (
+            2 * node.flow + is_full(node, node.flow) if node.flow > DUST else -(node.offered > 0)
+        )
     for k in range(len(faces)):
         flows[count + k] = 2 * nodes[faces[k]].taken + is_held_back(nodes[faces[k]])
     for k in range(len(links)):

@@ -1,16 +1,43 @@
 """The flow rule on a layout with alternative routes, as a minimum-cost circulation."""
 
+from functools import cache
 from typing import Any
 
+import numpy as np
+
 from netmodel.simulation.kernel.fair_shares import even_out
-from netmodel.simulation.kernel.jit import compiled, inlined, int64, uint32
+from netmodel.simulation.kernel.jit import (
+    inlined,
+    int64,
+    plug_in,
+    source_digest,
+    spliced,
+    uint32,
+)
 from netmodel.simulation.kernel.network_simplex import optimise, reduced_gain
-from netmodel.simulation.kernel.state import DUST, Mesh, Row
+from netmodel.simulation.kernel.state import ARROW, DUST, NO_MESH, NODE, RUN, Mesh, Row
 from netmodel.support.arrays import RecordArray
 
 
-@compiled
-def solve_mesh(run: Row, nodes: RecordArray, arrows: RecordArray, mesh: Mesh) -> None:
+@cache
+def mesh_solver(is_needed: bool) -> object:
+    """`_solve_mesh` for the event loop to call, or for a tree a stand-in that is never called."""
+    # Numba keys its cache on what a function closes over, so `digest` keeps it fresh.
+    digest = source_digest()
+
+    def solve(run: Row, nodes: RecordArray, arrows: RecordArray, mesh: Mesh) -> None:
+        if digest:
+            _solve_mesh(run, nodes, arrows, mesh)
+
+    def stand_in(run: Row, nodes: RecordArray, arrows: RecordArray, mesh: Mesh) -> None:
+        pass
+
+    example = np.zeros(1, RUN)[0], np.zeros(0, NODE), np.zeros(0, ARROW), NO_MESH
+    return plug_in(solve if is_needed else stand_in, *example)
+
+
+@spliced
+def _solve_mesh(run: Row, nodes: RecordArray, arrows: RecordArray, mesh: Mesh) -> None:
     """Leave in `nodes` what `solve_tree` would, but that `offered` is only 0 or 1."""
     ground, first, arcs = nodes[len(nodes) - 1], mesh.arcs[0], mesh.fair_arcs
     for i in range(len(nodes) - 1):

@@ -186,18 +186,16 @@ def _share(
         end += sources[k].competes
     start = contested
     while start < end:
-        # First come, first served is right if it leaves nobody short, or there is nothing to share.
-        rank, stop, short, served = sources[scratch[uint32(start)]].rank, start, 0, 0
-        while stop < end and sources[scratch[uint32(stop)]].rank == rank:
-            source = sources[scratch[uint32(stop)]]
-            node = nodes[source.node]
-            wanted = node.offered if source.is_stock else node.sending
-            source.amount = _grant(nodes, node.gate, wanted)
-            short |= wanted - source.amount
-            served |= source.amount
+        source, stop = sources[scratch[uint32(start)]], start + 1
+        while stop < end and sources[scratch[uint32(stop)]].rank == source.rank:
             stop += 1
-        if (stop - start > 1) & (short != 0) & (served != 0):
+        if stop - start > 1:
             _share_fairly(nodes, sources, scratch[:contested], scratch[start:stop])
+        else:
+            node = nodes[source.node]
+            source.amount = _grant(
+                nodes, node.gate, node.offered if source.is_stock else node.sending
+            )
         for k in range(start, stop):
             source = sources[scratch[uint32(k)]]
             node = nodes[source.node]
@@ -229,7 +227,7 @@ def _grant(nodes: RecordArray, first_gate: int, amount: int) -> Any:
     return amount
 
 
-@compiled
+@inlined
 def _share_fairly(
     nodes: RecordArray, sources: RecordArray, contested: RecordArray, rivals: RecordArray
 ) -> None:
@@ -237,40 +235,55 @@ def _share_fairly(
     for k in range(len(rivals)):
         source = sources[rivals[k]]
         node = nodes[source.node]
-        _grant(nodes, node.gate, -source.amount)
-        source.gate = node.gate
         source.amount = node.offered if source.is_stock else node.sending
         source.weight = node.weight if source.is_stock else node.sending
         # A full bunker's share counts what passes through it already.
         source.base = (node.capacity - node.spare) * (source.is_stock & node.tight)
+        if source.amount:
+            _join(nodes[uint32(node.gate)], sources, rivals[k], rivals[k], source.amount)
     for c in range(len(contested) - 1, -1, -1):
         gate = nodes[contested[c]]
-        if not gate.tight:
-            continue
-        count = wanted = 0
-        for k in range(len(rivals)):
-            source = sources[rivals[k]]
-            if source.gate == contested[c]:
-                source.gate = gate.outer_gate
-                wanted += source.amount
-                rivals[k], rivals[count] = rivals[count], rivals[k]
-                count += 1
-        if wanted > gate.spare:
-            _fill(sources, rivals[:count], gate.spare)
+        if gate.wanted:
+            if gate.wanted > gate.spare:
+                _fill(sources, gate)
+            if gate.outer_gate >= 0 and gate.spare:
+                outer, passed = nodes[uint32(gate.outer_gate)], min(gate.wanted, gate.spare)
+                _join(outer, sources, uint32(gate.first_rival), uint32(gate.last_rival), passed)
+            gate.wanted = 0
+    # What each gate has left for the ranks to come.
     for k in range(len(rivals)):
         source = sources[rivals[k]]
-        _grant(nodes, nodes[source.node].gate, source.amount)
+        nodes[uint32(nodes[source.node].gate)].wanted += source.amount
+    for c in range(len(contested) - 1, -1, -1):
+        gate = nodes[contested[c]]
+        if gate.wanted:
+            gate.spare -= gate.wanted
+            if gate.outer_gate >= 0:
+                nodes[uint32(gate.outer_gate)].wanted += gate.wanted
+            gate.wanted = 0
 
 
 @inlined
-def _fill(sources: RecordArray, rivals: RecordArray, spare: int) -> None:
-    """Cut each amount to level·weight − base, at the level that uses just `spare`."""
-    level = 0.0
-    while True:
-        total, slope, next_start = 0.0, 0.0, math.inf
-        for k in range(len(rivals)):
-            source = sources[rivals[k]]
-            share = level * source.weight - source.base
+def _join(gate: Row, sources: RecordArray, first: int, last: int, amount: int) -> None:
+    """Put a list of sources, which want `amount` in all, at the head of a gate's list."""
+    if gate.wanted:
+        sources[last].next = gate.first_rival
+    else:
+        sources[last].next = -1
+        gate.last_rival = last
+    gate.first_rival = first
+    gate.wanted += amount
+
+
+@inlined
+def _fill(sources: RecordArray, gate: Row) -> None:
+    """Cut each amount to level·weight − base, at the level that uses just what the gate has."""
+    level, spare = 0.0, gate.spare
+    while spare:
+        total, slope, next_start, k = 0.0, 0.0, math.inf, gate.first_rival
+        while k >= 0:
+            source = sources[uint32(k)]
+            share, k = level * source.weight - source.base, source.next
             if share >= source.amount:
                 total += source.amount
             elif share > -1:
@@ -281,8 +294,10 @@ def _fill(sources: RecordArray, rivals: RecordArray, spare: int) -> None:
         if total + 0.5 >= spare:
             break
         level = min(level + (spare - total) / slope, next_start)
-    for k in range(len(rivals)):
-        source = sources[rivals[k]]
-        share = min(max(level * source.weight - source.base, 0.0), source.amount)
-        source.amount = min(int64(math.ceil(share)), spare)
+    k = gate.first_rival
+    while k >= 0:
+        source = sources[uint32(k)]
+        # Rounded up, so that the last source takes up the rounding and none is left over.
+        share = min(max(level * source.weight - source.base + 1, 0.0), source.amount)
+        source.amount, k = min(int64(share), spare), source.next
         spare -= source.amount

@@ -43,6 +43,17 @@ def entry_point(function: _F) -> _F:
     return compiled_and_kept(function, **_OPTIONS)
 
 
+def plug_in(function: Callable[..., None], *example: object) -> object:
+    """`function`, compiled for arguments like `example`, in a form that the kernel can be handed.
+
+    It is compiled and cached apart from the kernel, so only those who need it wait for it.
+    """
+    dispatcher: Any = compiled_and_kept(function, **_OPTIONS | {"no_cfunc_wrapper": False})
+    signature = tuple(map(numba.typeof, example))
+    dispatcher.compile(signature)
+    return numba.types.CompileResultWAP(dispatcher.overloads[signature])
+
+
 def source_digest() -> int:
     """A number that changes with any file of the kernel. Numba itself watches only one."""
     # The kernel also compiles in the codes of the time distributions.

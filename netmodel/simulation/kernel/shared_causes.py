@@ -32,7 +32,8 @@ def apply_cause(
         node.holds = holds
         enter_condition(node, clock_of(run))
         control.factor = factor
-        node.capacity = int64(min(control.capacity * factor, control.limit) + 0.5)
+        node.rating = control.capacity * factor
+        node.capacity = int64(min(node.rating, control.limit) + 0.5)
         node.inflow = int64(control.inflow * factor + 0.5)
         node.weight = control.weight * factor
         mark_changed(run, changed, neighbours[t])

@@ -65,8 +65,12 @@ NODE = _row(
     i2="fault plans holds step",
     i4="inflow_arc stock_arc",
     float64="repair_area waiting_area planned_area starting_area routed_area",
-    # `weight` is a bunker's in the sharing of scarce capacity.
-    double="weight full_area held_area peak",
+    # `weight` is a bunker's in the sharing of scarce capacity. `rating` is the element's own
+    # capacity in force, whatever holds the node's lower.
+    double="weight rating full_area held_area peak",
+    # While a tree's sources share a gate: what they want of it, and a linked list of them.
+    int64="wanted",
+    intc="first_rival last_rival",
 )
 # One for each node, in a layout with cycles, start-ups or shared causes. The ranges are of
 # `neighbours`: what feeds the node, what it stops or derates, and what stops or derates it.
@@ -81,7 +85,7 @@ CONTROL = _row(
 ARROW = _row(u4="tail head")
 # A tree's faces and stocks, in the order in which they get scarce capacity. Those of equal `rank`
 # share it. Nodes that have none point to a spare last row.
-SOURCE = _row(i8="amount base", f8="weight", u4="node rank", i4="gate", bool="is_stock competes")
+SOURCE = _row(i8="amount base", f8="weight", u4="node rank", i4="next", bool="is_stock competes")
 # With a resume level, the node `inlet` is held from when the bunker fills until it is down to that
 # level, which is its `floor` meanwhile.
 BUNKER = _row(
@@ -157,7 +161,7 @@ RUN = _row(
     i8="crews free_crews queued events traced listed timer_slots first_link end_link",
     # `changes` counts the rows of `changed`. Groups past `routed_groups` are shared causes.
     int64="changes routed_groups last_turn visits sample_gap until_sample",
-    bool="is_tree uses_cache interlocked routes from_day_one routes_changed",
+    bool="is_tree operates uses_cache interlocked routes from_day_one routes_changed",
 )
 
 
@@ -190,7 +194,7 @@ class Tables(NamedTuple):
     timers: RecordArray
     events: RecordArray
     queue: RecordArray
-    # The nodes whose change the flows have still to follow.
+    # The nodes that an event changes, besides its own.
     changed: RecordArray
     controls: RecordArray
     neighbours: RecordArray
@@ -212,6 +216,16 @@ class Mesh(NamedTuple):
     fair_arcs: RecordArray
     fair_points: RecordArray
     scratch: RecordArray
+
+
+NO_MESH = Mesh(
+    np.zeros((0, 0), ARC),
+    np.zeros((0, 0), POINT),
+    np.zeros((0, 0), np.uint32),
+    np.zeros(0, FAIR_ARC),
+    np.zeros(0, FAIR_POINT),
+    np.zeros(0, np.uint32),
+)
 
 
 class FlowCache(NamedTuple):

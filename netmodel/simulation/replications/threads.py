@@ -116,7 +116,8 @@ def _share_out(
             workers.values()
         )
     # Any compiling is done here, where Ctrl-C can interrupt it.
-    Worker(experiments[0], halt).run(range(0))
+    for experiment in {each.model.is_tree: each for each in experiments}.values():
+        Worker(experiment, halt).run(range(0))
     blocks = [_blocks(experiment) for experiment in experiments]
     threads = min(jobs or cores(), sum(map(len, blocks)))
     with ThreadPoolExecutor(threads) as pool:

@@ -12,10 +12,12 @@ from netmodel.simulation.assembly.model import Model
 from netmodel.simulation.kernel import state
 from netmodel.simulation.kernel.state import FlowCache, Mesh, Output, Tables
 from netmodel.simulation.replications.experiment import Experiment, Totals
-from netmodel.support.arrays import RecordArray
+from netmodel.support.arrays import Floats, RecordArray
 
 _CACHE_BYTES = 32 << 20
 _FEWEST_SAMPLES = 4000
+# Whether the kernel is ready for trees (False) and for meshes (True).
+_loaded: set[bool] = set()
 
 
 class Worker:
@@ -44,6 +46,7 @@ class Worker:
             # An empty slot of the cache has the tag 0.
             "tag": 1,
             "uses_cache": model.uses_cache,
+            "operates": len(model.tables.controls) > 0,
             "is_tree": model.is_tree,
             "interlocked": model.is_interlocked,
             "routes": experiment.routes,
@@ -75,22 +78,11 @@ class Worker:
         return float(self.settings["now"][0] + warm_up) / (self.experiment.hours + warm_up) % 1
 
     def run(self, runs: range, trace: RecordArray | None = None) -> Totals:
-        # Imported late: they load numba.
-        from netmodel.simulation.kernel.compile_lock import first_call
-        from netmodel.simulation.kernel.event_loop import run_replications
-
         delivered = np.zeros(len(runs))
         if trace is None:
             trace = np.zeros(0, state.TRACE)
         out = Output(self.periods, self.tonnage, self.windows, trace, self.halt)
-        with (
-            nullcontext()
-            if run_replications.signatures
-            else first_call(run_replications.stats.cache_path)
-        ):
-            run_replications(
-                self.settings, runs.start, delivered, self.tables, self.mesh, self.cache, out
-            )
+        _call_kernel(self.settings, runs.start, delivered, self.tables, self.mesh, self.cache, out)
         sums = {}
         tables = self.tables
         for table in (
@@ -115,6 +107,25 @@ class Worker:
             rows = int(totals.sums["traced"][0])
             if rows <= len(trace):
                 return trace[:rows]
+
+
+def _call_kernel(
+    settings: RecordArray,
+    first_run: int,
+    delivered: Floats,
+    tables: Tables,
+    mesh: Mesh,
+    *rest: object,
+) -> None:
+    # Imported late: they load numba.
+    from netmodel.simulation.kernel.compile_lock import first_call
+    from netmodel.simulation.kernel.event_loop import run_replications
+    from netmodel.simulation.kernel.flow_rule_mesh import mesh_solver
+
+    is_mesh = bool(len(mesh.fair_arcs))
+    with nullcontext() if is_mesh in _loaded else first_call(run_replications.stats.cache_path):
+        run_replications(settings, first_run, delivered, tables, mesh, mesh_solver(is_mesh), *rest)
+    _loaded.add(is_mesh)
 
 
 def _sample_gap(experiment: Experiment) -> int:

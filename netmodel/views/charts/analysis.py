@@ -4,7 +4,7 @@ import math
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from netmodel.results import Result, Share
+from netmodel.results import Result, Share, ShareCause
 from netmodel.views.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, literal, styled
 from netmodel.views.numbers import flow, percent, whole
 from netmodel.views.wording import mark
@@ -15,7 +15,15 @@ if TYPE_CHECKING:
 _MOST_BARS = 12
 _LONGEST_NAME = 34
 _OTHERS = "#b4bcc4"
-_CAUSE_COLOURS = {"failures": ORANGE, "capacity": RED, "planned stops": PURPLE}
+_CAUSE_COLOURS: dict[ShareCause, str] = {
+    "failures": ORANGE,
+    "capacity": RED,
+    "planned stops": PURPLE,
+    "peaks": "#d1608f",
+    "start-ups": "#c9a227",
+    "roster": "#5f8f8b",
+    "campaigns": "#8a6642",
+}
 
 
 def plot_losses(result: Result, ax: "Axes | None" = None) -> "Axes":

@@ -11,6 +11,8 @@ from netmodel.views.wording import assumption, certainty_of, mark, some
 _WIDTH = 100
 _RULES = {
     "idlers": "idlers of",
+    "cycle": "cycle of",
+    "start-ups": "start-ups of",
     "line": "line of",
     "series": "in series:",
     "parallel": "side by side:",
