@@ -136,7 +136,8 @@ class LayoutOptions:
                     del layout.graph[key]
                 layout.graph[name] = value
                 origin_of(layout).overrides |= {(None, name)}
-        share_among_working_hours(layout)
+        if origin_of(layout).overrides:
+            share_among_working_hours(layout)
         return layout
 
 

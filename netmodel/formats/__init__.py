@@ -45,8 +45,7 @@ def read(
     {'mtbf': 40, 'mttr': 0.75}
     """
     layout = load(path, encoding=encoding, sheet=sheet, columns=columns)
-    as_plain_numbers(layout)
-    for warning in origin_of(layout).warnings:
+    for warning in (*origin_of(layout).warnings, *as_plain_numbers(layout)):
         warnings.warn(warning, LayoutWarning, stacklevel=2)
     return layout
 

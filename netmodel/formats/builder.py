@@ -8,7 +8,7 @@ import networkx as nx
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats import limits
-from netmodel.formats.drawings.figures import unread_figure
+from netmodel.formats.drawings.figures import unread_figure, with_figures
 from netmodel.formats.drawings.labels import LABELS
 from netmodel.formats.source import Source
 from netmodel.formats.values import Data, Pairs, settled
@@ -30,6 +30,7 @@ VERSION_KEY = "netmodel_format"
 VERSION = 2
 _NEWER_KINDS = ("cause", "plant")
 _MOST_WARNINGS = 5
+_LABELS = frozenset(LABELS)
 
 
 class Arrow(NamedTuple):
@@ -92,8 +93,6 @@ class Draft:
     def without_nan(self, pairs: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
         """NaN is how pandas, and so NetworkX, leaves a value out."""
         blank = [key for key, value in pairs if value != value]
-        if not blank:
-            return pairs
         if not self._has_nan and any(recognise(key)[0] for key in blank):
             self._has_nan = True
             self.source.warn("NaN was read as no value")
@@ -132,17 +131,22 @@ class Draft:
         layout.add_edges_from((a.tail, a.head, a.data and _filled(a.data)) for a in self.arrows)
         set_origin(layout, self.origin)
         layout = belts_as_nodes(layout)
-        share_among_working_hours(layout)
+        items = (self.graph, *self.elements.values(), *(belt.data for belt in belts))
+        if "operating_hours" in self.graph or any("roster" in data for data in items):
+            share_among_working_hours(layout)
         return layout
 
     def _warn_of_unread_figures(self) -> None:
-        places = self.origin.places
-        items = [(name, data, places.get(name, "")) for name, data in self.elements.items()]
-        items += [("", data, place) for _, _, data, place in self.arrows if data]
+        places, elements = self.origin.places, self.elements
+        items = [(name, elements[name], places.get(name, "")) for name in with_figures(elements)]
+        labelled = [
+            (d, places.get(n, "")) for n, d in elements.items() if not _LABELS.isdisjoint(d)
+        ]
+        labelled += [(data, place) for _, _, data, place in self.arrows if data]
+        items += [(str(d[key]), d, place) for d, place in labelled for key in LABELS if key in d]
         found = [
             (figure, text, place)
-            for name, data, place in items
-            for text in (name, *(str(data[key]) for key in LABELS if key in data))
+            for text, data, place in items
             if (figure := unread_figure(text, data))
         ]
         for figure, text, place in found[:_MOST_WARNINGS]:

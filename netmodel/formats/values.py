@@ -8,7 +8,7 @@ from typing import Any
 
 from netmodel.errors import LayoutError, quoted
 from netmodel.formats import limits
-from netmodel.network.input.attributes import ATTRIBUTES, Attribute, is_blank
+from netmodel.network.input.attributes import ATTRIBUTES, RANGE_ENDS, Attribute, is_blank
 from netmodel.network.input.headings import recognise
 from netmodel.network.input.units import Dimension
 from netmodel.network.input.yearly_flows import LongFlow, remembering_period
@@ -18,6 +18,10 @@ Pairs = Iterable[tuple[str, Any]]
 Scalar = str | int | float | bool
 
 _QUANTITIES = frozenset(name for name, attribute in ATTRIBUTES.items() if attribute.dimension)
+_FLOWS = frozenset(
+    a.name for a in (*ATTRIBUTES.values(), *RANGE_ENDS) if a.dimension is Dimension.FLOW
+)
+_NOT_FINITE = re.compile("[-+]?(?:nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 _NUMERAL = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?")
 
 
@@ -60,7 +64,7 @@ def _parsed(attribute: Attribute, value: Any, unit: str) -> Any:
         except LayoutError:
             return value
     parsed = attribute.parse(value, unit)
-    if attribute.dimension is Dimension.FLOW:
+    if attribute.name in _FLOWS:
         parsed = remembering_period(parsed, value, unit)
         if isinstance(parsed, LongFlow):
             return parsed
@@ -81,8 +85,8 @@ def number_or_text(text: str) -> Scalar:
 
 def bare_value(text: str) -> Scalar:
     """As `number_or_text`, where a file marks `text` as a number, or at least does not quote it."""
-    is_special = text.lstrip("+-").lower() in ("nan", "inf", "infinity") and text[1] not in "+-"
-    return float(text) if is_special else number_or_text(text)
+    value = number_or_text(text)
+    return float(text) if value is text and _NOT_FINITE.fullmatch(text) else value
 
 
 def as_scalar(value: object) -> Scalar:

@@ -127,6 +127,8 @@ def test_tonnes_a_year_mean_the_same_wherever_they_and_the_hours_are_given(saved
         [yearly, "--data", saved("hours.csv", "operating_hours,4000\nname,mtbf\nFace,")],
     ):
         assert answer(cli("analyze", *arguments, "--json"), "annual_tonnes") == pytest.approx(6e6)
+    with pytest.warns(netmodel.LayoutWarning, match="over 8760 hours"):
+        netmodel.read(yearly)
     mine = netmodel.read(headed)
     assert type(mine.nodes["Face"]["inflow"]) is float
     assert netmodel.sweep(mine, "Face.inflow=7 Mtpa,14 Mtpa").throughput == pytest.approx(

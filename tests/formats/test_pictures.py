@@ -151,6 +151,16 @@ def test_titles_hold_settings_and_their_other_figures_are_named(opened):
     assert "the container 'East, 600 t/h' is no element" in said(layout)
 
 
+def test_a_districts_roster_is_not_taken_for_the_mines(opened):
+    lane = box("g", "East<br>roster=6-22", "swimlane"), box("a", "A", parent="g"), PAIR[1]
+    for name, text in {
+        "x.dot": 'digraph { subgraph cluster_1 { roster="6-22"; A } }',
+        "x.drawio": model(*lane, arrow("e", "a", "b")),
+    }.items():
+        layout = opened(name, text)
+        assert (layout.graph, "not used" in said(layout)) == ({}, True)
+
+
 def with_bypass(dot="", drawio="", yed="", gml=""):
     """Drawings of A -> B -> C, and a line from A to C with these looks."""
     pairs = [("A", "B"), ("B", "C")]

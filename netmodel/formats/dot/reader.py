@@ -186,8 +186,10 @@ class _Parser:
         self.titles += [(value, what, place) for key, value in pairs if key == "label"]
         pairs = [(key, str(value) if key in LABELS else value) for key, value in pairs]
         if scope.depth:
-            if any(recognise(key)[0] is ATTRIBUTES["roster"] for key, _ in pairs):
-                self.fail("a roster on a subgraph: write 'node [roster=...]' for its elements")
+            if rosters := [p for p in pairs if recognise(p[0])[0] is ATTRIBUTES["roster"]]:
+                warning = "a subgraph's roster was not used: write 'node [roster=...]' inside it"
+                self.draft.source.warn(warning, place)
+                pairs = [pair for pair in pairs if pair not in rosters]
             # A cluster's styling is dropped. Its data goes to the graph, for the check to judge.
             pairs = [pair for pair in pairs if recognise(pair[0])[0] or likely_meant(pair[0])]
         self.draft.add_settings(pairs, place)

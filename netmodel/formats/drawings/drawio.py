@@ -245,7 +245,7 @@ class _Page:
         for line in lines.values() if self.table_of else ():
             line.tail = self.table_of.get(line.tail or "", line.tail)
             line.head = self.table_of.get(line.head or "", line.head)
-        for identity, drawn in (*lines.items(), *shapes.items()):
+        for identity, drawn in (*lines.items(), *shapes.items()) if self.hides_any else ():
             drawn.is_hidden |= self.is_hidden(self.cells[identity])
         containers = {
             outer.id

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 from netmodel.errors import LayoutError
 from netmodel.formats.values import Data
@@ -22,10 +23,12 @@ _PHRASE = re.compile(
 )
 _AMOUNT = re.compile(rf"(?<![\w.,-])({_NUMBER}) ?([^\W\d][^\d,;()\n]{{0,20}})")
 _KEY_THEN_NUMBER = re.compile(rf"(?<=[^\W\d]|\))(?: [-–—~≈]| of)? ({_NUMBER})")
+_SPACED, _PARTED = re.compile(r"\s"), re.compile(r"[\n\r,;(]")
 _COULD_BE_ONE = re.compile(r"\d ?[^\W\d]|[^\W\d]\)? (?:\S+ )?\d")
 # With a bare whole number, these are as likely to be names: `Gamma 2`, `Ёмкость 1`.
 _NAMES_TOO = frozenset({"gamma", "storage", "priority", "length", "idlers", "crews"})
 _WORDS_OF_NAMES = frozenset({"mu", "lam", "lambda", "мю", "лямбда", "приток", "приплив"})
+_AS_NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _HELD_BY = {
     Dimension.FLOW: ("capacity", "inflow", "peak_inflow"),
     Dimension.MASS: ("storage", "resume_level"),
@@ -38,7 +41,7 @@ def with_equals_signs(label: str, stated: Iterable[str] = (), *, needs_name: boo
     Such a phrase never overrides the keys that are `stated` outright. With `needs_name`, the
     label's first words are left as its name.
     """
-    if " " not in label and "\n" not in label:
+    if not (_PARTED if needs_name else _SPACED).search(label):
         return label
     subjects = set(map(subject_of, stated))
     if len(subjects.intersection(QUANTITY_OF.values())) > 1:
@@ -116,6 +119,12 @@ def _amount(attribute: Attribute, key: str, value: str) -> float | None:
         return float(attribute.parse(value, recognise(key)[1]))
     except LayoutError:
         return None
+
+
+def with_figures(names: Iterable[str]) -> list[str]:
+    """The names that may hold a figure. Those that differ only in their digits are judged once."""
+    judged = cache(lambda form: bool(unread_figure(form.decode(errors="replace"), {})))
+    return [name for name in names if judged(name.encode(errors="replace").translate(_AS_NINES))]
 
 
 def unread_figure(text: str, data: Data) -> str:

@@ -66,7 +66,7 @@ class Drawing:
     def finish(self) -> Layout:
         items: list[Item] = [*self.shapes.values(), *self.lines]
         limits.within(sum(len(item.defaults) for item in items), limits.VALUES, "values")
-        for item in items:
+        for item in [each for each in items for _, value in each.pairs if value != value]:
             item.pairs = self.draft.without_nan(item.pairs)
         self._drop_hidden()
         names = self._add_elements()
@@ -155,10 +155,9 @@ class Drawing:
                 elif line.is_drawn and not is_belt(data):
                     bare[f"{tail} -> {head}"] += 1
                 self._warn_of_description(line)
-                has_data = not any(line.tips) and is_belt(
-                    _shown_and_data(line, needs_name=False)[1]
-                )
-                routes.append((Arrow(tail, head, data, line.place), sum(line.tips), has_data))
+                heads = line.tips[0] + line.tips[1]
+                has_data = not heads and is_belt(_shown_and_data(line, needs_name=False)[1])
+                routes.append((Arrow(tail, head, data, line.place), heads, has_data))
         add_routes(self.draft, routes)
         self.draft.warn_of_repeats(namer.repeats)
         self.draft.add_loose_arrows(loose)

@@ -30,6 +30,8 @@ def read_label(
     label: str, beside: Pairs = (), *, needs_name: bool = False
 ) -> tuple[str, list[tuple[str, str]]]:
     """As `split_label`, with figures such as `capacity 600` unless the data `beside` has them."""
+    if not label:
+        return label, []
     stated = (key for key, value in beside if not is_blank(value))
     text, pairs = split_label(with_equals_signs(label, stated, needs_name=needs_name))
     return (text if pairs else label), pairs

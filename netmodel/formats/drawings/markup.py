@@ -24,7 +24,9 @@ _FIELD = re.compile(r"\\(.)|(<[^<>|{}]*>)|([{}|])|([^\\<{}|]+|.)", re.DOTALL)
 
 def html_as_text(markup: str, warn: Warn) -> str:
     """What an HTML label shows, line by line."""
-    text, doubts = shown_text(_runs(markup)) if "<" in markup else (html.unescape(markup), [])
+    if markup.isprintable() and "<" not in markup and "&" not in markup:
+        return " ".join(markup.split())
+    text, doubts = shown_text(_runs(markup))
     for doubt in doubts:
         warn(doubt)
     if _ROW in text or _CELL in text:

@@ -57,14 +57,21 @@ def entries_of(table: Table, source: Source) -> tuple[list[Entry], list[tuple[st
         keys[i] = _with_percent(conventions.unit(keys[i]), i, table, conventions, source)
     version = version_in(table, source)
     known = {i: attribute for i, key in keys.items() if (attribute := recognise(key)[0])}
-    entries, problems = [], []
+    entries = []
+    problems = [
+        f"{row.place}: {_uncalculated(cell)}"
+        for i in columns.structural
+        if i is not None and not table.separator
+        for row in table.rows
+        if type(cell := row.cells[i]) is Uncalculated
+    ]
     for row in table.rows:
         pairs: list[tuple[str, Any]] = []
         for i, key in keys.items():
             if (cell := row.cells[i]) is None:
                 continue
             try:
-                if i in known and type(cell) not in _PLAIN:
+                if type(cell) not in _PLAIN and i in known:
                     cell = _as_seen(cell, known[i], key, row, source)
                 value = conventions.plain(cell) if i in numeric else other_value(key, cell, table)
             except LayoutError as error:
@@ -122,9 +129,6 @@ def _sums_up(last: Entry, entries: list[Entry]) -> bool:
 
 
 def _entry(row: Row, columns: Columns, data: Data) -> Entry:
-    for cell in (row.cells[i] for i in columns.structural if i is not None):
-        if type(cell) is Uncalculated:
-            raise LayoutError(f"{row.place}: {_uncalculated(cell)}")
     name, tail, *heads = (
         None
         if i is None or (text := cell_text(row.cells[i])) in DASHES or not text

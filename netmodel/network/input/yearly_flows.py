@@ -70,11 +70,21 @@ def hours_worked(network: Network, element: int) -> float:
     return HOURS_A_YEAR * roster.share if roster else network.operating_hours
 
 
-def as_plain_numbers(layout: Layout) -> None:
-    """Other libraries know only `float` itself."""
-    for _, data in layout.nodes(data=True):
-        for key in [key for key, value in data.items() if type(value) is LongFlow]:
-            data[key] = float(data[key])
+def as_plain_numbers(layout: Layout) -> list[str]:
+    """Other libraries know only `float` itself. The warning tells of what that forgets."""
+    unshared = []
+    for name, data in layout.nodes(data=True):
+        for key, flow in [item for item in data.items() if type(item[1]) is LongFlow]:
+            data[key] = float(flow)
+            if flow.period == HOURS_A_YEAR and flow == flow.mean:
+                unshared.append(name)
+    if not unshared or "operating_hours" in layout.graph:
+        return []
+    text = (
+        f"tonnes a year became t/h over {HOURS_A_YEAR:g} hours. To share them among fewer, "
+        f"give operating_hours in the file: {listed(unshared)}"
+    )
+    return [Notice(text, "flow-by-the-year", unshared)]
 
 
 def _working_hours(data: dict[Any, Any], settings: dict[str, tuple[Any, Any]]) -> float:
