@@ -43,7 +43,7 @@ def discharge_weight(network: Network, bunker: int, limit: float) -> float:
 def branch_weights(network: Network) -> dict[tuple[int, int], float]:
     """For each arrow out of a split, the capacity of the line that it enters.
 
-    A line with no limit weighs as much as all the faces' peaks, or as the widest other branch.
+    A line with no limit weighs as much as the widest branch that has one.
     """
     elements = network.elements
     capacity = {line[0]: min(elements[i].capacity for i in line) for line in network.lines}
@@ -53,8 +53,8 @@ def branch_weights(network: Network) -> dict[tuple[int, int], float]:
         if len(heads) > 1
         for head in heads
     }
-    finite = (weight for weight in weights.values() if weight < math.inf)
-    unlimited = max([math.fsum(element.peak for element in elements), *finite])
+    finite = (weight for weight in weights.values() if 0 < weight < math.inf)
+    unlimited = max(finite, default=math.fsum(element.peak for element in elements))
     return {arrow: min(weight, unlimited) for arrow, weight in weights.items()}
 
 
