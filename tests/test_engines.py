@@ -25,6 +25,7 @@ CREWS = {"idler_model": "crews", "idlers": 50, "idler_life": 900, "idler_toleran
 CREWS |= {"idler_mu": 0.1, "idler_crews": 1}
 PLAN = {"maintenance_every": 24, "maintenance_for": 2}
 CYCLE = {"inflow": 20, "peak_inflow": 100, "cycle_time": 1}
+CAMPAIGNS = {"campaigns": "ore 5 h; waste 3 h"}
 # For each attribute: what the belt has beside it, and a value that should make a difference.
 SAMPLES = {
     "kind": ({}, "junction"),
@@ -65,6 +66,10 @@ SAMPLES = {
     "startup_time": ({}, 0.1),
     "roster": ({}, "Mon-Fri 06:00-22:00"),
     "resume_level": ({"storage": 100}, 0.5),
+    "derated_to": ({}, 0.5),
+    "cargo": ({}, "ore"),
+    "campaigns": (CAMPAIGNS, "ore 2 h; waste 6 h"),
+    "changeover": (CAMPAIGNS, 0.5),
     "failures": ({}, "interlocked"),
     "crews": ({}, 1),
     "operating_hours": ({}, 5000),
@@ -83,8 +88,23 @@ def mine_with(belt, **settings):
     return mine
 
 
+def mine_with_cause_and_cargo(**settings):
+    mine = mine_with({}, outlets="shaft, dump", **settings)
+    mine.add_node("drive", kind="cause", mtbf=10, mttr=1)
+    mine.add_node("dump", cargo="waste", capacity=60)
+    mine.add_edges_from([("drive", "belt"), ("belt" if settings else "west", "dump")])
+    for name, cargo in (("east", "ore"), ("shaft", "ore"), ("west", "waste")):
+        mine.nodes[name]["cargo"] = cargo
+    return mine
+
+
 def before_and_after(name):
     beside, value = SAMPLES[name]
+    if name in ("derated_to", "cargo", "campaigns", "changeover"):
+        before, after = mine_with_cause_and_cargo(**beside), mine_with_cause_and_cargo(**beside)
+        holder = {"derated_to": after.nodes["drive"], "cargo": after.nodes["west"]}
+        holder.get(name, after.graph)[name] = value
+        return before, after
     if ATTRIBUTES[name].on_graph:
         return mine_with(beside), mine_with(beside, **{name: value})
     return mine_with(beside), mine_with(beside | {name: value})

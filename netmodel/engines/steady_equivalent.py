@@ -154,6 +154,9 @@ def _peaks_fit(network: Network, groups: list[FaceGroup]) -> bool:
     """Whether every other element that a cycling face feeds can take all that it may be offered."""
     elements = network.elements
     sent = {i: element.inflow for i, element in enumerate(elements) if element.inflow}
+    for line in network.lines:
+        if line[0] in sent:
+            sent[line[0]] = min(sent[line[0]], _tightest(network, line)[1])
     for group in groups:
         sent |= dict.fromkeys(group.faces, 0.0)
         sent[group.entry] = max(level.flow for level in group.levels)
