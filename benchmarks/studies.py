@@ -1,6 +1,7 @@
-"""Studies against loops of `analyze`, their memory, and the search for the best upgrades."""
+"""Studies against loops of `analyze`, their memory, the best upgrades, and growth with size."""
 
 import itertools
+import os
 import random
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 
 import netmodel
@@ -26,6 +28,8 @@ SWEEPS = {
     },
     "one mtbf": {"Longwall W1.mtbf": np.linspace(5, 30, 10_000)},
 }
+# Setting `failures` leaves out the check with interlocked belts, which no loop of `analyze` makes.
+_PLAIN = {"jobs": 1, "failures": "line"}
 _MEMORY = """
 import sys, numpy, netmodel
 file, steps, output = sys.argv[1:]
@@ -55,7 +59,8 @@ def _sweep(name: str) -> Row:
     vary, found = SWEEPS[name], {}
 
     def swept() -> None:
-        found["sweep"] = netmodel.sweep(netmodel.read(COLLIERY), vary, jobs=1).throughput.ravel()
+        result = netmodel.sweep(netmodel.read(COLLIERY), vary, **_PLAIN)
+        found["sweep"] = result.throughput.ravel()
 
     quick = best_time(swept, 3)
     slow = best_time(lambda: found.update(loop=_loop(vary)), 1)
@@ -83,8 +88,9 @@ def _memory() -> Row:
     )
 
 
-def _upgrade(file: str) -> Row:
-    mine, chance = netmodel.read(EXAMPLES / file), random.Random(1)
+def _options(mine: nx.DiGraph) -> tuple[list[tuple], float]:
+    """Twenty of them, and a budget for half."""
+    chance = random.Random(1)
     offers = [
         (name, key, factor)
         for name, data in mine.nodes(data=True)
@@ -95,8 +101,12 @@ def _upgrade(file: str) -> Row:
         (f"option {number}", chance.randint(10, 100), *offer)
         for number, offer in enumerate(chance.sample(offers, 20))
     ]
-    budget, results = sum(option[1] for option in options) / 2, []
-    time = best_time(lambda: results.append(netmodel.upgrade(mine, options, budget, jobs=1)), 1)
+    return options, sum(option[1] for option in options) / 2
+
+
+def _upgrade(file: str) -> Row:
+    mine, results = netmodel.read(EXAMPLES / file), []
+    time = best_time(lambda: results.append(netmodel.upgrade(mine, *_options(mine), **_PLAIN)), 1)
     return Row(
         f"`upgrade` with 20 options on {file}, half of them affordable, on one core",
         f"{seconds(time)} ({results[0].method})",
@@ -105,8 +115,77 @@ def _upgrade(file: str) -> Row:
     )
 
 
+def districts(count: int, has_bunkers: bool) -> nx.DiGraph:
+    """An invented mine of eight elements to a district, along a trunk whose capacities bind."""
+    chance, mine, total = random.Random(1), nx.DiGraph(), 0
+    for i in range(count):
+        inflow, storage = chance.choice((450, 550, 700)), chance.choice((300, 500, 800))
+        total += inflow + 90
+        route = {
+            "face": {"inflow": inflow, "mtbf": chance.randint(8, 15), "mttr": 0.9},
+            "loader": {"capacity": 1000, "mtbf": chance.randint(50, 90), "mttr": 0.7},
+            "gate": {"capacity": 1000, "mtbf": chance.randint(40, 70), "mttr": 1.1},
+            "bin": {"capacity": 900, **({"storage": storage} if has_bunkers else {"gamma": 0})},
+            "main": {"capacity": 1100, "mtbf": chance.randint(80, 140), "mttr": 1.5},
+            "trunk": {
+                "capacity": round(1.05 * total),
+                "mtbf": chance.randint(750, 1100),
+                "mttr": 2,
+            },
+        }
+        mine.add_nodes_from((f"{part}{i}", data) for part, data in route.items())
+        mine.add_node(f"heading{i}", inflow=90, mtbf=9, mttr=1)
+        mine.add_node(f"feeder{i}", capacity=300, mtbf=100, mttr=1)
+        onward = f"trunk{i + 1}" if i + 1 < count else "hoist"
+        nx.add_path(mine, [*(f"{part}{i}" for part in route), onward])
+        nx.add_path(mine, [f"heading{i}", f"feeder{i}", f"main{i}"])
+    mine.add_node("hoist", capacity=round(0.93 * total), mtbf=120, mttr=2)
+    return mine
+
+
+def _command_seconds(study: str, count: int, has_bunkers: bool, folder: Path) -> float:
+    """The processor time of the whole command, with the same runs at any size."""
+    mine, layout, table = districts(count, has_bunkers), folder / "mine.dot", folder / "options.csv"
+    options, budget = _options(mine)
+    netmodel.write(mine, layout)
+    rows = [("option", "cost", "element", "attribute", "value"), *options]
+    table.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    arguments = {
+        "compare": ["--variant", "hoist.mttr=1"],
+        "sweep": ["--vary", "hoist.mttr=0.5:4:0.5"],
+        "size": ["--vary", "hoist.mttr", "--target", "0.8"],
+        "upgrade": [table, "--budget", str(budget)],
+        "uncertainty": ["--spread", "30%"],
+    }[study]
+    arguments += ["--jobs", "1", "--failures", "line", *["--runs=10", "--hours=336"] * has_bunkers]
+    before = os.times()
+    command = [sys.executable, "-m", "netmodel", study, layout, *arguments]
+    subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+    after = os.times()
+    return sum(after[2:4]) - sum(before[2:4])
+
+
+def growth(study: str, has_bunkers: bool) -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        # The first run also compiles whatever needs it.
+        _, small, large = (
+            _command_seconds(study, n, has_bunkers, Path(folder)) for n in (2, 5, 50)
+        )
+    most, kind = (30, "with bunkers") if has_bunkers else (15, "exact")
+    return Row(
+        f"`netmodel {study}` on 401 elements against 41, {kind}",
+        f"{large / small:.1f}× ({seconds(large)}, {seconds(small)})",
+        f"at most {most}×",
+        large <= most * small,
+    )
+
+
 def run() -> Iterator[Row]:
     yield from map(_sweep, SWEEPS)
     if sys.platform == "linux":
         yield _memory()
     yield from map(_upgrade, ("colliery.dot", "crossovers.dot"))
+    if sys.platform == "linux":
+        for has_bunkers in (False, True):
+            for study in ("compare", "sweep", "size", "upgrade", "uncertainty"):
+                yield growth(study, has_bunkers)

@@ -1,5 +1,6 @@
 """`netmodel compare`: designs side by side."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -32,6 +33,7 @@ def command(
     Examples:
       netmodel compare now.dot second_trunk.dot bunker.dot
       netmodel compare mine.dot --variant "trunk.capacity=1600; gate.capacity=900"
+      netmodel compare mine.dot --variant "campaigns.ore=18; changeover=20 min"
     """
     from netmodel.network.input.overrides import with_settings
     from netmodel.studies.comparison.study import compare, names_for
@@ -42,5 +44,9 @@ def command(
     layouts = [options.load(file) for file in files]
     designs = dict(zip(names_for(list(map(str, files))), layouts, strict=True))
     for variant in variants or ():
-        designs[variant] = with_settings(layouts[0], filter(str.strip, variant.split(";")))
+        # A semicolon with no = after it belongs to a value, such as a roster.
+        settings = re.split(r";(?=[^;]*=)", variant.rstrip("; "))
+        designs[variant] = with_settings(
+            layouts[0], filter(None, (s.strip("; ") for s in settings))
+        )
     flags.show(compare(designs, **keywords), comparison_text, plot_comparison)

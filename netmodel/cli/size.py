@@ -22,6 +22,7 @@ def command(
     Examples:
       netmodel size mine.dot --vary bin.storage --target 0.85
       netmodel size mine.dot --vary "trunk*.mttr" --target "10 Mt"
+      netmodel size mine.dot --vary decline.capacity --target "mill: 450 t/h"
     """
     from netmodel.studies.sizing.study import size
     from netmodel.views.charts.studies import plot_size

@@ -29,6 +29,7 @@ def command(
       netmodel sweep mine.dot --vary bin.storage=0:2000:250 --plot curve.png
       netmodel sweep mine.dot --vary "trunk*.capacity=1000:1600:100" --vary "*.mttr=x0.5,x1,x2"
       netmodel sweep mine.dot --vary crews=1:4:1 -o crews.csv
+      netmodel sweep mine.dot --vary campaigns.ore=12:20:1 --vary changeover=0:1:0.25
     """
     from netmodel.studies.parameter_sweep.study import sweep
     from netmodel.views.charts.studies import plot_sweep

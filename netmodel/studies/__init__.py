@@ -7,7 +7,8 @@ runs them on any executor.
 from netmodel.studies.comparison.study import Comparison, compare
 from netmodel.studies.parameter_sweep.result import SweepResult
 from netmodel.studies.parameter_sweep.study import sweep
-from netmodel.studies.sizing.study import SizeResult, size
+from netmodel.studies.sizing.result import SizeResult
+from netmodel.studies.sizing.study import size
 from netmodel.studies.uncertainty_analysis.study import UncertaintyResult, uncertainty
 from netmodel.studies.upgrades.result import UpgradeResult
 from netmodel.studies.upgrades.study import upgrade

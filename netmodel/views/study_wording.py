@@ -3,12 +3,15 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from netmodel.studies import SizeResult
+from netmodel.studies import SizeResult, UncertaintyResult
 from netmodel.studies.parameter_sweep.result import Axis
-from netmodel.studies.scenarios.outcomes import Gain, Performance
+from netmodel.studies.scenarios.outcomes import Delivery, Gain, Performance
 from netmodel.studies.scenarios.targets import Target
-from netmodel.studies.uncertainty_analysis.study import UncertainInput
-from netmodel.views.numbers import flow, rate, whole
+from netmodel.studies.uncertainty_analysis.tornado import UncertainInput
+from netmodel.views.numbers import flow, percent, rate, whole
+
+Estimate = Performance | Gain | Delivery
+_MOST_HOURS = 8784
 
 
 def amount(value: float) -> str:
@@ -30,22 +33,58 @@ def axis_title(axis: Axis) -> str:
 def target_text(target: Target) -> str:
     if target.figure == "k_n":
         return f"K_n {target.value:g}"
+    whose = f"{target.of}: " if target.of else ""
     if target.figure == "throughput":
-        return f"{flow(target.value)} t/h"
-    return f"{whole(target.value)} t a year"
+        return f"{whose}{flow(target.value)} t/h"
+    return f"{whose}{whole(target.value)} t a year"
 
 
 def signed(text: str, value: float) -> str:
-    return f"+{text}" if value > 0 else text
+    return f"+{text}" if value > 0 and text.strip("0. ") else text
 
 
-def trust(figure: Performance | Gain) -> str:
-    """The certainty of a figure in t/h, with its bounds."""
+def margin_of(figure: Estimate) -> float:
+    """How far the true t/h may be from those given."""
     low, high = figure.bounds
-    margin = max(high - figure.throughput, figure.throughput - low)
+    return max(high - figure.throughput, figure.throughput - low) * (figure.certainty != "exact")
+
+
+def trust(figure: Estimate) -> str:
+    """The certainty of a figure in t/h, with its bounds."""
     if figure.certainty == "exact":
         return "exact"
-    return f"{figure.certainty} ± {rounded(margin, 2, up=True)} t/h"
+    return f"{figure.certainty} ± {rounded(margin_of(figure), 2, up=True)} t/h"
+
+
+def decimals_for(margin: float, most: int) -> int:
+    """The decimals that a margin supports: to its first digit, or the next if it is 1 or 2."""
+    return min(-math.floor(math.log10(margin / 2.5)), most) if 0 < margin < math.inf else most
+
+
+def within(value: float, margin: float, most: int) -> str:
+    """With no more digits than `margin` supports, and no more than `most` decimals."""
+    places = decimals_for(margin, most)
+    return f"{round(value, places) + 0.0:,.{max(places, 0)}f}".replace(",", " ")
+
+
+def hourly(figure: Estimate) -> str:
+    value, margin = round(figure.throughput, 9) + 0.0, margin_of(figure)
+    # A small flow is given to two digits, if it has them.
+    usual = 1 - math.floor(math.log10(abs(value))) if 0 < abs(value) < 0.95 else 1
+    return flow(value) if decimals_for(margin, usual) == usual else within(value, margin, usual)
+
+
+def yearly(figure: Estimate) -> str:
+    hours = abs(figure.annual_tonnes / figure.throughput) if figure.throughput else 0.0
+    return within(figure.annual_tonnes, margin_of(figure) * min(hours, _MOST_HOURS), 0)
+
+
+def k_n_margin(figure: Performance) -> float:
+    return margin_of(figure) * figure.k_n / figure.throughput if figure.throughput else 0.0
+
+
+def k_n_text(figure: Performance) -> str:
+    return within(figure.k_n, k_n_margin(figure), 4)
 
 
 def rounded(value: float, digits: int, *, up: bool) -> str:
@@ -56,12 +95,19 @@ def rounded(value: float, digits: int, *, up: bool) -> str:
 def size_value(result: SizeResult) -> str:
     """The value, rounded to the side on which it still reaches the target."""
     assert result.value is not None
-    digits = 4 if result.certainty == "estimated" else 5
-    return f"{rounded(result.value, digits, up=more_is_better(result))} {result.unit}".strip()
+    return sized(result, result.value, up=result.more_is_better)
 
 
-def more_is_better(result: SizeResult) -> bool:
-    return not result.name.endswith((".mttr", ".lambda", ".gamma", ".idler_stop"))
+def sized(result: SizeResult, value: float, *, up: bool) -> str:
+    """A value of what was sized, with the digits that the result's own interval supports."""
+    digits = 5
+    if (result.delivered or result).certainty == "estimated":
+        low, high = result.value_bounds
+        digits = 3
+        if low is not None and high is not None and value > 0:
+            before_the_point = math.floor(math.log10(value)) + 1
+            digits = min(max(before_the_point + decimals_for((high - low) / 2, 9), 2), 4)
+    return f"{rounded(value, digits, up=up)} {result.unit}".strip()
 
 
 def payback_text(years: float | None) -> str:
@@ -70,6 +116,13 @@ def payback_text(years: float | None) -> str:
     if 0 < years < 1 / 12:
         return "under a month"
     return f"{12 * years:.1f} months" if years < 2 else f"{years:.1f} years"
+
+
+def chance_text(result: UncertaintyResult) -> str:
+    assert result.chance is not None and result.chance_bounds
+    least, most = result.chance_bounds
+    is_rough = most - least > 0.05 and 0.01 <= result.chance <= 0.99
+    return f"{result.chance:.0%}" if is_rough else percent(result.chance)
 
 
 def range_text(item: UncertainInput) -> str:

@@ -8,7 +8,8 @@ COLLIERY = EXAMPLES / "colliery.dot"
 BUNKER_700 = CASES / "bunker_700.dot"
 DECISIONS, OPERATION = DATA / "decisions", DATA / "operation"
 # Enough for simulated figures to a few parts in ten thousand, in a few milliseconds.
-BRIEF = {"runs": 40, "hours": 8760}
+# Setting `failures` spares the check with interlocked belts.
+BRIEF = {"runs": 40, "hours": 8760, "failures": "line"}
 
 
 def one_belt(**belt):

@@ -50,7 +50,9 @@ def test_intervals_hold_the_truth_95_times_in_100():
     designs, truth = [with_bunker(600), with_bunker(700)], fluid_queue(700) - fluid_queue(600)
     own, paired, widths = [], [], []
     for seed in range(200):
-        design = netmodel.compare(designs, seed=seed, runs=12, hours=2000).designs[1]
+        design = netmodel.compare(designs, seed=seed, runs=12, hours=2000, failures="line").designs[
+            1
+        ]
         own.append(design.bounds[0] <= fluid_queue(700) <= design.bounds[1])
         paired.append(design.gain.bounds[0] <= truth <= design.gain.bounds[1])
         widths.append(np.ptp(design.gain.bounds) / np.ptp(design.bounds))

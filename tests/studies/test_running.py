@@ -29,7 +29,7 @@ STUDIES = {
     ),
     "size": lambda **options: netmodel.size(one_belt(), "belt.mttr", 0.85, **options),
     "upgrade": lambda **options: netmodel.upgrade(
-        netmodel.read(COLLIERY), EXAMPLES / "colliery_options.csv", 1e6, **options
+        netmodel.read(COLLIERY), EXAMPLES / "colliery_options.csv", 1e6, failures="line", **options
     ),
     "uncertainty": lambda **options: netmodel.uncertainty(one_belt(), spread=0.5, **options),
 }

@@ -16,7 +16,7 @@ from tests.support import layout
 @pytest.mark.parametrize("k_n", [0.77, 0.85])
 def test_a_bunker_agrees_with_the_fluid_queue(k_n):
     truth = brentq(lambda storage: fluid_queue(storage) - 500 * k_n, 1, 1e4)
-    result = netmodel.size(netmodel.read(BUNKER_700), "bin.storage", k_n)
+    result = netmodel.size(netmodel.read(BUNKER_700), "bin.storage", k_n, failures="line")
     low, high = result.value_bounds
     assert low < result.value < high < 1.04 * low
     # The whole width of a 95% interval is about four standard errors.
@@ -55,7 +55,7 @@ def test_the_value_reaches_and_a_hair_less_does_not(seed):
     least, most = delivered(name, 0), delivered(name, None)
     # The ceiling itself is the hard case: every larger capacity reaches it too.
     needed = most if seed % 3 == 0 else rng.uniform(least, most)
-    value = netmodel.size(graph, f"{name}.capacity", f"{needed!r} t/h").value
+    value = netmodel.size(graph, f"{name}.capacity", f"{needed!r} t/h", failures="line").value
     assert delivered(name, value * (1 - 1e-5)) < needed * (1 - 1e-11) <= delivered(name, value)
 
 

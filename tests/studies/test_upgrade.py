@@ -48,7 +48,8 @@ def every_subset(graph, rows):
 def test_agrees_with_trying_every_subset(seed, monkeypatch):
     if seed % 3:
         # A good first guess would hide a proof that prunes too much.
-        monkeypatch.setattr("netmodel.studies.upgrades.study.explore", lambda *_: None)
+        for guess in ("buy_in_order", "explore"):
+            monkeypatch.setattr(f"netmodel.studies.upgrades.study.{guess}", lambda *_: None)
     graph = oracle.random_layout(seed)
     graph.graph["failures"] = "independent" if seed % 4 == 0 else "line"
     rows = random_options(graph, seed, 8)

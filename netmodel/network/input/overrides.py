@@ -1,16 +1,17 @@
 """Changing attributes by name, as `--set`, `--data` and the studies do."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from netmodel.errors import LayoutError, Notice, quoted
+from netmodel.errors import LayoutError, Notice, listed, quoted
 from netmodel.network.input.attribute_values import read_values
-from netmodel.network.input.attributes import LARGEST, SMALLEST, is_blank
+from netmodel.network.input.attributes import ATTRIBUTES, LARGEST, SMALLEST, is_blank
 from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes
 from netmodel.network.input.findings import Findings
 from netmodel.network.input.headings import canonical, likely_meant, recognise
+from netmodel.network.input.sequence_text import cargo_name, parse_campaigns
 from netmodel.network.input.source_location import Layout, Origin, origin_of, set_origin
 from netmodel.network.input.spelling import did_you_mean
 from netmodel.network.input.stated_rates import (
@@ -20,6 +21,8 @@ from netmodel.network.input.stated_rates import (
     subject_of,
 )
 from netmodel.network.model import OWN, Element, FailureMode
+
+Campaigns = tuple[tuple[str, float], ...]
 
 # Two ways to say one thing: setting one replaces the others.
 _RIVALS = {
@@ -32,6 +35,8 @@ _RIVALS = {
 # With one quantity overridden, the first of these that is known stays as it was.
 _KEPT = {"lambda": ("mu", "gamma"), "mu": ("lambda", "gamma"), "gamma": ("lambda", "mu")}
 _SIZES = ("capacity", "inflow", "storage")
+_OF_A_CYCLE = {"peak_inflow", "cycle_time", "cycle_steps"}
+_OF_A_CAUSE = ("uptime", "repair", "maintenance", "priority", "derated_to", *QUANTITY_OF)
 
 
 def overridden(data: Mapping[Any, Any], changes: Mapping[str, object]) -> dict[Any, Any]:
@@ -52,7 +57,18 @@ def overridden(data: Mapping[Any, Any], changes: Mapping[str, object]) -> dict[A
         dropped |= QUANTITY_OF.keys()
     if "storage" in map(canonical, given) and data.get("kind") == "junction":
         dropped.add("kind")
+    if "inflow" in changed and not changed & _OF_A_CYCLE and _is_declared_steady(data):
+        dropped.add("peak_inflow")
     return {k: v for k, v in data.items() if canonical(k) not in dropped} | kept | given
+
+
+def _is_declared_steady(data: Mapping[Any, Any]) -> bool:
+    """Whether a face's peak only repeats its inflow, and so must not outlive that."""
+    stated = {k: v for k, v in data.items() if canonical(k) in {"inflow", *_OF_A_CYCLE}}
+    if len(stated) < 2:
+        return False
+    values = read_values(stated, "", Findings(Origin()))
+    return values.keys() == {"inflow", "peak_inflow"} and len(set(values.values())) == 1
 
 
 def with_new_numbers(element: Element, changes: Mapping[str, Any]) -> Element | None:
@@ -62,7 +78,7 @@ def with_new_numbers(element: Element, changes: Mapping[str, Any]) -> Element | 
     """
     rates, sizes = {}, {}
     # A cycle must agree with the inflow, and a resume level with the storage.
-    is_tied = element.cycle or element.resume_level != 1
+    is_tied = element.cycle or element.resume_level != 1 or element.kind == "cause"
     for attribute, value in changes.items():
         if type(value) is not float or not SMALLEST <= value <= LARGEST:
             return None
@@ -188,25 +204,41 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
     raise LayoutError(cause, code="no-such-element")
 
 
+def applies_to(attribute: str, *, is_cause: bool) -> bool:
+    """Whether a wildcard's attribute is meant for a cause, or for an element that carries."""
+    return attribute.startswith(_OF_A_CAUSE) if is_cause else attribute != "derated_to"
+
+
 def with_settings(layout: Layout, settings: Iterable[str]) -> Layout:
     """A copy of `layout` with each `NAME.ATTRIBUTE=VALUE` applied. The later of two wins.
 
     A wildcard for a rate may match some elements with rates and some, such as the shaft, with
     none. `*` alone passes over those. A narrower pattern does so only if it would leave them
-    with λ or μ alone.
+    with λ or μ alone. Any wildcard passes over causes if the attribute is not one of theirs.
+
+    `ATTRIBUTE=VALUE` sets one of the layout as a whole, and `campaigns.CARGO=HOURS` one campaign.
     """
     layout = belts_as_nodes(layout)
     nodes = {str(node): data for node, data in layout.nodes(data=True)}
     labels = [label for *_, arrow in layout.edges(data=True) if (label := arrow_name(arrow))]
     changes: dict[str, dict[str, object]] = {}
     swept_in: list[tuple[str, str]] = []
+    whole = dict(layout.graph)
     for setting in settings:
         try:
-            pattern, key, value = _split_setting(setting)
+            target, value = _split_setting(setting)
+            if _set_on_the_whole(whole, target, value, nodes):
+                continue
+            pattern, key = split_target(target)
             names = _elements_or_arrows(pattern, nodes, labels)
         except LayoutError as error:
             cause = f"--set {quoted(setting)}: {error}"
             raise LayoutError(origin_of(layout).locate(cause)) from None
+        names = [
+            name
+            for name in names
+            if applies_to(canonical(key), is_cause=_is_cause(nodes.get(name, {})))
+        ] or names
         if canonical(key) in QUANTITY_OF:
             rated = {name for name in names if _has_rates(nodes.get(name, {}))}
             if rated and pattern == "*":
@@ -219,14 +251,59 @@ def with_settings(layout: Layout, settings: Iterable[str]) -> Layout:
     for name, key in swept_in:
         if set(map(subject_of, _rates_of(changes[name]))) in ({"lambda"}, {"mu"}):
             changes[name].pop(key, None)
-    return with_changes(layout, changes)
+    changed = with_changes(layout, changes)
+    for key in layout.graph.keys() - whole.keys():
+        del changed.graph[key]
+    changed.graph.update({k: v for k, v in whole.items() if v is not layout.graph.get(k)})
+    return changed
 
 
-def _split_setting(setting: str) -> tuple[str, str, str]:
+def _split_setting(setting: str) -> tuple[str, str]:
     target, equals, value = _unquoted(setting).rpartition("=")
     if not equals:
         raise LayoutError("the form is NAME.ATTRIBUTE=VALUE, as in trunk.capacity=900")
-    return *split_target(target), _unquoted(value)
+    return target, _unquoted(value)
+
+
+def _set_on_the_whole(
+    graph: dict[Any, Any], target: str, value: str, names: Container[str]
+) -> bool:
+    """Whether `target` belongs to the layout as a whole, in which case it is set in `graph`."""
+    if cargo := campaign_named(target, names):
+        stated = next((v for k, v in graph.items() if canonical(k) == "campaigns"), None)
+        campaigns = () if is_blank(stated) else parse_campaigns(stated)
+        hours = ATTRIBUTES["changeover"].parse(value)
+        target, value = "campaigns", campaigns_text(with_campaign(campaigns, cargo, hours))
+    attribute, _ = recognise(target := target.strip())
+    if not (attribute and attribute.is_setting):
+        return False
+    for key in [key for key in graph if canonical(key) == attribute.name]:
+        del graph[key]
+    graph[target] = value
+    return True
+
+
+def campaign_named(target: str, names: Container[str]) -> str:
+    """The cargo in `campaigns.CARGO`; empty for any other target. An element's name wins."""
+    head, _, cargo = target.strip().partition(".")
+    return cargo_name(cargo) if canonical(head) == "campaigns" and head not in names else ""
+
+
+def with_campaign(campaigns: Campaigns, cargo: str, hours: float) -> Campaigns:
+    """With every campaign of `cargo` that long."""
+    if cargo not in (timed := dict(campaigns)):
+        known = f"it has {listed(timed)}" if timed else "it has no campaigns"
+        raise LayoutError(f"the layout has no campaign for {quoted(cargo)}: {known}")
+    return tuple((name, hours if name == cargo else now) for name, now in campaigns)
+
+
+def campaigns_text(campaigns: Campaigns) -> str:
+    return "; ".join(f"{cargo} {hours:.15g} h" for cargo, hours in campaigns)
+
+
+def _is_cause(data: Mapping[Any, Any]) -> bool:
+    kind = {key: value for key, value in data.items() if canonical(key) == "kind"}
+    return bool(kind) and read_values(kind, "", Findings(Origin())).get("kind") == "cause"
 
 
 def _unquoted(text: str) -> str:

@@ -1,14 +1,21 @@
 """What differs between two designs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from netmodel.network.input.overrides import campaigns_text
 from netmodel.network.input.stated_rates import QUANTITY_OF
-from netmodel.network.model import Network
+from netmodel.network.model import Element, Network
 from netmodel.studies.scenarios.variants import Variants
 from netmodel.support.frozen_record import Record
+
+_AS_READ: dict[str, Callable[[Element], object]] = {
+    "roster": lambda element: element.roster,
+    "cargo": lambda element: element.cargo,
+    "cycle_steps": lambda element: (element.inflow, element.cycle and element.cycle.steps),
+}
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,13 @@ def differences(first: Variants, second: Variants) -> tuple[Difference, ...]:
         for key in ("failures", "crews", "operating_hours")
         if getattr(old, key) != getattr(new, key)
     ]
+    found += [
+        Difference("changed", "", key, was, now)
+        for key, was, now in zip(
+            ("campaigns", "changeover"), *map(_timetable, (old, new)), strict=True
+        )
+        if was != now
+    ]
     return tuple(found)
 
 
@@ -51,6 +65,12 @@ def _changes(name: str, first: Variants, i: int, second: Variants, j: int) -> It
         before, after = old.get(key), new.get(key)
         if key == "kind":
             before, after = first.network.elements[i].kind, second.network.elements[j].kind
+        elif key in _AS_READ:
+            # Two spellings of one roster, cycle or cargo are no difference.
+            read = _AS_READ[key]
+            if read(first.network.elements[i]) == read(second.network.elements[j]):
+                continue
+            before, after = (None if text is None else str(text) for text in (before, after))
         elif key in QUANTITY_OF:
             # An mtbf of 20 and a lambda of 0.05 are no difference, and no rate is listed twice.
             if QUANTITY_OF[key] in quantities:
@@ -64,4 +84,12 @@ def _changes(name: str, first: Variants, i: int, second: Variants, j: int) -> It
 
 def _arrows(network: Network) -> set[tuple[str, str]]:
     names = list(network.index)
-    return {(names[i], names[j]) for i, heads in enumerate(network.successors) for j in heads}
+    onward = (*network.successors[: network.carrier_count], *network.targets)
+    return {(names[i], names[j]) for i, heads in enumerate(onward) for j in heads}
+
+
+def _timetable(network: Network) -> tuple[str | None, float | None]:
+    timetable = network.timetable
+    return (
+        (campaigns_text(timetable.campaigns), timetable.changeover) if timetable else (None, None)
+    )

@@ -14,6 +14,7 @@ from netmodel.results import Certainty
 from netmodel.studies.comparison.align_lines import cut_alike
 from netmodel.studies.comparison.differences import Difference, differences
 from netmodel.studies.execution.context import Study, StudyOptions, required
+from netmodel.studies.execution.interlocked_check import Finalist, InterlockedCheck, cross_check
 from netmodel.studies.execution.task import Task
 from netmodel.studies.scenarios.outcomes import (
     PERFORMANCE_COLUMNS,
@@ -30,6 +31,7 @@ from netmodel.support.result_tables import TableRows
 
 # A shift below this share of the inflow is rounding.
 _NOTHING = 1e-11
+_MOST_FINALISTS = 6
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Comparison(StudyResult):
     designs: tuple[Design, ...]
     certainty: Certainty
     warnings: tuple[Notice, ...]
+    # Where designs differ in a crossover, bypass or bunker, and `failures` is not set.
+    interlocked: InterlockedCheck | None = None
 
     def _table(self, name: str) -> TableRows:
         return _rows(self.designs)
@@ -101,7 +105,18 @@ def compare(
         if same := [design.name for design in rows[1:] if not design.differences]:
             study.warn(f"no different from {quoted(rows[0].name)}: {listed(same)}")
         certainty = weakest(*(design.certainty for design in rows))
-        return study.saved(Comparison(tuple(rows), certainty, study.warnings))
+        interlocked = _cross_check(study, cut, rows)
+        return study.saved(Comparison(tuple(rows), certainty, study.warnings, interlocked))
+
+
+def _cross_check(
+    study: Study, cut: dict[str, Variants], designs: list[Design]
+) -> InterlockedCheck | None:
+    baseline, *others = (Finalist(d.name, cut[d.name], {}, d.throughput) for d in designs)
+    leaders = sorted(others, key=lambda other: -other.throughput)[:_MOST_FINALISTS]
+    finalists = [baseline, *(other for other in others if other in leaders)]
+    best = max(range(len(finalists)), key=lambda number: finalists[number].throughput)
+    return cross_check(study, finalists, best)
 
 
 def _named(designs: Mapping[str, AnyLayout] | Iterable[AnyLayout]) -> dict[str, Layout]:

@@ -6,7 +6,8 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextvars import copy_context
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +16,8 @@ from netmodel.analysis.effort import Effort
 from netmodel.engines.protocol import Outcome
 from netmodel.engines.select import choose_engine
 from netmodel.errors import LayoutError, Notice, listed, notices, reworded
+from netmodel.network.input.attributes import is_blank
+from netmodel.network.input.headings import canonical
 from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Network
 from netmodel.network.run_options import AnalysisOptions, checked_options, layout_settings
@@ -26,7 +29,7 @@ from netmodel.studies.execution.workers import dask_cluster
 from netmodel.studies.scenarios.outcomes import StudyResult, gain
 from netmodel.studies.scenarios.variants import Scenario, Variants
 from netmodel.support.atomic_write import FilePath
-from netmodel.support.progress import report_progress
+from netmodel.support.progress import report_progress, watching
 from netmodel.support.result_tables import TableRows
 
 
@@ -52,6 +55,7 @@ _MOST_PILOTS = 12
 _SHIFT_SHARE = 32
 # The rows so far are saved this seldom, and in no more than this share of the time.
 _SAVE_SECONDS, _SAVING_SHARE = 0.5, 0.05
+_LONG_SECONDS = 1.0
 
 
 class Study:
@@ -69,6 +73,8 @@ class Study:
         self._warnings: dict[Notice, None] = {}
         self._doubts = ScenarioWarnings()
         self._has_simulated = False
+        # Whether the user has said when elements can fail, here or in any layout.
+        self.failures_are_set = "failures" in given
         # The table as far as it is known, header first. It stands in the output until the end.
         self.rows_so_far: Callable[[], TableRows] = list
         self._saved_rows: TableRows = []
@@ -90,6 +96,10 @@ class Study:
     def variants(self, layout: Layout, label: str = "") -> Variants:
         """The layout, checked. `label` tells its warnings from another layout's."""
         variants = Variants.of(layout, **layout_settings(self._given))
+        self.failures_are_set |= any(
+            canonical(key) == "failures" and not is_blank(value)
+            for key, value in layout.graph.items()
+        )
         self.warn(
             *(reworded(w, f"{label}: {w}") if label else w for w in variants.network.warnings)
         )
@@ -117,6 +127,7 @@ class Study:
                     __version__,
                     Outcome._fields,
                     self.name,
+                    self.failures_are_set,
                     self.effort,
                     self._hours,
                     self._runs,
@@ -153,6 +164,12 @@ class Study:
         self._has_simulated = True
         return Method(self.effort, runs)
 
+    def with_more_runs(self, method: Method, times: int) -> Method:
+        """To settle a close race. It is `method` itself if the user has set the runs."""
+        if self._runs or method.runs is None:
+            return method
+        return method._replace(runs=method.runs._replace(runs=times * method.runs.runs))
+
     def run(
         self,
         variants: Variants,
@@ -169,7 +186,12 @@ class Study:
 
     def run_tasks(self, tasks: Iterable[Task], count: int, label: str) -> Iterator[list[Outcome]]:
         self._save_so_far()
-        for done, outcomes in enumerate(self._runner.outcomes(tasks, count), 1):
+        finished = self._runner.outcomes(tasks, count)
+        for done in itertools.count(1):
+            with _relayed(label or self.name.capitalize(), done, count):
+                outcomes = next(finished, None)
+            if outcomes is None:
+                return
             if label:
                 report_progress(label, done / count)
             self._doubts.add(outcomes)
@@ -221,6 +243,18 @@ class Study:
         if self.output:
             self._save(result.to_rows())
         return result
+
+
+def _relayed(label: str, number: int, count: int) -> AbstractContextManager[None]:
+    """Once a task has proved long, show the progress within it."""
+    step = f"{label}, {number} of {count}" if count > 1 else label
+    outer, long_from = copy_context(), time.monotonic() + _LONG_SECONDS
+
+    def pass_on(task: str, share_done: float) -> None:
+        if time.monotonic() >= long_from:
+            outer.run(report_progress, f"{step}: {task[:1].lower()}{task[1:]}", share_done)
+
+    return watching(pass_on)
 
 
 def required(outcome: Outcome, what: str = "") -> Outcome:

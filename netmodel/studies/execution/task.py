@@ -9,10 +9,10 @@ from netmodel.analysis.effort import Effort
 from netmodel.engines.protocol import Engine, Outcome, failure
 from netmodel.engines.select import choose_engine, engine_for
 from netmodel.errors import LayoutError
-from netmodel.network.features import BASIC, element_features, features_of
+from netmodel.network.features import BASIC, Feature, element_features, features_of
 from netmodel.network.model import Element, Network, total_inflow
+from netmodel.studies.execution.deliveries import delivered
 from netmodel.studies.scenarios.variants import WHOLE, Scenario, Variants
-from netmodel.support.progress import watching
 
 if TYPE_CHECKING:
     from netmodel.simulation.replications.run_length import RunLength
@@ -22,6 +22,10 @@ _FEWEST_IN_BATCH = 4
 # The most scenarios in one task, and the most elements that they may have between them.
 _BATCH, _BATCH_ELEMENTS = 256, 200_000
 _ONE_BY_ONE_ELEMENTS = 500
+# The most elements with which a brief simulation takes well under a second.
+_QUICK_TO_SIMULATE = 100
+# A batch passes on only the elements that change, which is not enough for any other feature.
+_BATCHED = BASIC | {Feature.CAUSES}
 
 
 class Method(NamedTuple):
@@ -32,6 +36,11 @@ class Method(NamedTuple):
     # Scenarios to a task. It never depends on the workers, since the last digits depend on it.
     task_size: int = 1
     is_batched: bool = False
+    # The outlet or cargo whose t/h stand in each outcome for the whole mine's.
+    measured: str | None = None
+
+    def measuring(self, name: str | None) -> "Method":
+        return self._replace(measured=name, is_batched=False) if name else self
 
 
 class Task(NamedTuple):
@@ -39,6 +48,11 @@ class Task(NamedTuple):
     scenarios: Sequence[Scenario]
     method: Method
     version: str = __version__
+
+
+def is_costly(method: Method, network: Network) -> bool:
+    """Whether scenarios take so long to simulate that a study should predict what it can."""
+    return method.runs is not None and len(network.elements) > _QUICK_TO_SIMULATE
 
 
 def exact_method(variants: Variants, samples: Sequence[Network], effort: Effort) -> Method:
@@ -54,7 +68,8 @@ def exact_method(variants: Variants, samples: Sequence[Network], effort: Effort)
         if sample.inflow
     ]
     size = len(network.elements)
-    if changed and choose_engine(samples[0]).solve_many(network, changed) is not None:
+    is_plain = all(features_of(sample) <= _BATCHED for sample in samples if sample.inflow)
+    if changed and is_plain and choose_engine(samples[0]).solve_many(network, changed) is not None:
         return Method(effort, None, min(max(_BATCH_ELEMENTS // size, 1), _BATCH), is_batched=True)
     return Method(effort, None, max(_ONE_BY_ONE_ELEMENTS // (size + 20), 1))
 
@@ -63,12 +78,11 @@ def solve(task: Task, jobs: int | None = 1) -> list[Outcome]:
     """An outcome for each scenario. One that fails says why, and costs the others nothing."""
     if task.version != __version__:
         raise RuntimeError(f"the worker has netmodel {__version__}, not {task.version}")
-    with watching(None):
-        solved = _in_batch(task) if len(task.scenarios) >= _FEWEST_IN_BATCH else {}
-        return [
-            solved.get(number) or _alone(task, scenario, jobs)
-            for number, scenario in enumerate(task.scenarios)
-        ]
+    solved = _in_batch(task) if len(task.scenarios) >= _FEWEST_IN_BATCH else {}
+    return [
+        solved.get(number) or _alone(task, scenario, jobs)
+        for number, scenario in enumerate(task.scenarios)
+    ]
 
 
 def _in_batch(task: Task) -> dict[int, Outcome]:
@@ -78,14 +92,18 @@ def _in_batch(task: Task) -> dict[int, Outcome]:
     network = task.variants.network
     # Without these, a scenario's features are those of the elements that it changes.
     needs_whole = bool(network.crews) or features_of(network) != BASIC
+    needs_whole |= any(element.cargo for element in network.elements)
     by_engine: dict[Engine, dict[int, dict[int, Element]]] = defaultdict(dict)
     inflows, basic_engine = {}, engine_for(BASIC)
     for number, scenario in enumerate(task.scenarios):
         try:
             changed = task.variants.elements(scenario)
             features = element_features(changed.values())
-            if needs_whole or features is not BASIC or WHOLE in scenario:
+            has_cargo = any(element.cargo for element in changed.values())
+            if needs_whole or features is not BASIC or has_cargo or WHOLE in scenario:
                 features = features_of(task.variants.build(scenario))
+                if not features <= _BATCHED:
+                    continue
             engine = basic_engine if features is BASIC else engine_for(features)
         except Exception:
             # It fails again when it is solved alone, and is reported then.
@@ -104,7 +122,7 @@ def _in_batch(task: Task) -> dict[int, Outcome]:
 def _inflow(network: Network, changed: dict[int, Element]) -> float:
     elements = network.elements
     for i, element in changed.items():
-        if element.inflow != elements[i].inflow or element.roster:
+        if element.inflow != elements[i].inflow or element.roster != elements[i].roster:
             return total_inflow(changed.get(j, other) for j, other in enumerate(elements))
     return network.inflow
 
@@ -114,6 +132,8 @@ def _alone(task: Task, scenario: Scenario, jobs: int | None) -> Outcome:
         network = task.variants.build(scenario)
         if not network.inflow:
             return failure("no inflow")
+        if name := task.method.measured:
+            return delivered(network, name, task.method.effort, task.method.runs, jobs)
         return choose_engine(network).solve(network, task.method.effort, task.method.runs, jobs)
     except LayoutError as error:
         return failure("; ".join(error.problems))

@@ -10,6 +10,7 @@ import numpy as np
 from netmodel.engines.protocol import Outcome
 from netmodel.errors import Notice
 from netmodel.results import Certainty
+from netmodel.studies.execution.interlocked_check import InterlockedCheck
 from netmodel.studies.scenarios.outcomes import (
     PERFORMANCE_COLUMNS,
     Performance,
@@ -139,6 +140,8 @@ class SweepResult(StudyResult):
     shift: float
     warnings: tuple[Notice, ...]
     _rows: Rows = field(repr=False)
+    # The worst and best scenarios, if they differ in a crossover, bypass or bunker.
+    interlocked: InterlockedCheck | None = None
 
     @property
     def rows(self) -> Sequence[SweepRow]:

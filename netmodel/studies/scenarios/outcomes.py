@@ -56,6 +56,21 @@ def figures(
 
 
 @dataclass(frozen=True)
+class Delivery(Record):
+    """What one outlet receives, or what is delivered of one cargo."""
+
+    name: str
+    throughput: float
+    annual_tonnes: float
+    certainty: Certainty
+    bounds: tuple[float, float]
+
+
+def delivery(name: str, outcome: Outcome, operating_hours: float) -> Delivery:
+    return Delivery(name, *figures(outcome, operating_hours)[1:])
+
+
+@dataclass(frozen=True)
 class Gain(Record):
     """One design's t/h less another's. Where they were simulated, `bounds` pair their runs."""
 
@@ -68,7 +83,7 @@ class Gain(Record):
 def gain(before: Outcome, after: Outcome, hours_before: float, hours_after: float) -> Gain:
     change = after.throughput - before.throughput
     low, high = after.low - before.high, after.high - before.low
-    if before.runs and after.runs:
+    if before.runs and len(before.runs) == len(after.runs):
         _, margin = mean_interval(np.subtract(after.runs, before.runs))
         low, high = change - margin, change + margin
     annual = change * hours_after + before.throughput * (hours_after - hours_before)

@@ -4,20 +4,27 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.network.input.attributes import ATTRIBUTES, Attribute
 from netmodel.network.input.headings import canonical, recognise
-from netmodel.network.input.overrides import matching, split_target
+from netmodel.network.input.overrides import (
+    applies_to,
+    campaign_named,
+    matching,
+    split_target,
+    with_campaign,
+)
 from netmodel.network.input.stated_rates import QUANTITY_OF
 from netmodel.network.input.units import Dimension, split_quantity, to_number
-from netmodel.studies.scenarios.variants import WHOLE, Changes, Variants
+from netmodel.studies.scenarios.variants import CAMPAIGN, WHOLE, Changes, Variants
 
 _FACTOR = re.compile(r"[x×х*]\s*(\S.*)|(.*[\d%])\s*[x×х]", re.IGNORECASE)
 # Attributes that state one thing in two ways.
 _SUBJECT = {**QUANTITY_OF, "idler_lambda": "idler_life", "idler_spacing": "idlers"}
+_GIVEN_BY_STEPS = ("inflow", "peak_inflow", "cycle_time")
 
 
 def subject_of(attribute: str) -> str:
@@ -50,11 +57,14 @@ class Variable:
 
     @classmethod
     def named(cls, target: str, variants: Variants, beside: Iterable[str] = ()) -> "Variable":
-        """From `NAME.ATTRIBUTE`, or `crews`. `beside` are the targets that are set with it."""
-        target = str(target).strip()
-        crews = ATTRIBUTES["crews"]
-        if recognise(target.removeprefix(".")) == (crews, ""):
-            return cls("crews", crews, "", ((WHOLE, variants.network.crews),))
+        """From `NAME.ATTRIBUTE`, or the layout's `crews`, `changeover` or `campaigns[.CARGO]`.
+
+        `beside` are the targets that are set with it.
+        """
+        target, beside = str(target).strip(), list(beside)
+        if on_the_whole := _of_the_whole(target.removeprefix("."), variants):
+            whole, unit = on_the_whole
+            return cls(whole.name, whole, unit, ((WHOLE, variants.present(WHOLE, whole.name)),))
         if "=" in target and recognise(target.rpartition(".")[2])[0] is None:
             raise LayoutError("give NAME.ATTRIBUTE alone, with no values")
         pattern, key = split_target(target)
@@ -62,16 +72,30 @@ class Variable:
         assert attribute is not None
         index = variants.network.index
         found = [index[name] for name in matching(pattern, index)]
+        elements = variants.network.elements
+        found = [
+            i for i in found if applies_to(attribute.name, is_cause=elements[i].kind == "cause")
+        ] or found
+        if attribute.name in _GIVEN_BY_STEPS:
+            _refuse_faces_with_steps(attribute.name, found, beside, variants)
         if attribute.name in QUANTITY_OF:
             found = _given_a_rate(pattern, found, [target, *beside], variants)
         elif attribute.name.startswith("idler"):
             found = [i for i in found if "idler_model" in variants.values[i]] or found
+        elif attribute.name in ("peak_inflow", "cycle_time", "cycle_cv"):
+            found = [i for i in found if elements[i].inflow] or found
+        elif attribute.name == "resume_level":
+            found = [i for i in found if elements[i].kind == "bunker"] or found
         members = tuple((i, variants.present(i, attribute.name)) for i in found)
         return cls(f"{pattern}.{attribute.name}", attribute, unit, members)
 
     @property
     def subjects(self) -> set[tuple[int, str]]:
         return {(i, subject_of(self.attribute.name)) for i, _ in self.members}
+
+    @property
+    def is_of_elements(self) -> bool:
+        return self.members[0][0] != WHOLE
 
     @property
     def present(self) -> float | None:
@@ -108,9 +132,7 @@ class Variable:
         elements = variants.network.elements
         left = [elements[i].name for i, value in self.members if value is None]
         warning = f"{self.name}: these have no value to multiply, and stay as they are: "
-        return Variable(self.name, self.attribute, self.unit, members), [
-            warning + listed(left)
-        ] * bool(left)
+        return replace(self, members=members), [warning + listed(left)] * bool(left)
 
     def edits(self, value: object, is_factor: bool = False) -> list[tuple[int, Changes]]:
         name = self.attribute.name
@@ -126,6 +148,41 @@ class Variable:
         # Rounded, so that 1.1 times 900 t/h is 990 and keeps the flows on a coarse grid.
         value = float(f"{now * factor:.14g}")
         return float(round(value)) if self.attribute.allowed.whole and value < math.inf else value
+
+
+def _of_the_whole(target: str, variants: Variants) -> tuple[Attribute, str] | None:
+    """The attribute, and the unit in its name, if `target` belongs to the layout as a whole."""
+    timetable = variants.network.timetable
+    if cargo := campaign_named(target, variants.network.index):
+        # This refuses a cargo that has no campaign.
+        with_campaign(timetable.campaigns if timetable else (), cargo, 0)
+        return replace(ATTRIBUTES["changeover"], name=CAMPAIGN + cargo), ""
+    attribute, unit = recognise(target)
+    if attribute is None or not attribute.is_setting:
+        return None
+    if attribute.has_default:
+        raise LayoutError(f"to give every element this {attribute.name}, name the element *")
+    if attribute.name not in ("crews", "campaigns", "changeover"):
+        raise LayoutError(f"{attribute.name} cannot be varied in a study: compare two layouts")
+    if attribute.name == "changeover" and not timetable:
+        raise LayoutError("changeover has no effect, since the layout has no campaigns")
+    return attribute, unit
+
+
+def _refuse_faces_with_steps(
+    attribute: str, found: list[int], beside: list[str], variants: Variants
+) -> None:
+    has_new_steps = any(
+        canonical(str(other).rpartition(".")[2]) == "cycle_steps" for other in beside
+    )
+    names = [
+        variants.network.elements[i].name for i in found if "cycle_steps" in variants.values[i]
+    ]
+    if names and not has_new_steps:
+        raise LayoutError(
+            f"the {attribute} of {listed(names)} follows from cycle_steps. Give other steps in "
+            "compare or upgrade, or state the cycle by inflow, peak_inflow and cycle_time"
+        )
 
 
 def _given_a_rate(

@@ -6,20 +6,25 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from netmodel.errors import LayoutError, Notice, listed
+from netmodel.network.cargo import check_cargo
+from netmodel.network.causes import check_derating
 from netmodel.network.check import check_with_notes
 from netmodel.network.check_element import check_element
 from netmodel.network.input.attribute_values import Values, read_values
-from netmodel.network.input.attributes import ATTRIBUTES
+from netmodel.network.input.attributes import ATTRIBUTES, RANGE_ENDS
 from netmodel.network.input.belts_on_arrows import belts_as_nodes
 from netmodel.network.input.findings import Findings
-from netmodel.network.input.overrides import overridden, with_new_numbers
+from netmodel.network.input.overrides import overridden, with_campaign, with_new_numbers
+from netmodel.network.input.sequence_text import parse_campaigns
 from netmodel.network.input.source_location import Layout, Origin, origin_of
 from netmodel.network.input.stated_rates import QUANTITY_OF, complete_rates, stated_rates
 from netmodel.network.lines import find_lines
-from netmodel.network.model import Element, Network
+from netmodel.network.model import HOURS_A_YEAR, Element, Network, Timetable
 
-# In place of an element's index: the layout as a whole, whose `crews` a study may change.
+# In place of an element's index: the layout as a whole, whose crews and timetable may change.
 WHOLE = -1
+# Before a cargo's name, this makes the attribute that stands for the length of its campaign.
+CAMPAIGN = "campaigns."
 # The rates of the stops that an element's idler model works out. No layout has these attributes.
 IDLER_RATES = ("idler_stops_lambda", "idler_stops_mu")
 
@@ -29,6 +34,11 @@ Changes = tuple[tuple[str, Any], ...]
 Scenario = Mapping[int, Changes | Element]
 
 _MOST_REMEMBERED = 4096
+# Attributes that no check ties to an element's rates or sizes. Others rule out the fast path.
+_UNTIED = frozenset(
+    {attribute.name for attribute in (*ATTRIBUTES.values(), *RANGE_ENDS) if attribute.since == 1}
+    | {"startup_time", "roster", "cargo", "derated_to"}
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +74,7 @@ class Variants:
     def present(self, i: int, attribute: str) -> float | None:
         """An attribute's value now, in any form of the rates. `None` if it has none."""
         if i == WHOLE:
-            return self.network.crews
+            return self._present_on_the_whole(attribute)
         values = self.values[i]
         if attribute in IDLER_RATES:
             idlers = self.network.elements[i].idlers
@@ -78,6 +88,17 @@ class Variants:
             return None
         forms = {"mtbf": 1 / rate, "mttr": 1 / rate, "availability": rates.availability}
         return forms.get(attribute, rate)
+
+    def _present_on_the_whole(self, attribute: str) -> float | None:
+        timetable = self.network.timetable
+        if attribute == "crews":
+            return self.network.crews
+        if timetable is None:
+            return None
+        if attribute == "changeover":
+            return timetable.changeover
+        lengths = {hours for cargo, hours in timetable.campaigns if CAMPAIGN + cargo == attribute}
+        return lengths.pop() if len(lengths) == 1 else None
 
     def elements(self, scenario: Scenario) -> dict[int, Element]:
         """The elements that a scenario changes. Raises LayoutError if one makes no sense."""
@@ -96,7 +117,8 @@ class Variants:
             idler_rates = (
                 [stated.pop(key, None) for key in IDLER_RATES] if element.modes[1:] else []
             )
-            element = with_new_numbers(element, stated) or self._checked(i, changes)
+            is_plain = _UNTIED.issuperset(self.values[i])
+            element = (is_plain and with_new_numbers(element, stated)) or self._checked(i, changes)
             if any(idler_rates):
                 element = _with_idler_rates(element, changes)
             self._built[i, changes] = element
@@ -107,14 +129,14 @@ class Variants:
         elements = tuple(
             [changed.get(i, element) for i, element in enumerate(self.network.elements)]
         )
-        crews = self.network.crews
-        if WHOLE in scenario:
-            [(_, value)] = scenario[WHOLE]  # type: ignore[misc]
-            try:
-                crews = int(ATTRIBUTES["crews"].parse(value))
-            except LayoutError as error:
-                raise LayoutError(f"crews: {error}") from None
-        return replace(self.network, elements=elements, crews=crews)
+        network = replace(self.network, elements=elements)
+        if whole := scenario.get(WHOLE):
+            assert not isinstance(whole, Element)
+            network = _with_settings(network, whole)
+        # Elements that are given whole are a search's own bounds, and need not make sense.
+        if any(not isinstance(edit, Element) for edit in scenario.values()):
+            _check_as_a_whole(network, changed.values())
+        return network
 
     def valid(self, scenarios: Iterable[Scenario]) -> list[Network]:
         """The networks of those `scenarios` that make sense."""
@@ -134,14 +156,17 @@ class Variants:
             for attribute, value in changes:
                 if attribute == "storage" or (attribute, value) == ("kind", "bunker"):
                     elements[i] = elements[i]._replace(kind="bunker")
-                elif attribute == "inflow" and value:
-                    elements[i] = elements[i]._replace(inflow=value)
+                elif attribute in ("inflow", "cycle_steps") and value:
+                    elements[i] = elements[i]._replace(inflow=1.0)
         return self.with_lines(find_lines(elements, network.successors, network.predecessors))
 
     def with_lines(self, lines: tuple[tuple[int, ...], ...]) -> "Variants":
         if lines == self.network.lines:
             return self
         return Variants(replace(self.network, lines=lines), self.values)
+
+    def interlocked(self) -> "Variants":
+        return Variants(replace(self.network, failures="interlocked"), self.values)
 
     def warnings_for(self, edits: Iterable[tuple[int, Changes]]) -> tuple[str, ...]:
         """The warnings that `edits` earn, beyond those that their elements have already."""
@@ -184,8 +209,47 @@ class Variants:
     def _checked(self, i: int, changes: Changes) -> Element:
         findings = Findings(Origin())
         element = self._examined(i, changes, findings)
+        if (element.kind == "cause") != (self.network.elements[i].kind == "cause"):
+            cause = "a study cannot turn a cause into anything else, or the reverse"
+            findings.refuse("bad-cause", cause, element.name, "kind")
+        if element.roster and self.network.operating_hours != HOURS_A_YEAR:
+            cause = "a roster and operating_hours would take the same hours off twice"
+            findings.refuse("hours-taken-twice", cause, element.name, "roster")
         findings.raise_problems()
         return element
+
+
+def _with_settings(network: Network, changes: Changes) -> Network:
+    crews = network.crews
+    campaigns, changeover = network.timetable or ((), 0.0)
+    # In order of name, so that a whole timetable comes before one campaign of it.
+    for key, value in sorted(changes):
+        try:
+            if key == "crews":
+                crews = int(ATTRIBUTES[key].parse(value))
+            elif key == "campaigns":
+                campaigns = parse_campaigns(value)
+            elif key == "changeover":
+                changeover = ATTRIBUTES[key].parse(value)
+            else:
+                hours = ATTRIBUTES["changeover"].parse(value)
+                campaigns = with_campaign(campaigns, key.removeprefix(CAMPAIGN), hours)
+        except LayoutError as error:
+            raise error.within(key) from None
+    if campaigns and not any(hours for _, hours in campaigns):
+        raise LayoutError("campaigns: no cargo has any hours")
+    timetable = Timetable(campaigns, changeover) if campaigns else None
+    return replace(network, crews=crews, timetable=timetable)
+
+
+def _check_as_a_whole(network: Network, changed: Iterable[Element]) -> None:
+    """What no element shows alone: a cause with nothing to derate, or cargoes that would mix."""
+    findings = Findings(Origin())
+    check_derating(network, findings)
+    ends = (network.elements[i] for i in network.outlets)
+    if any(element.cargo for element in (*ends, *changed)):
+        check_cargo(network, findings)
+    findings.raise_problems()
 
 
 def _with_idler_rates(element: Element, changes: Changes) -> Element:

@@ -1,4 +1,5 @@
 """`size`. Start at `study`.
 
-`threshold_search` finds where the throughput crosses the target.
+`scales` says which values may be tried, and `threshold_search` finds where the throughput crosses
+the target.
 """

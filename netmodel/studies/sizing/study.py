@@ -1,89 +1,47 @@
 """`size`: the least generous value of an attribute that reaches a target."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal, Unpack
+from functools import cache
+from typing import Unpack
 
 from netmodel.engines.protocol import Outcome
 from netmodel.engines.select import choose_engine
 from netmodel.errors import LayoutError, Notice, quoted
 from netmodel.formats.pydot_graphs import AnyLayout, as_layout
+from netmodel.network.features import BASIC, features_of
 from netmodel.network.input.source_location import origin_of
 from netmodel.network.model import Network
 from netmodel.results import Share
 from netmodel.studies.execution.context import Study, StudyOptions, required
-from netmodel.studies.scenarios.outcomes import (
-    PERFORMANCE_COLUMNS,
-    Performance,
-    StudyResult,
-    figures,
-    performance_cells,
+from netmodel.studies.execution.interlocked_check import (
+    ADVICE,
+    NOTABLE,
+    Finalist,
+    InterlockedCheck,
+    interlocked_designs,
+    solved_interlocked,
 )
-from netmodel.studies.scenarios.targets import Target, parse_target, throughput_needed
+from netmodel.studies.scenarios.outcomes import delivery, figures
+from netmodel.studies.scenarios.spare_routes import differ_in_spares
+from netmodel.studies.scenarios.targets import (
+    Target,
+    check_target,
+    parse_target,
+    throughput_needed,
+)
 from netmodel.studies.scenarios.variables import Variable
-from netmodel.studies.scenarios.variants import Variants
+from netmodel.studies.scenarios.variants import Scenario, Variants
+from netmodel.studies.sizing.result import SizePoint, SizeResult, size_rows
+from netmodel.studies.sizing.scales import scale_for, steady_face_warnings
 from netmodel.studies.sizing.threshold_search import Scale, Threshold
 from netmodel.support.progress import report_progress
 from netmodel.support.result_tables import TableRows
 
-# The most tried: in hours of the whole inflow for a storage, and in whole inflows for a flow.
-_BY_INFLOW = {"storage": 256, "capacity": 1024, "inflow": 1024}
-_SCALES = {
-    "mttr": Scale(1e6, 1, 1e-9),
-    "mu": Scale(1e-6, 1, 1e9),
-    "mtbf": Scale(1e-4, 100, 1e12),
-    "lambda": Scale(1e4, 0.01, 1e-12),
-    "gamma": Scale(1e6, 0.02, 1e-12),
-    "availability": Scale(1e-6, 0.98, 1),
-    "idler_life": Scale(1, 2e4, 1e8),
-    "idler_stop": Scale(1e6, 1, 1e-9),
-}
 # A search takes about this many scenarios, and far fewer when each is simulated.
 _USUAL_STEPS, _SIMULATED_STEPS = 60, 32
 _MOST_LIMITS = 5
-
-
-@dataclass(frozen=True)
-class SizePoint(Performance):
-    """What the layout delivers with the attribute at `value`."""
-
-    value: float
-
-
-@dataclass(frozen=True)
-class SizeResult(Performance, StudyResult):
-    """The `value` found, in `unit`, and the layout's figures there.
-
-    If the target is `"out of reach"`, `value` is `None`, and the figures are those of the ceiling.
-    If it is `"always reached"`, they are those of the meanest value tried.
-    """
-
-    name: str
-    unit: str
-    target: Target
-    status: Literal["reached", "always reached", "out of reach"]
-    value: float | None
-    # The least and greatest that the true value may be, given `bounds`; `None` for an open end.
-    value_bounds: tuple[float | None, float | None]
-    present: float | None
-    # Out of reach: the best that the attribute can give, and the chief causes of what is left.
-    ceiling: SizePoint | None
-    limited_by: tuple[Share, ...]
-    curve: tuple[SizePoint, ...]
-    # The t/h by which cutting lines alike moved the layout as drawn.
-    shift: float
-    warnings: tuple[Notice, ...]
-
-    def _table(self, name: str) -> TableRows:
-        noted = [(point, "size" * (point.value == self.value)) for point in self.curve]
-        if self.ceiling:
-            noted.append((self.ceiling, "ceiling"))
-        return _rows(self.name, self.unit, noted)
-
-
-def _rows(name: str, unit: str, noted: list[tuple[SizePoint, str]]) -> TableRows:
-    header = [f"{name} ({unit})" if unit else name, *PERFORMANCE_COLUMNS, "note"]
-    return [header, *([point.value, *performance_cells(point), note] for point, note in noted)]
+# A bound that is this many times the value, or this many times less, is far from it.
+_FAR = 4
 
 
 def size(
@@ -92,7 +50,8 @@ def size(
     """The smallest storage or capacity, the longest repair, and so on, that reaches `target`.
 
     `vary` is `NAME.ATTRIBUTE`; with a `*` in NAME, the whole group gets the one value. `target` is
-    a K_n, a flow such as `"1700 t/h"`, or a year's tonnes such as `"10 Mt"`.
+    a K_n, a flow such as `"1700 t/h"`, or a year's tonnes such as `"10 Mt"`. It may name an
+    outlet or a cargo, as in `"mill: 450 t/h"`.
 
     >>> import networkx as nx
     >>> mine = nx.DiGraph([("face", "belt")])
@@ -108,33 +67,17 @@ def size(
     goal = parse_target(target)
     layout = as_layout(layout)
     drawn = study.variants(layout)
+    check_target(goal, drawn.network)
     try:
         variable = Variable.named(vary, drawn)
-        scale = _scale(variable, drawn, goal)
+        scale = scale_for(variable, drawn, goal)
         drawn.build(dict(variable.edits(scale.start)))
     except LayoutError as error:
         raise LayoutError(origin_of(layout).locate(f"vary {quoted(vary)}: {error}")) from None
     study.warn(*drawn.unmoved([dict(variable.edits(scale.start))]))
+    study.warn(*steady_face_warnings(variable, drawn))
     with study.started(drawn.fingerprint, variable.name, goal):
         return study.saved(_Sizing(study, drawn, variable, scale, goal).result())
-
-
-def _scale(variable: Variable, variants: Variants, target: Target) -> Scale:
-    name, network = variable.attribute.name, variants.network
-    if name == "inflow" and target.figure == "k_n":
-        raise LayoutError("more inflow does not raise K_n: give the target in t/h or tonnes a year")
-    if name == "crews":
-        return Scale(1.0, 1.0, float(len(network.elements)), is_whole=True)
-    if name in _BY_INFLOW:
-        start, most = (float(f"{end * network.inflow:.4g}") for end in (1, _BY_INFLOW[name]))
-        return Scale(0.0, start, most)
-    if name not in _SCALES:
-        sizable = ", ".join([*_BY_INFLOW, *_SCALES, "crews"])
-        raise LayoutError(f"{name} cannot be sized; sweep it instead. These can: {sizable}")
-    meanest, start, most_generous = map(float, _SCALES[name][:3])
-    present = variable.present or start
-    is_within = min(meanest, most_generous) < present < max(meanest, most_generous)
-    return Scale(meanest, present if is_within else start, most_generous)
 
 
 class _Sizing:
@@ -144,78 +87,176 @@ class _Sizing:
         self._study, self._variable, self._scale, self._target = study, variable, scale, target
         self._variants = drawn.cut_for(variable.edits(scale.start))
         self._hours = drawn.network.operating_hours
-        self._search = Threshold(
-            scale,
-            self._solve,
-            lambda outcome: throughput_needed(target, outcome.inflow, self._hours),
-        )
+        self._solved = cache(self._solve)
+        self._points: dict[float, SizePoint] = {}
+        self._search = self._threshold(self._variants, scale)
         study.rows_so_far = self._rows_tried
         self._search.at(scale.start)
         self._shift = study.note_shift(drawn, self._variants)
 
+    def _threshold(self, variants: Variants, scale: Scale) -> Threshold:
+        return Threshold(
+            scale,
+            lambda value: self._solved(variants, value, self._target.of),
+            lambda outcome: throughput_needed(self._target, outcome.inflow, self._hours),
+        )
+
     def _rows_tried(self) -> TableRows:
-        tried = [(self._point(value), "") for value in sorted(self._search.tried)]
-        return _rows(self._variable.name, self._variable.attribute.unit, tried)
+        # The whole mine's figures are solved later, for the values that the result shows.
+        values = self._points if self._target.of else self._search.tried
+        tried = [(self._point(value), "") for value in sorted(values)]
+        return size_rows(self._variable.name, self._variable.attribute.unit, self._target, tried)
+
+    def _scenario(self, value: float) -> Scenario:
+        return dict(self._variable.edits(value))
 
     def _network(self, value: float) -> Network:
-        return self._variants.build(dict(self._variable.edits(value)))
+        return self._variants.build(self._scenario(value))
 
-    def _solve(self, value: float) -> Outcome:
-        network = self._network(value)
+    def _solve(self, variants: Variants, value: float, measured: str | None) -> Outcome:
+        network = variants.build(self._scenario(value))
         if not network.inflow:
-            return Outcome(0.0, 0.0, 0.0, self._variants.network.inflow, "exact")
+            return Outcome(0.0, 0.0, 0.0, variants.network.inflow, "exact")
         # Each value gets its own warm-up: that of the largest bunker would slow all the rest.
-        method = self._study.shared_runs([network], _SIMULATED_STEPS)
-        steps = len(self._search.tried)
+        method = self._study.shared_runs([network], _SIMULATED_STEPS).measuring(measured)
+        steps = self._solved.cache_info().currsize
         report_progress("Sizing", 1 - math.exp(-2 * steps / _USUAL_STEPS))
-        [outcome] = self._study.outcomes(
-            self._variants, [dict(self._variable.edits(value))], method
-        )
+        [outcome] = self._study.outcomes(variants, [self._scenario(value)], method)
         return required(outcome)
 
     def _point(self, value: float) -> SizePoint:
-        return SizePoint(*figures(self._search.at(value), self._hours), value)
+        if value not in self._points:
+            name, whole = self._target.of, self._solved(self._variants, value, None)
+            delivered = delivery(name, self._search.at(value), self._hours) if name else None
+            self._points[value] = SizePoint(*figures(whole, self._hours), value, delivered)
+        return self._points[value]
 
-    def result(self) -> SizeResult:
+    def _bracket(self) -> tuple[float | None, float | None]:
+        """Close values that fall short and that reach, even if more is not always better."""
         scale, search = self._scale, self._search
         # With proved bounds, the value must be proved to reach the target.
         figure = "low" if search.at(scale.start).certainty == "bounded" else "throughput"
         short, enough = search.bracket(figure)
-        is_open = short is None and scale.meanest and not scale.is_whole
-        value = None if is_open else enough
-        shown = scale.most_generous if enough is None else enough
+        # With nothing but flows and failures, the mine as a whole never loses by having more.
+        if features_of(self._network(scale.start)) == BASIC and not self._target.of:
+            return short, enough
+        for value in self._curve_values(enough):
+            search.at(value)
+        if scale.may_peak:
+            search.at(scale.most_generous)
+        if enough is None and (scale.may_peak or search.peak is not None):
+            search.look_for_peak()
+        return search.bracket(figure)
+
+    def result(self) -> SizeResult:
+        scale, search = self._scale, self._search
+        short, enough = self._bracket()
+        value = None if short is None and scale.is_open else enough
         if value is not None:
             self._study.warn(*self._variants.warnings_for(self._variable.edits(value)))
-        bounds = self._value_bounds(value)
-        curve = tuple(map(self._point, self._curve_values(value)))
-        ceiling = self._point(shown) if enough is None else None
+        bounds, up_to, peak = self._value_bounds(value), search.last_enough(), search.peak
+        shown = next(v for v in (enough, peak, scale.most_generous) if v is not None)
+        curve = tuple(map(self._point, self._curve_values(peak if enough is None else value)))
+        point = self._point(shown)
+        ceiling = point if enough is None else None
         if value is not None and bounds[scale.sign > 0] is None:
             self._study.warn("the target lies within the ceiling's bounds, so may be out of reach")
         elif ceiling and search.bracket("high")[1] is not None:
             self._study.warn("the target lies within the ceiling's bounds, so may be just in reach")
-        elif ceiling and all(math.isclose(point.throughput, ceiling.throughput) for point in curve):
+        elif ceiling and all(
+            math.isclose(search.at(other.value).throughput, search.at(shown).throughput)
+            for other in curve
+        ):
             self._study.warn(f"{self._variable.name} makes no difference to the throughput")
+        if peak is not None:
+            self._warn_of_peak(peak, up_to)
+        limited_by = self._limits(shown) if ceiling else ()
+        interlocked, interlocked_value = self._cross_check(shown, enough is not None)
+        is_always = short is None and up_to is None
         return SizeResult(
-            *figures(search.at(shown), self._hours),
+            point.k_n,
+            point.throughput,
+            point.annual_tonnes,
+            point.certainty,
+            point.bounds,
             name=self._variable.name,
             unit=self._variable.attribute.unit,
             target=self._target,
-            status="out of reach" if ceiling else "always reached" if short is None else "reached",
-            value=value,
+            status="out of reach" if ceiling else "always reached" if is_always else "reached",
+            value=value if is_always else enough,
             value_bounds=bounds,
             present=self._variable.present,
             ceiling=ceiling,
-            limited_by=self._limits(shown) if ceiling else (),
+            limited_by=limited_by,
             curve=curve,
             shift=self._shift,
             warnings=self._study.warnings,
+            best_value=peak,
+            up_to=up_to,
+            delivered=point.delivered,
+            interlocked=interlocked,
+            interlocked_value=interlocked_value,
+            _more_is_better=scale.sign > 0,
         )
+
+    def _with_unit(self, value: float) -> str:
+        return f"{float(f'{value:.4g}'):.15g} {self._variable.attribute.unit}".strip()
+
+    def _warn_of_peak(self, peak: float, up_to: float | None) -> None:
+        text = (
+            f"more is not always better: of the values tried, {self._variable.name} does best at "
+            f"{self._with_unit(peak)}"
+        )
+        if up_to is not None:
+            text += f", and falls short again beyond {self._with_unit(up_to)}"
+        self._study.warn(Notice(text, "not-monotonic", attribute=self._variable.attribute.name))
+
+    def _cross_check(
+        self, shown: float, is_reached: bool
+    ) -> tuple[InterlockedCheck | None, float | None]:
+        """The check, and the value that reaches the target with interlocked belts."""
+        study, scale, name = self._study, self._scale, self._variable.name
+        ends = map(self._network, (scale.start, scale.step(scale.start, scale.meanest)))
+        if study.failures_are_set or not differ_in_spares(*ends):
+            return None, None
+        method = study.shared_runs([self._variants.network], _SIMULATED_STEPS)
+        [now] = study.outcomes(self._variants, [{}], method)
+        sized = f"{name} = {self._with_unit(shown)}"
+        finalists = [
+            Finalist("as drawn", self._variants, {}, now.throughput),
+            Finalist(sized, self._variants, self._scenario(shown), self._point(shown).throughput),
+        ]
+        # The layout as drawn may lack the very value that is being sized.
+        finalists = finalists[bool(now.error) :]
+        if (outcomes := solved_interlocked(study, finalists)) is None:
+            return None, None
+        start = shown if shown not in (scale.meanest, scale.most_generous) else scale.start
+        search = self._threshold(self._variants.interlocked(), scale._replace(start=start))
+        value = search.bracket("throughput")[1]
+        if value is None or not is_reached:
+            differs = (value is not None) != is_reached
+        else:
+            there = search.at(shown)
+            needed = throughput_needed(self._target, there.inflow, self._hours)
+            differs = abs(value - shown) > NOTABLE * shown and not there.low <= needed <= there.high
+        other = None
+        if differs:
+            other = "out of reach" if value is None else f"{name} = {self._with_unit(value)}"
+            need = "is" if value is None else "is reached with"
+            text = f"with interlocked belts, the target {need} {other}. {ADVICE}"
+            study.warn(Notice(text, "interlocked-choice"))
+        return InterlockedCheck(interlocked_designs(finalists, outcomes), other), value
 
     def _value_bounds(self, value: float | None) -> tuple[float | None, float | None]:
         if value is None or self._search.at(value).certainty == "exact":
             return value, value
         surely_short, maybe_enough = self._search.bracket("high")
         _, surely_enough = self._search.bracket("low")
+        if surely_enough and not 1 / _FAR < surely_enough / (value or surely_enough) < _FAR:
+            # The curve is so flat here that one value may have cleared the target by chance.
+            top = self._search.at(self._scale.most_generous)
+            if top.low < throughput_needed(self._target, top.inflow, self._hours) <= top.high:
+                surely_enough = None
         meanest = maybe_enough if surely_short is None or self._scale.is_whole else surely_short
         return (meanest, surely_enough) if self._scale.sign > 0 else (surely_enough, meanest)
 

@@ -1,16 +1,26 @@
-"""Root bracketing: the least generous value at which a rising figure reaches its target."""
+"""Root bracketing: the least generous value at which a figure reaches its target.
+
+The figure may rise to one peak and fall again. A peak is found by halving the gaps beside the best
+value tried.
+"""
 
 import itertools
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from netmodel.engines.protocol import Outcome
+from netmodel.studies.scenarios.outcomes import gain
 
 _STRIDE = 4
 _EXACT_DIGITS, _INEXACT_DIGITS = 8, 4
 # A search ends when its two ends differ by this share of the width of their bounds.
 _WITHIN_NOISE = 0.1
 _ROUNDING = 1e-12
+# A fall of less than this share of the inflow makes no peak.
+_NEGLIGIBLE = 1e-4
+# The most halvings of the value on the way down to a peak, and of the gaps beside it.
+_DESCENTS, _REFINEMENTS = 10, 4
 
 
 class Scale(NamedTuple):
@@ -20,6 +30,10 @@ class Scale(NamedTuple):
     start: float
     most_generous: float
     is_whole: bool = False
+    # Whether `meanest` is only where the search gives up, and no value that anyone would choose.
+    is_open: bool = False
+    # Whether too much of it often does harm, so that a peak is worth looking for.
+    may_peak: bool = False
 
     @property
     def sign(self) -> int:
@@ -61,13 +75,64 @@ class Threshold:
             else:
                 return self._narrowed(short, enough, figure)
 
+    def in_order(self) -> list[float]:
+        """The values tried, from the meanest."""
+        return sorted(self.tried, reverse=self._scale.sign < 0)
+
+    @property
+    def peak(self) -> float | None:
+        """The best value tried, if a more generous one is clearly worse."""
+        values = self.in_order()
+        best = max(values, key=lambda value: self.tried[value].throughput)
+        beyond = values[values.index(best) + 1 :]
+        return best if any(self._is_worse(value, best) for value in beyond) else None
+
+    def look_for_peak(self) -> None:
+        """Try values about where a peak would be, until one reaches the target."""
+        for _ in range(_DESCENTS):
+            meanest = self.in_order()[0]
+            if self._shoulder() != meanest or meanest == self._scale.meanest:
+                break
+            lower = sorted((self._scale.meanest, meanest / 2**self._scale.sign, meanest))[1]
+            self.at(self._rounded(lower, self.at(meanest)))
+        for _ in range(_REFINEMENTS):
+            if self._known("throughput")[1] is not None:
+                return
+            values, pivot = self.in_order(), self.peak or self._shoulder()
+            place = values.index(pivot)
+            for beside in values[max(place - 1, 0) : place + 2]:
+                middle = math.sqrt(pivot * beside) or (pivot + beside) / 2
+                if beside != pivot:
+                    self.at(self._rounded(middle, self.at(pivot)))
+
+    def last_enough(self) -> float | None:
+        """The most generous value that reaches the target, if one beyond it clearly falls short."""
+        enough = None
+        for value in self.in_order():
+            if self._surplus(value, "throughput") >= 0:
+                enough = value
+            elif enough is not None and self._is_worse(value, self.peak or enough):
+                return self._narrowed(value, enough, "throughput")[1]
+        return None
+
+    def _shoulder(self) -> float:
+        """The meanest value that is not clearly worse than the best."""
+        best = max(self.tried, key=lambda value: self.tried[value].throughput)
+        return next(value for value in self.in_order() if not self._is_worse(value, best))
+
+    def _is_worse(self, value: float, other: float) -> bool:
+        """By twice the margin of the difference, since many pairs are compared."""
+        lead = gain(self.tried[value], self.tried[other], 0, 0)
+        margin = lead.bounds[1] - lead.bounds[0]
+        return lead.throughput > margin + _NEGLIGIBLE * self.tried[value].inflow
+
     def _surplus(self, value: float, figure: str) -> float:
         outcome = self.at(value)
         return float(getattr(outcome, figure)) - self._needed(outcome) * (1 - _ROUNDING)
 
     def _known(self, figure: str) -> tuple[float | None, float | None]:
         short = None
-        for value in sorted(self.tried, reverse=self._scale.sign < 0):
+        for value in self.in_order():
             if self._surplus(value, figure) >= 0:
                 return short, value
             short = value

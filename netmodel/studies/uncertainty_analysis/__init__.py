@@ -1,4 +1,5 @@
-"""`uncertainty`: Monte Carlo propagation of uncertain inputs. Start at `study`.
+"""`uncertainty`. Start at `study`.
 
-`input_ranges` gives each input its distribution.
+`input_ranges` finds what is uncertain, and `tornado` tries each input alone. On a large layout,
+`screening` and `surrogate` spare most of the solving.
 """

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.network.input.attributes import ATTRIBUTES
 from netmodel.network.input.stated_rates import QUANTITY_OF
-from netmodel.network.input.units import Dimension, to_number
+from netmodel.network.input.units import Dimension, flow_period, to_number
+from netmodel.network.input.yearly_flows import hours_worked
+from netmodel.network.model import HOURS_A_YEAR
 from netmodel.reliability.confidence_intervals import NORMAL_QUANTILE
 from netmodel.studies.scenarios.variables import Variable, factor_in, named_pairs, subject_of
 from netmodel.studies.scenarios.variants import IDLER_RATES, Changes, Variants
@@ -86,10 +89,13 @@ def given_ranges(ranges: object, variants: Variants) -> tuple[list[InputRange], 
         try:
             variable = Variable.named(target, variants)
             ends = typed.split(":") if isinstance(typed, str) else typed
-            values, are_factors = variable.numbers(ends if isinstance(ends, Iterable) else [ends])
+            ends = list(ends) if isinstance(ends, Iterable) else [ends]
+            values, are_factors = variable.numbers(ends)
             if are_factors:
                 variable, left_out = variable.scalable(variants)
                 warnings += left_out
+            elif variable.attribute.dimension is Dimension.FLOW:
+                values = list(map(partial(_over_working_hours, variable, variants), ends, values))
             if taken & variable.subjects:
                 raise LayoutError("an earlier range covers the same thing")
             input_ranges.append(_input_range(variable, values, are_factors, warnings))
@@ -101,6 +107,18 @@ def given_ranges(ranges: object, variants: Variants) -> tuple[list[InputRange], 
             if (i, subject_of(name)) not in taken:
                 input_ranges.append(_stated_range(variants, i, name, warnings))
     return input_ranges, warnings
+
+
+def _over_working_hours(
+    variable: Variable, variants: Variants, typed: object, flow: float
+) -> float:
+    """Tonnes a year are shared among the hours that are worked, as they are in a layout."""
+    if flow_period(typed, variable.unit) != HOURS_A_YEAR:
+        return flow
+    hours = {hours_worked(variants.network, i) for i, _ in variable.members}
+    if len(hours) > 1:
+        raise LayoutError("these elements work different hours, so give t/h, not tonnes a year")
+    return flow * (HOURS_A_YEAR / min(hours))
 
 
 def _is_end(key: str) -> bool:

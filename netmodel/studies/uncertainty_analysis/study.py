@@ -1,10 +1,11 @@
 """`uncertainty`: Monte Carlo propagation of uncertain inputs, and one-at-a-time sensitivity."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from netmodel.network.input.source_location import origin_of
 from netmodel.reliability.confidence_intervals import TAIL, UPPER, wilson_interval
 from netmodel.results import Certainty
 from netmodel.studies.execution.context import Study, StudyOptions, required
-from netmodel.studies.scenarios.outcomes import Performance, StudyResult, figures, weakest
-from netmodel.studies.scenarios.targets import Target, parse_target, throughput_needed
+from netmodel.studies.execution.interlocked_check import InterlockedCheck
+from netmodel.studies.execution.task import is_costly
+from netmodel.studies.scenarios.outcomes import Performance, StudyResult, figures
+from netmodel.studies.scenarios.targets import Target, check_target, parse_target, throughput_needed
 from netmodel.studies.scenarios.variants import Scenario, Variants, merged
 from netmodel.studies.uncertainty_analysis.input_ranges import (
     InputRange,
@@ -25,33 +28,18 @@ from netmodel.studies.uncertainty_analysis.input_ranges import (
     parse_spread,
     spread_ranges,
 )
+from netmodel.studies.uncertainty_analysis.surrogate import additive_effects, predicted
+from netmodel.studies.uncertainty_analysis.tornado import FEW_INPUTS, Tornado, UncertainInput
 from netmodel.support.arrays import Floats
-from netmodel.support.frozen_record import Frozen, Record
+from netmodel.support.frozen_record import Frozen
 from netmodel.support.result_tables import TableRows, table_of
 
 USUAL_SPREAD = 0.3
 _FEWEST_SAMPLES, _MOST_SAMPLES = 20, 1_000_000
 # When scenarios are solved in batches, one by one, and by simulation.
 _BATCHED_SAMPLES, _SAMPLES, _SIMULATED_SAMPLES = 2000, 500, 200
-_DRAWS_AT_ONCE = 128
+_DRAWS_AT_ONCE, _SOLVED_AT_ONCE = 128, 32
 _QUANTILES = (round(TAIL, 12), 0.1, 0.5, 0.9, UPPER)
-
-
-@dataclass(frozen=True)
-class UncertainInput(Record):
-    """An input's range, and K_n at each end of it while all else stays in the middle."""
-
-    name: str
-    unit: str
-    low: float
-    middle: float
-    high: float
-    are_factors: bool
-    k_n_at_low: float
-    k_n_at_high: float
-    # The distance between those two.
-    swing: float
-    certainty: Certainty
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +67,12 @@ class UncertaintyResult(StudyResult):
     certainty: Certainty
     warnings: tuple[Notice, ...]
     _draws: Floats = field(repr=False)
+    # Of `samples`, those that were predicted from the others and not solved.
+    predicted_samples: int = 0
+    # The number of solved draws that would be as precise as `samples`.
+    effective_samples: int = 0
+    # Where a range sizes a crossover, bypass or bunker, and `failures` is not set.
+    interlocked: InterlockedCheck | None = None
 
     @property
     def draws(self) -> Floats:
@@ -122,6 +116,7 @@ def uncertainty(
         raise LayoutError(f"samples must be a whole number, {_FEWEST_SAMPLES} to {_MOST_SAMPLES}")
     layout = as_layout(layout)
     drawn = study.variants(layout)
+    check_target(goal, drawn.network)
     try:
         input_ranges, share = _input_ranges(study, drawn, ranges, share)
     except LayoutError as error:
@@ -138,7 +133,7 @@ def uncertainty(
         (item.variable.name, item.low, item.middle, item.high, item.are_factors)
         for item in input_ranges
     ]
-    with study.started(drawn.fingerprint, stated, samples):
+    with study.started(drawn.fingerprint, stated, samples, goal and goal.of):
         study.note_shift(drawn, variants)
         return study.saved(_Sampling(study, variants, input_ranges, samples).result(goal, share))
 
@@ -160,6 +155,16 @@ def _input_ranges(
     return input_ranges, spread
 
 
+class _Draws(NamedTuple):
+    # The throughput, its bounds and the inflow in each draw that did not fail.
+    figures: Floats
+    made: int
+    # The number of solved draws that would be as precise.
+    worth: float
+    predicted: int = 0
+    errors: Sequence[str] = ()
+
+
 class _Sampling:
     def __init__(
         self, study: Study, variants: Variants, input_ranges: list[InputRange], samples: int | None
@@ -169,10 +174,13 @@ class _Sampling:
             self._scenario([getattr(input_range, place) for input_range in input_ranges])
             for place in ("low", "middle", "high")
         ]
-        count = (samples or _SIMULATED_SAMPLES) + 2 * len(input_ranges)
+        count = (samples or _SIMULATED_SAMPLES) + 2 * min(len(input_ranges), FEW_INPUTS)
         self._method = method = study.method(variants, variants.valid(corners), count)
         usual = _BATCHED_SAMPLES if method.is_batched else _SAMPLES
         self._samples = int(samples or (_SIMULATED_SAMPLES if method.runs else usual))
+        self._tornado = Tornado(study, variants, input_ranges, method)
+        is_slow = not method.runs or is_costly(method, variants.network)
+        self._may_predict = self._tornado.is_screened and is_slow and not samples
         [nominal] = study.outcomes(variants, corners[1:2], method)
         self._nominal = required(nominal, "within the ranges")
 
@@ -180,26 +188,23 @@ class _Sampling:
         return merged(*map(InputRange.edits, self._input_ranges, values))
 
     def result(self, target: Target | None, spread: float | None) -> UncertaintyResult:
-        inputs = self._inputs()
+        inputs = self._tornado.inputs(self._nominal)
         worse_and_better = [
             (item.low, item.high) if item.k_n_at_low <= item.k_n_at_high else (item.high, item.low)
             for item in inputs
         ]
         ends = [self._scenario(values) for values in zip(*worse_and_better, strict=True)]
         extremes = self._study.outcomes(self._variants, ends, self._method)
-        throughput, low, high, inflow = self._draws().T
-        k_n = throughput / inflow
         hours = self._variants.network.operating_hours
+        draws = self._judged(self._draws(inputs))
+        throughput, _, _, inflow = draws.figures.T
+        k_n = throughput / inflow
         chance = bounds = None
         if target:
-            needed = throughput_needed(target, inflow, hours) * (1 - 1e-12)
-            chance = float((throughput >= needed).mean())
-            # A draw that failed, or whose bounds hold the target, may have gone either way.
-            surely, maybe = (low >= needed).sum(), self._samples - (high < needed).sum()
-            bounds = (
-                wilson_interval(surely, self._samples)[0],
-                wilson_interval(maybe, self._samples)[1],
+            judged = (
+                self._judged(self._solved(range(self._samples), target.of)) if target.of else draws
             )
+            chance, bounds = _chance(target, judged, hours)
         lowest, p10, p50, p90, highest = np.quantile(k_n, _QUANTILES).tolist()
         if (blur := (self._nominal.high - self._nominal.low) / inflow.mean()) > (
             highest - lowest
@@ -208,6 +213,7 @@ class _Sampling:
                 f"each K_n is itself known only to ± {blur / 2:.2g}, which the band leaves out: "
                 "more runs, or a finer tolerance, would narrow that"
             )
+        interlocked = self._tornado.cross_check()
         return UncertaintyResult(
             nominal=Performance(*figures(self._nominal, hours)),
             band=(lowest, highest),
@@ -223,72 +229,75 @@ class _Sampling:
             certainty="estimated",
             warnings=self._study.warnings,
             _draws=k_n,
+            predicted_samples=draws.predicted,
+            effective_samples=min(round(draws.worth), len(k_n)),
+            interlocked=interlocked,
         )
 
-    def _inputs(self) -> list[UncertainInput]:
-        study, inputs = self._study, list[UncertainInput]()
-        study.rows_so_far = lambda: table_of(inputs)
-        count, label = 2 * len(self._input_ranges), "Trying each input"
-        chunks = study.run(self._variants, self._one_at_a_time(), count, self._method, label)
-        # The two ends of each range come in turn.
-        ends = itertools.chain.from_iterable(chunks)
-        for input_range, *pair in zip(self._input_ranges, ends, ends, strict=True):
-            name = input_range.variable.name
-            at_low, at_high = (
-                required(outcome, f"at an end of the range of {name}") for outcome in pair
-            )
-            inputs.append(
-                UncertainInput(
-                    name,
-                    input_range.variable.attribute.unit,
-                    input_range.low,
-                    input_range.middle,
-                    input_range.high,
-                    input_range.are_factors,
-                    at_low.k_n,
-                    at_high.k_n,
-                    abs(at_high.k_n - at_low.k_n),
-                    weakest(at_low.certainty, at_high.certainty),
-                )
-            )
-        return inputs
+    def _draws(self, inputs: list[UncertainInput]) -> _Draws:
+        """Where each is slow to solve, only as many as it takes to predict the rest."""
+        names = {item.variable.attribute.name for item in self._input_ranges}
+        if not self._may_predict or "inflow" in names:
+            return self._solved(range(self._samples))
+        nominal = self._nominal
+        moves = [(item.k_n_at_low - nominal.k_n, item.k_n_at_high - nominal.k_n) for item in inputs]
+        deviations = self._deviations(_BATCHED_SAMPLES)
+        effects = np.concatenate([additive_effects(part, moves) for part in deviations])
+        enough = self._samples if self._method.runs else _BATCHED_SAMPLES / 2
+        solved = np.empty((0, 4))
+        for start in range(0, self._samples, _SOLVED_AT_ONCE):
+            numbers = range(start, min(start + _SOLVED_AT_ONCE, self._samples))
+            if (more := self._solved(numbers)).errors:
+                # Draws that fail cannot be predicted.
+                return self._solved(range(self._samples))
+            solved = np.vstack((solved, more.figures))
+            rest = predicted(effects, solved[:, 0] / nominal.inflow, self._study.effort.seed)
+            if rest and rest.worth >= enough:
+                offsets = np.subtract(nominal[:3], nominal.throughput)
+                flows = rest.k_n[:, None] * nominal.inflow + offsets
+                rows = np.column_stack((flows, np.full(len(flows), nominal.inflow)))
+                return _Draws(np.vstack((solved, rows)), _BATCHED_SAMPLES, rest.worth, len(rows))
+        return _Draws(solved, self._samples, self._samples)
 
-    def _one_at_a_time(self) -> Iterator[Scenario]:
-        input_ranges = self._input_ranges
-        middles = merged(*(input_range.edits(input_range.middle) for input_range in input_ranges))
-        # Most elements are in the middle as they stand, and a large layout has many.
-        moved = {
-            i: middles[i]
-            for input_range in input_ranges
-            if input_range.middle
-            != (1.0 if input_range.are_factors else input_range.variable.present)
-            for i, _ in input_range.variable.members
-        }
-        for input_range in input_ranges:
-            for end in (input_range.low, input_range.high):
-                edits = input_range.edits(end)
-                yield moved | {
-                    i: tuple((dict(middles[i]) | dict(changes)).items()) for i, changes in edits
-                }
-
-    def _draws(self) -> Floats:
-        """The throughput, its bounds and the inflow in each draw that could be solved."""
-        study, count = self._study, self._samples
-        parts, errors = [], []
-        for outcomes in study.run(self._variants, self._drawn(), count, self._method, "Drawing"):
+    def _solved(self, numbers: range, measured: str | None = None) -> _Draws:
+        study, method = self._study, self._method.measuring(measured)
+        rows = (
+            values
+            for deviations in self._deviations(numbers.stop)
+            for columns in [map(InputRange.values, self._input_ranges, deviations.T)]
+            for values in np.column_stack(list(columns)).tolist()
+        )
+        scenarios = map(self._scenario, itertools.islice(rows, numbers.start, None))
+        count, parts, errors = len(numbers), [], []
+        for outcomes in study.run(self._variants, scenarios, count, method, "Drawing"):
             parts.append(np.array([outcome[:4] for outcome in outcomes]))
             errors += [outcome.error for outcome in outcomes if outcome.error]
-        if len(errors) > count / 2:
+        draws = np.concatenate(parts)
+        return _Draws(draws[~np.isnan(draws[:, 0])], count, count, errors=errors)
+
+    def _judged(self, draws: _Draws) -> _Draws:
+        if len(errors := draws.errors) > draws.made / 2:
             raise LayoutError(f"most draws failed; the first: {errors[0]}")
         if errors:
-            study.warn(f"{len(errors)} of {count} draws failed and are left out: {errors[0]}")
-        draws = np.concatenate(parts)
-        return np.asarray(draws[~np.isnan(draws[:, 0])])
+            self._study.warn(
+                f"{len(errors)} of {draws.made} draws failed and are left out: {errors[0]}"
+            )
+        return draws
 
-    def _drawn(self) -> Iterator[Scenario]:
+    def _deviations(self, count: int) -> Iterator[Floats]:
+        """Standard normals, a row for each draw. The first rows are the same for any `count`."""
         random = np.random.default_rng(self._study.effort.seed)
-        for start in range(0, self._samples, _DRAWS_AT_ONCE):
-            count = min(_DRAWS_AT_ONCE, self._samples - start)
-            deviations = random.standard_normal((count, len(self._input_ranges)))
-            columns = map(InputRange.values, self._input_ranges, deviations.T)
-            yield from map(self._scenario, np.column_stack(list(columns)).tolist())
+        for start in range(0, count, _DRAWS_AT_ONCE):
+            rows = min(_DRAWS_AT_ONCE, count - start)
+            yield random.standard_normal((rows, len(self._input_ranges)))
+
+
+def _chance(target: Target, draws: _Draws, hours: float) -> tuple[float, tuple[float, float]]:
+    throughput, low, high, inflow = draws.figures.T
+    needed = throughput_needed(target, inflow, hours) * (1 - 1e-12)
+    # A draw that failed, or whose bounds hold the target, may have gone either way.
+    surely, maybe = (low >= needed).sum(), draws.made - (high < needed).sum()
+    share, worth = draws.worth / draws.made, round(draws.worth)
+    least = wilson_interval(min(math.floor(surely * share), worth), worth)[0]
+    most = wilson_interval(min(math.ceil(maybe * share), worth), worth)[1]
+    return float((throughput >= needed).mean()), (least, most)

@@ -23,6 +23,20 @@ def try_every_set(frontier: Frontier) -> None:
     frontier.try_sets(masks)
 
 
+def buy_in_order(frontier: Frontier) -> None:
+    """A cheap first guess: the options in order of what each gains alone, for its cost."""
+    choices = frontier.choices
+    numbers = range(len(choices.options))
+    frontier.try_sets(1 << number for number in numbers)
+    rates = {
+        number: gain / max(choices.options[number].cost, frontier.cost_tie)
+        for number in numbers
+        if (gain := frontier.value(1 << number) - frontier.value(0)) > frontier.tie
+    }
+    in_order = sorted(rates, key=rates.__getitem__, reverse=True)
+    frontier.try_sets(itertools.accumulate(in_order, choices.with_option, initial=0))
+
+
 def explore(frontier: Frontier, budget: float) -> None:
     """Greedy search, upward and downward: adding alone misses options that pay only together."""
     choices = frontier.choices
@@ -84,6 +98,8 @@ class Proof:
     def __init__(self, frontier: Frontier, open_: int) -> None:
         self._frontier, self._choices, self._open = frontier, frontier.choices, open_
         self._gains = self._choices.most_gains(open_)
+        # By the options chosen and those open. One proof needs many of the last one's.
+        self._ceilings: dict[tuple[int, int], float] = {}
         # Settling the options that may matter most tightens the bounds soonest.
         self._order = sorted(members(open_), key=lambda number: -self._gains[number])
 
@@ -112,10 +128,14 @@ class Proof:
         return True
 
     def _with_ceilings(self, nodes: list[_Node], open_: int) -> list[_Node]:
-        scenarios = [self._choices.optimistic(node.mask, open_ & ~node.barred) for node in nodes]
+        keys = [(node.mask, open_ & ~node.barred) for node in nodes]
+        fresh = [key for key in keys if key not in self._ceilings]
+        outcomes = self._frontier.solve([self._choices.optimistic(*key) for key in fresh])
+        for key, outcome in zip(fresh, outcomes, strict=True):
+            self._ceilings[key] = math.inf if outcome.error else outcome.high
         return [
-            node if outcome.error else node._replace(ceiling=outcome.high)
-            for node, outcome in zip(nodes, self._frontier.solve(scenarios), strict=True)
+            node._replace(ceiling=min(node.ceiling, self._ceilings[key]))
+            for node, key in zip(nodes, keys, strict=True)
         ]
 
     def _hopeful(self, nodes: list[_Node], open_: int, budget: float | None) -> list[_Node]:

@@ -1,8 +1,8 @@
 """Sets of options, as bit masks: their scenarios, and bounds on what more options could add.
 
 While lines stay as they are and nothing needs simulation, throughput never falls when an element
-gains capacity, inflow or availability. Every bound here rests on that alone, so it holds for
-options that interact, and for those that make something worse.
+gains capacity, inflow or availability, or a cause derates less. Every bound here rests on that
+alone, so it holds for options that interact, and for those that make something worse.
 """
 
 import itertools
@@ -12,10 +12,14 @@ from dataclasses import replace
 from functools import cache
 
 from netmodel.errors import LayoutError
-from netmodel.network.features import BASIC, element_features, features_of
+from netmodel.network.features import BASIC, Feature, element_features, features_of
+from netmodel.network.input.overrides import campaigns_text
 from netmodel.network.model import Element, Network
-from netmodel.studies.scenarios.variants import WHOLE, Changes, Scenario, Variants
+from netmodel.studies.scenarios.variants import CAMPAIGN, WHOLE, Changes, Scenario, Variants
 from netmodel.studies.upgrades.options_table import Option, clash
+
+# The features under which more never gives less.
+_MONOTONE = BASIC | {Feature.CAUSES}
 
 
 def members(mask: int) -> Iterator[int]:
@@ -62,12 +66,18 @@ class Choices:
 
     def changes(self, mask: int) -> dict[str | None, dict[str, object]]:
         """By element name, or `None` for the layout as a whole."""
-        elements = self.variants.network.elements
-        return {
-            None if i == WHOLE else elements[i].name: dict(self._changes(i, mask & touching))
-            for i, touching in self._touching.items()
-            if mask & touching
-        }
+        elements, found = self.variants.network.elements, {}
+        for i, touching in self._touching.items():
+            if mask & touching:
+                name = None if i == WHOLE else elements[i].name
+                found[name] = dict(self._changes(i, mask & touching))
+        whole = found.get(None, {})
+        if single := [key for key in whole if key.startswith(CAMPAIGN)]:
+            timetable = self.variants.build(self.scenario(mask)).timetable
+            assert timetable
+            found[None] = {key: value for key, value in whole.items() if key not in single}
+            found[None]["campaigns"] = campaigns_text(timetable.campaigns)
+        return found
 
     def _find_changes(self, i: int, mask: int) -> Changes:
         return tuple(sorted({c for number in members(mask) for c in self.options[number].edits[i]}))
@@ -98,6 +108,8 @@ class Choices:
         possible = [element for element in self._reachable(i, chosen, open_).values() if element]
         if not possible:
             return self.variants.network.elements[i]
+        if possible[0].kind == "cause":
+            return _mildest(possible)
         # One that is not built has no failures, but passes nothing either.
         gamma = min((element.rates.gamma for element in possible if element.capacity), default=0.0)
         capacity, inflow = (
@@ -112,18 +124,21 @@ class Choices:
         elements, crews = list(network.elements), [network.crews] if network.crews else []
         for i, touching in self._touching.items():
             if i == WHOLE:
-                crews += [int(self.options[n].edits[i][0][1]) for n in members(open_ & touching)]
+                edits = (self.options[n].edits[i] for n in members(open_ & touching))
+                crews += [int(value) for edit in edits for key, value in edit if key == "crews"]
                 continue
-            elements[i] = max(
-                (
-                    element
-                    for element in self._reachable(i, 0, open_ & touching).values()
-                    if element
-                ),
-                key=lambda element: (len(element_features([element])), element.rates.gamma),
+            possible = [e for e in self._reachable(i, 0, open_ & touching).values() if e]
+            if any(element.cargo != elements[i].cargo for element in possible):
+                return False
+            worst = max(possible, key=lambda e: (len(element_features([e])), e.rates.gamma))
+            # Built, and on a clock of its own, it brings the most that can need a crew.
+            elements[i] = worst._replace(
+                capacity=max(element.capacity for element in possible),
+                inflow=max(element.inflow for element in possible),
+                derated_to=0.5 * any(element.derated_to for element in possible),
             )
-        worst = replace(network, elements=tuple(elements), crews=min(crews, default=None))
-        return features_of(worst) == BASIC
+        fullest = replace(network, elements=tuple(elements), crews=min(crews, default=None))
+        return features_of(fullest) <= _MONOTONE
 
     def most_gains(self, open_: int) -> list[float]:
         """For each option, t/h that it cannot add more than, beside any of the options `open_`."""
@@ -148,17 +163,28 @@ def _joined(first: Changes, second: Changes) -> Changes:
     return tuple(sorted({*first, *second}))
 
 
+def _mildest(causes: list[Element]) -> Element:
+    """A cause that costs no more than any of these."""
+    shares = [cause.derated_to for cause in causes]
+    # One that stops a single element pauses its line, and so may cost less than one that derates.
+    is_mixed = min(shares) == 0 < max(shares)
+    gamma = 0.0 if is_mixed else min(cause.rates.gamma for cause in causes)
+    return causes[0]._replace(derated_to=max(shares), maintenance=None).with_gamma(gamma)
+
+
 def _most_gain(before: Element | None, after: Element | None, reach: float, total: float) -> float:
     """A t/h more of capacity or inflow adds at most that; an hour more up, what can pass in it."""
     if before is None or after is None:
         return total
     flow = min(after.capacity, reach)
+    if after.derated_to != before.derated_to:
+        return (1 - before.rates.availability) * flow
     gain = max(after.inflow - before.inflow, 0) + max(flow - before.capacity, 0)
     return gain + max(after.rates.availability - before.rates.availability, 0) * flow
 
 
 def _most_flows(network: Network) -> list[float]:
-    """For each element, t/h that its flow never exceeds."""
+    """For each element, t/h that its flow never exceeds; for a cause, that of its targets."""
     elements = network.elements
     most = [0.0] * len(elements)
     for i, element in enumerate(elements):
@@ -167,4 +193,6 @@ def _most_flows(network: Network) -> list[float]:
     for i in reversed(range(len(elements))):
         if heads := network.successors[i]:
             most[i] = min(most[i], sum(most[head] for head in heads))
+    for i, targets in enumerate(network.targets, network.carrier_count):
+        most[i] = min(sum(most[target] for target in targets), network.inflow)
     return most

@@ -45,11 +45,13 @@ class Frontier:
         self.is_exact &= all(outcome.certainty == "exact" or outcome.error for outcome in outcomes)
         return outcomes
 
+    def outcomes_of(self, masks: Sequence[int]) -> list[Outcome]:
+        return self.solve([self.choices.scenario(mask) for mask in masks])
+
     def try_sets(self, masks: Iterable[int]) -> None:
         fresh = [mask for mask in dict.fromkeys(masks) if mask not in self.values]
         points = list(self.points)
-        outcomes = self.solve([self.choices.scenario(mask) for mask in fresh])
-        for mask, outcome in zip(fresh, outcomes, strict=True):
+        for mask, outcome in zip(fresh, self.outcomes_of(fresh), strict=True):
             self.values[mask] = outcome.throughput
             if outcome.error:
                 self.failed[mask] = outcome.error

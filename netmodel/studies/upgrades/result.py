@@ -9,8 +9,10 @@ from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.network.input.headings import canonical
 from netmodel.network.input.overrides import with_changes
 from netmodel.network.input.source_location import Layout
+from netmodel.studies.execution.interlocked_check import InterlockedCheck
 from netmodel.studies.scenarios.outcomes import (
     PERFORMANCE_COLUMNS,
+    Delivery,
     Gain,
     Performance,
     StudyResult,
@@ -27,6 +29,8 @@ class CurvePoint(Performance):
 
     cost: float
     chosen: tuple[str, ...]
+    # In `reaches_target`, of the outlet or cargo that the target names.
+    delivered: Delivery | None = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,8 @@ class UpgradeResult(Performance, StudyResult):
     warnings: tuple[Notice, ...]
     # The chosen options' values, by element name; `None` stands for the layout as a whole.
     _changes: Mapping[str | None, Mapping[str, Any]] = field(repr=False)
+    # Where the choice turns on a crossover, bypass or bunker, and `failures` is not set.
+    interlocked: InterlockedCheck | None = None
 
     def apply(self, layout: AnyLayout) -> Layout:
         """A copy of `layout` with the chosen options carried out."""

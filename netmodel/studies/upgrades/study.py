@@ -8,19 +8,23 @@ from typing import NamedTuple, Unpack
 from netmodel.engines.protocol import Outcome
 from netmodel.errors import listed
 from netmodel.formats.pydot_graphs import AnyLayout, as_layout
+from netmodel.formats.tables import ColumnChoices
 from netmodel.studies.execution.context import Study, StudyOptions, required
-from netmodel.studies.execution.task import Method
-from netmodel.studies.scenarios.outcomes import Performance, figures, gain
-from netmodel.studies.scenarios.targets import Target, parse_target, throughput_needed
+from netmodel.studies.execution.interlocked_check import Finalist, InterlockedCheck, cross_check
+from netmodel.studies.execution.task import Method, is_costly
+from netmodel.studies.scenarios.outcomes import Performance, delivery, figures, gain
+from netmodel.studies.scenarios.targets import Target, check_target, parse_target, throughput_needed
 from netmodel.studies.scenarios.variants import Scenario
-from netmodel.studies.upgrades.branch_and_bound import Proof, explore, try_every_set
+from netmodel.studies.upgrades.branch_and_bound import Proof, buy_in_order, explore, try_every_set
+from netmodel.studies.upgrades.finalists import rivals_of_the_best
 from netmodel.studies.upgrades.option_sets import Choices, members
 from netmodel.studies.upgrades.options_table import OptionRows, money, read_options
 from netmodel.studies.upgrades.pareto_front import Frontier, Point
+from netmodel.studies.upgrades.racing import race
 from netmodel.studies.upgrades.result import CurvePoint, Purchase, UpgradeResult, curve_rows
 
-# With this few options every set is tried, whatever the engine.
-_FEW_OPTIONS = 7
+# With this few options every set is tried: as a rule, and where each is costly to simulate.
+_FEW_OPTIONS, _FEW_COSTLY_OPTIONS = 7, 5
 # With up to this many that can be solved exactly, the proof at the budget is never given up.
 ALWAYS_PROVED = 20
 # The scenarios that any other proof may take, when they are solved in batches and one by one.
@@ -42,6 +46,7 @@ def upgrade(
     target: float | str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    columns: ColumnChoices = None,
     **settings: Unpack[StudyOptions],
 ) -> UpgradeResult:
     """The set of `options` that delivers most within `budget`, and the best for any other budget.
@@ -49,6 +54,7 @@ def upgrade(
     `options` is a table's file, or its rows: option, cost, element, attribute, value. Rows that
     share an option are one upgrade. Options that give one attribute different values are
     alternatives. `value_per_tonne` adds the payback, and `target` the cheapest set that reaches it.
+    `columns` names the table's own heading for any of the five, as in `{"cost": "CAPEX"}`.
 
     >>> import networkx as nx
     >>> mine = nx.DiGraph([("face", "gate"), ("gate", "trunk")])
@@ -70,12 +76,13 @@ def upgrade(
     goal = None if target is None else parse_target(target)
     layout = as_layout(layout)
     drawn = study.variants(layout)
-    offers, warnings = read_options(options, drawn, encoding, sheet)
+    check_target(goal, drawn.network)
+    offers, warnings = read_options(options, drawn, encoding, sheet, columns)
     edits = [edit for option in offers for edit in option.edits.items()]
     choices = Choices(drawn.cut_for(edits), offers)
     study.warn(*warnings, *drawn.warnings_for(edits), *_alternatives(choices))
     study.warn(*drawn.unmoved(option.edits for option in offers))
-    with study.started(drawn.fingerprint, offers, limit):
+    with study.started(drawn.fingerprint, offers, limit, goal and goal.of):
         shift = study.note_shift(drawn, choices.variants)
         search = _Search(study, choices, limit)
         return study.saved(search.result(worth, goal, shift))
@@ -104,6 +111,8 @@ class _Search:
         self._frontier = Frontier(choices, self._solve)
         study.rows_so_far = lambda: curve_rows(map(self._curve_point, self._frontier.points))
         self._stage(choices.everything, "Trying the options")
+        is_slow = is_costly(self._method_now, choices.variants.network)
+        self._few_options = _FEW_COSTLY_OPTIONS if is_slow else _FEW_OPTIONS
         self._frontier.try_sets([0])
         if self._frontier.failed:
             required(self._solve([{}])[0])
@@ -132,7 +141,7 @@ class _Search:
 
     def _search(self) -> _Proved:
         frontier, choices = self._frontier, self._choices
-        if len(choices.options) <= _FEW_OPTIONS:
+        if len(choices.options) <= self._few_options:
             try_every_set(frontier)
             return _Proved(self._is_exact_in_budget, frontier.is_exact, "every set was tried")
         proved = _Proved(False, False, "adding, dropping and exchanging options")
@@ -145,9 +154,13 @@ class _Search:
             if start.best and not frontier.can_afford(cheapest, self._budget):
                 proved = start._replace(curve=False)
             self._stage(choices.everything, "Trying the options")
-        explore(frontier, self._budget)
+        if is_costly(self._method_now, choices.variants.network):
+            race(frontier, self._budget, self._study.effort)
+            return proved._replace(method="screened exactly, and the leaders simulated")
+        buy_in_order(frontier)
         if self._exact == choices.everything and frontier.is_exact:
             return self._prove()
+        explore(frontier, self._budget)
         return proved
 
     @property
@@ -160,13 +173,23 @@ class _Search:
         allowance = _BATCHED_ALLOWANCE if self._method_now.is_batched else _ALLOWANCE
         is_small = self._exact.bit_count() <= ALWAYS_PROVED
         proof = Proof(frontier, self._exact)
-        best = proof.run(self._budget, math.inf if is_small else frontier.solved + 4 * allowance)
+        # Where options hardly interact, a first guess is enough, and exploring would be wasted.
+        best = proof.run(self._budget, frontier.solved + self._exact.bit_count() ** 2 / 2)
+        if not best:
+            if self._exact == self._choices.everything:
+                explore(frontier, self._budget)
+            most = math.inf if is_small else frontier.solved + 4 * allowance
+            best = proof.run(self._budget, most)
         self._stage(self._exact, "Proving the curve")
         curve = best and proof.run(None, frontier.solved + allowance)
+        if not curve and self._exact == self._choices.everything:
+            explore(frontier, self._budget)
         return _Proved(best and frontier.is_exact, curve and frontier.is_exact, "branch and bound")
 
     def result(self, worth: float | None, target: Target | None, shift: float) -> UpgradeResult:
         frontier, choices, hours = self._frontier, self._choices, self._hours
+        self._stage(choices.everything, "Trying the options")
+        rivals = [] if self._study.failures_are_set else rivals_of_the_best(frontier, self._budget)
         best = frontier.best(self._budget)
         before, after, *without = self._final(best)
         won = gain(required(before), required(after), hours, hours)
@@ -180,6 +203,9 @@ class _Search:
         )
         is_sure = not self._solver_failed()
         self._warn(purchases, is_optimal=self._proved.best and is_sure)
+        reaches_target = self._first_to_reach(target) if target else None
+        flows = {0: before.throughput, best.mask: after.throughput}
+        interlocked = self._cross_check(flows | {m: frontier.value(m) for m in rivals}, best.mask)
         annual_value = None if worth is None else worth * won.annual_tonnes
         return UpgradeResult(
             *figures(after, hours),
@@ -195,12 +221,26 @@ class _Search:
             curve=tuple(map(self._curve_point, frontier.points)),
             curve_optimal=self._proved.curve and is_sure,
             target=target,
-            reaches_target=self._first_to_reach(target) if target else None,
+            reaches_target=reaches_target,
             shift=shift,
             method=f"{self._proved.method}: {frontier.solved} scenarios",
             warnings=self._study.warnings,
             _changes=choices.changes(best.mask),
+            interlocked=interlocked,
         )
+
+    def _cross_check(self, flows: dict[int, float], chosen: int) -> InterlockedCheck | None:
+        choices = self._choices
+        finalists = [
+            Finalist(
+                " + ".join(choices.names(mask)) or "nothing",
+                choices.variants,
+                choices.scenario(mask),
+                flow,
+            )
+            for mask, flow in flows.items()
+        ]
+        return cross_check(self._study, finalists, list(flows).index(chosen))
 
     def _final(self, best: Point) -> list[Outcome]:
         """The baseline, the chosen set, and that set without each of its options."""
@@ -234,11 +274,11 @@ class _Search:
         ]:
             study.warn(f"the gain from these is too small to tell from none: {listed(doubtful)}")
         if not is_optimal:
-            cause = (
-                "there are too many options"
-                if frontier.is_exact and not self._proved.best
-                else "not every set is solved exactly"
-            )
+            cause = "there are too many options"
+            if not frontier.is_exact or self._proved.best:
+                cause = "not every set is solved exactly"
+            elif self._exact != self._choices.everything:
+                cause = "no bound is known for what these options could add"
             study.warn(f"the choice is not proved best, since {cause}")
 
     def _curve_point(self, point: Point) -> CurvePoint:
@@ -246,8 +286,28 @@ class _Search:
         return CurvePoint(*figures(point.outcome, self._hours), point.cost, chosen)
 
     def _first_to_reach(self, target: Target) -> CurvePoint | None:
-        for point in self._frontier.points:
+        frontier = self._frontier_for(target.of) if target.of else self._frontier
+        for point in frontier.points:
             needed = throughput_needed(target, point.outcome.inflow, self._hours)
-            if point.value >= needed - self._frontier.tie:
+            if point.value < needed - frontier.tie:
+                continue
+            if not target.of:
                 return self._curve_point(point)
+            [whole] = self._solve([self._choices.scenario(point.mask)])
+            reached = self._curve_point(point._replace(outcome=required(whole)))
+            return replace(reached, delivered=delivery(target.of, point.outcome, self._hours))
         return None
+
+    def _frontier_for(self, measured: str) -> Frontier:
+        """Of one outlet or cargo, whose best sets need not be the mine's. It is not proved."""
+        choices, method = self._choices, self._method_now.measuring(measured)
+        frontier = Frontier(
+            choices,
+            lambda sets: self._study.outcomes(choices.variants, sets, method, "Seeking the target"),
+        )
+        frontier.try_sets([0])
+        if len(choices.options) <= self._few_options:
+            try_every_set(frontier)
+        elif frontier.points:
+            explore(frontier, self._budget)
+        return frontier

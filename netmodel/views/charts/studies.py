@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ from netmodel.studies import Comparison, SizeResult, SweepResult, UncertaintyRes
 from netmodel.studies.parameter_sweep.result import Axis
 from netmodel.studies.scenarios.outcomes import Performance
 from netmodel.studies.scenarios.targets import Target
+from netmodel.studies.sizing.result import SizePoint
 from netmodel.views import study_wording as words
 from netmodel.views.charts.common import (
     BLUE,
@@ -24,7 +26,7 @@ from netmodel.views.charts.common import (
     new_figure,
     styled,
 )
-from netmodel.views.numbers import flow, percent, whole
+from netmodel.views.numbers import whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,9 +51,8 @@ def plot_comparison(result: Comparison, ax: "Axes | None" = None) -> "Axes":
         margins = np.abs([gains - low, high - gains])
         ax.errorbar(gains, places, xerr=margins, fmt="none", ecolor="black", capsize=3)
     for place, design, end in zip(places, others, np.maximum(high, 0), strict=True):
-        hourly, annual = design.gain.throughput, design.gain.annual_tonnes
-        text = f"{words.signed(flow(hourly), hourly)} t/h\n"
-        text += f"{words.signed(whole(annual), annual)} t a year"
+        text = f"{words.signed(words.hourly(design.gain), design.gain.throughput)} t/h\n"
+        text += f"{words.signed(words.yearly(design.gain), design.gain.annual_tonnes)} t a year"
         ax.annotate(text, (end, place), (6, 0), textcoords="offset points", va="center", size=9)
     left, right = min(low.min(), 0), max(high.max(), 0)
     span = right - left or 1
@@ -61,7 +62,7 @@ def plot_comparison(result: Comparison, ax: "Axes | None" = None) -> "Axes":
     ax.axvline(0, color=GREY, linewidth=1)
     ax.grid(axis="y", visible=False)
     ax.set_xlabel(f"Gain, t/h ({result.certainty})")
-    ax.set_title(f"Gain over {_label(first.name)}, which delivers {flow(first.throughput)} t/h")
+    ax.set_title(f"Gain over {_label(first.name)}, which delivers {words.hourly(first)} t/h")
     return ax
 
 
@@ -152,27 +153,38 @@ def plot_size(result: SizeResult, ax: "Axes | None" = None) -> "Axes":
     ax = styled(ax)
     in_flow = result.target.figure != "k_n"
     values = [point.value for point in result.curve]
-    _curve(ax, values, result.curve, in_flow)
-    if level := _target_level(result.target, result, in_flow):
-        ax.axhline(level, color=RED, linestyle="--", label=words.target_text(result.target))
+    _curve(ax, values, list(map(_judged, result.curve)), in_flow)
+    found = _judged(result)
+    if level := _target_level(replace(result.target, of=None), found, in_flow):
+        ax.axhline(
+            level, color=RED, linestyle="--", label=literal(words.target_text(result.target))
+        )
+    height = found.throughput if in_flow else found.k_n
     if result.value is not None:
-        height = result.throughput if in_flow else result.k_n
         ax.plot(
             result.value, height, "o", color=ORANGE, markersize=9, label=words.size_value(result)
         )
-    if ceiling := result.ceiling:
-        ax.axhline(ceiling.throughput if in_flow else ceiling.k_n, color=GREY, label="ceiling")
+    if result.ceiling:
+        ax.axhline(height, color=GREY, label="ceiling")
     verdict = "" if result.status == "reached" else f": the target is {result.status}"
     ax.set_xlabel(literal(", ".join(filter(None, (result.name, result.unit)))))
-    ax.set_ylabel(f"{'Throughput, t/h' if in_flow else 'K_n'} ({result.certainty})")
+    measure = f"{_label(result.target.of or 'Throughput')}, t/h" if in_flow else "K_n"
+    ax.set_ylabel(f"{measure} ({found.certainty})")
     ax.set_title(f"Sizing {_label(result.name)}{verdict}")
     _legend(ax)
     return ax
 
 
+def _judged(point: SizePoint | SizeResult) -> Performance:
+    """The figures that the target is for."""
+    if (part := point.delivered) is None:
+        return point
+    return Performance(math.nan, part.throughput, part.annual_tonnes, part.certainty, part.bounds)
+
+
 def _target_level(target: Target | None, reference: Performance, in_flow: bool) -> float | None:
-    """Where a target lies on an axis of t/h, or of K_n."""
-    if target is None or not (figure := getattr(reference, target.figure)):
+    """Where a target lies on an axis of t/h, or of K_n. One outlet's or cargo's has no place."""
+    if target is None or target.of or not (figure := getattr(reference, target.figure)):
         return None
     return float(target.value / figure * (reference.throughput if in_flow else reference.k_n))
 
@@ -190,7 +202,7 @@ def plot_upgrade(result: UpgradeResult, ax: "Axes | None" = None) -> "Axes":
         ax.axvline(result.budget, color=GREY, linestyle=":", label=budget)
     if result.target and (level := _target_level(result.target, result, in_flow=True)):
         ax.axhline(level, color=RED, linestyle="--", label=words.target_text(result.target))
-    chosen = f"chosen: {flow(result.throughput)} t/h for {words.amount(result.cost)}"
+    chosen = f"chosen: {words.hourly(result)} t/h for {words.amount(result.cost)}"
     ax.plot(result.cost, result.throughput, "o", color=ORANGE, markersize=9, label=chosen)
     ax.xaxis.set_major_formatter(lambda cost, _: words.amount(cost))
     ax.locator_params(axis="x", nbins=6)
@@ -211,7 +223,7 @@ def plot_band(result: UncertaintyResult, ax: "Axes | None" = None) -> "Axes":
     ax.axvline(result.nominal.k_n, color="black", linewidth=1, label="nominal")
     level = _target_level(result.target, result.nominal, in_flow=False)
     if result.target and level and result.chance is not None:
-        label = f"{words.target_text(result.target)}: {percent(result.chance)} chance"
+        label = f"{words.target_text(result.target)}: {words.chance_text(result)} chance"
         ax.axvline(level, color=RED, linestyle="--", label=label)
     ax.set_ylim(0, ax.get_ylim()[1] * 1.05)
     ax.ticklabel_format(axis="x", useOffset=False)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from netmodel.errors import LayoutError
 from netmodel.studies import Comparison, SizeResult, SweepResult, UncertaintyResult, UpgradeResult
+from netmodel.studies.execution.interlocked_check import InterlockedCheck
 from netmodel.studies.scenarios.outcomes import StudyResult
 from netmodel.views import study_wording
 from netmodel.views.charts import studies as study_charts
@@ -44,6 +45,7 @@ _COLUMNS = {
     "k_n_at_low": ("K_n at low", RATIO),
     "k_n_at_high": ("K_n at high", RATIO),
     "are_factors": ("As factors", TEXT),
+    "is_rough": ("Rough", TEXT),
     "swing": ("Swing", RATIO),
 }
 _BOUNDS = {
@@ -53,7 +55,7 @@ _BOUNDS = {
     "gain_high": ("Gain, high end, t/h", FLOW),
 }
 # Left out when they have nothing to say.
-_REMARKS = ("error", "note", "shift", "are_factors")
+_REMARKS = ("error", "note", "shift", "are_factors", "is_rough")
 
 
 def study_sections(studies: Iterable[Any]) -> list[Section]:
@@ -69,6 +71,8 @@ def study_sections(studies: Iterable[Any]) -> list[Section]:
         seen[name] += 1
         number = f" {seen[name]}" if seen[name] > 1 else ""
         blocks = blocks_of(study, name + number)
+        if study.interlocked:
+            blocks += _interlocked(study.interlocked, name + number)
         if study.warnings:
             blocks.append(Points("Warnings of this study", study.warnings))
         sections.append(Section((name + number).replace(" ", "-"), title + number, blocks))
@@ -98,7 +102,10 @@ def _size(study: SizeResult, sheet: str) -> list[Block]:
     return [
         _facts(study_text.size_facts(study)),
         TableBlock("What sets the ceiling", f"{sheet} ceiling", columns, limits),
-        Chart(f"K_n against {study.name}", partial(study_charts.plot_size, study)),
+        Chart(
+            f"{study.target.of or 'K_n'} against {study.name}",
+            partial(study_charts.plot_size, study),
+        ),
         _figures(study, "The values tried", sheet),
     ]
 
@@ -136,6 +143,26 @@ def _uncertainty(study: UncertaintyResult, sheet: str) -> list[Block]:
         Chart("The inputs that matter most", partial(study_charts.plot_tornado, study)),
         _figures(study, "Every uncertain input", sheet),
     ]
+
+
+def _interlocked(check: InterlockedCheck, sheet: str) -> list[Block]:
+    columns = [("Design", TEXT), ("Throughput, t/h", FLOW), ("Gain, t/h", FLOW)]
+    columns += [("Gain by default, t/h", FLOW), ("Certainty", TEXT)]
+    baseline, *others = check.designs
+    rows: list[tuple[Any, ...]] = [
+        (baseline.name, baseline.throughput, None, None, study_wording.trust(baseline))
+    ]
+    rows += [
+        (d.name, d.throughput, d.gain.throughput, d.default_gain, study_wording.trust(d.gain))
+        for d in others
+    ]
+    note = (
+        "The answer turns on a crossover, bypass or bunker, and failures is not set. So it was "
+        "checked with interlocked belts, which cannot fail while they stand idle."
+    )
+    if check.other_choice:
+        note += f" That changes the answer: {check.other_choice}."
+    return [TableBlock("With interlocked belts", f"{sheet} interlocked", columns, rows), Note(note)]
 
 
 def _facts(pairs: Iterable[tuple[str, str]]) -> Facts:

@@ -8,7 +8,8 @@ from typing import TypeVar
 
 from netmodel.studies import Comparison, SizeResult, SweepResult, UncertaintyResult, UpgradeResult
 from netmodel.studies.comparison.differences import Difference
-from netmodel.studies.scenarios.outcomes import Gain, Performance
+from netmodel.studies.execution.interlocked_check import InterlockedCheck
+from netmodel.studies.scenarios.outcomes import Delivery, Gain, Performance
 from netmodel.studies.upgrades.result import CurvePoint
 from netmodel.views import study_wording as words
 from netmodel.views.numbers import flow, percent, rate, whole
@@ -29,38 +30,49 @@ def _thinned(items: Sequence[_T], most: int) -> list[_T]:
     return [items[round(i * (len(items) - 1) / (most - 1))] for i in range(most)]
 
 
-def _delivers(performance: Performance) -> str:
+def _cells(performance: Performance) -> list[str]:
+    wordings = words.k_n_text, words.hourly, words.yearly, words.trust
+    return [worded(performance) for worded in wordings]
+
+
+def _delivers(figure: Performance | Delivery) -> str:
+    k_n = f"K_n {words.k_n_text(figure)}, " if isinstance(figure, Performance) else ""
     return (
-        f"K_n {performance.k_n:.4f}, {flow(performance.throughput)} t/h, "
-        f"{whole(performance.annual_tonnes)} t a year ({words.trust(performance)})"
+        f"{k_n}{words.hourly(figure)} t/h, {words.yearly(figure)} t a year ({words.trust(figure)})"
     )
 
 
 def _gain_cells(gain: Gain) -> list[str]:
-    hourly, annual = round(gain.throughput, 9) + 0.0, round(gain.annual_tonnes) + 0.0
     return [
-        words.signed(flow(hourly), hourly),
-        words.signed(whole(annual), annual),
+        words.signed(words.hourly(gain), gain.throughput),
+        words.signed(words.yearly(gain), gain.annual_tonnes),
         words.trust(gain),
     ]
 
 
+def interlocked_table(check: InterlockedCheck) -> Table:
+    baseline, *others = check.designs
+    rows = [[baseline.name, words.hourly(baseline), "", "", words.trust(baseline)]]
+    for design in others:
+        gain, _, trust = _gain_cells(design.gain)
+        usual = words.signed(flow(round(design.default_gain, 9) + 0.0), design.default_gain)
+        note = " (the better choice)" * (design.name == check.other_choice)
+        rows.append([design.name + note, words.hourly(design), gain, usual, trust])
+    return ["With interlocked belts", "t/h", "Gain", "Gain by default", "Certainty"], rows
+
+
+def _interlocked(check: InterlockedCheck | None) -> str:
+    return table(*interlocked_table(check), "<>>><") if check else ""
+
+
 def comparison_text(result: Comparison) -> str:
     first, *others = result.designs
-    totals = [
-        [
-            design.name,
-            f"{design.k_n:.4f}",
-            flow(design.throughput),
-            whole(design.annual_tonnes),
-            words.trust(design),
-        ]
-        for design in result.designs
-    ]
+    totals = [[design.name, *_cells(design)] for design in result.designs]
     gains = [[design.name, *_gain_cells(design.gain)] for design in others]
     return sections(
         table(["Design", "K_n", "t/h", "t a year", "Certainty"], totals, "<>>><"),
         table([f"Gain over {first.name}", "t/h", "t a year", "Certainty"], gains, "<>><"),
+        _interlocked(result.interlocked),
         *comparison_notes(result),
     )
 
@@ -100,7 +112,7 @@ def sweep_text(result: SweepResult) -> str:
     text, shown = _grid(result) if len(result.axes) == 2 else _listing(result)
     total = len(result.rows)
     hidden = f"{whole(shown)} of {whole(total)} scenarios are shown; -o and --json give them all."
-    return sections(text, hidden * (shown < total))
+    return sections(text, hidden * (shown < total), _interlocked(result.interlocked))
 
 
 def _listing(result: SweepResult) -> tuple[str, int]:
@@ -110,12 +122,7 @@ def _listing(result: SweepResult) -> tuple[str, int]:
         performance = row.performance
         figures = ["-", "-", "-", textwrap.shorten(f"failed: {row.error}", 80, placeholder="…")]
         if performance:
-            figures = [
-                f"{performance.k_n:.4f}",
-                flow(performance.throughput),
-                whole(performance.annual_tonnes),
-            ]
-            figures.append(words.trust(performance))
+            figures = _cells(performance)
         rows.append([*values, *figures])
     headers = [*map(words.axis_title, result.axes), "K_n", "t/h", "t a year", "Certainty"]
     return table(headers, rows, ">" * (len(headers) - 1) + "<"), len(rows)
@@ -126,23 +133,15 @@ def _grid(result: SweepResult) -> tuple[str, int]:
     ys = _thinned(range(len(down.values)), _MOST_ROWS)
     xs = _thinned(range(len(across.values)), _MOST_COLUMNS)
     cells = {(y, x): result.rows[y * len(across.values) + x] for y in ys for x in xs}
+    performances = {place: row.performance for place, row in cells.items()}
     rows = [
         [words.setting(down.values[y], down.are_factors)]
-        + ["failed" if (k_n := cells[y, x].k_n) is None else f"{k_n:.4f}" for x in xs]
+        + [words.k_n_text(found) if (found := performances[y, x]) else "failed" for x in xs]
         for y in ys
     ]
-    margins = [
-        performance.k_n
-        * (performance.bounds[1] - performance.bounds[0])
-        / 2
-        / performance.throughput
-        for row in cells.values()
-        if (performance := row.performance) and performance.throughput
-    ]
+    margin = max(map(words.k_n_margin, filter(None, performances.values())), default=0)
     trust = result.certainty
-    within = (
-        "" if trust == "exact" else f", to ± {words.rounded(max(margins, default=0), 2, up=True)}"
-    )
+    within = "" if trust == "exact" else f", to ± {words.rounded(margin, 2, up=True)}"
     title = printable(f"K_n ({trust}{within}). Across: {words.axis_title(across)}")
     headers = [
         words.axis_title(down),
@@ -153,33 +152,56 @@ def _grid(result: SweepResult) -> tuple[str, int]:
 
 def size_facts(result: SizeResult) -> Facts:
     rows = [("Target", words.target_text(result.target)), (result.name, _size_found(result))]
-    if result.status == "reached" and result.certainty != "exact":
+    certainty = (result.delivered or result).certainty
+    if result.status == "reached" and certainty != "exact":
         low, high = (
             "no limit" if end is None else words.rounded(end, 3, up=up)
             for end, up in zip(result.value_bounds, (False, True), strict=True)
         )
-        label = "95% interval" if result.certainty == "estimated" else "Proved bounds"
+        label = "95% interval" if certainty == "estimated" else "Proved bounds"
         rows.append((label, f"{low} to {high} {result.unit}"))
     if result.present is not None:
         rows.append(("Now", f"{words.setting(result.present)} {result.unit}"))
     rows.append(("Ceiling" if result.ceiling else "Gives", _delivers(result)))
+    if result.delivered:
+        rows.append((f"Of that, {result.delivered.name}", _delivers(result.delivered)))
+    if result.interlocked:
+        found = "out of reach"
+        if (value := result.interlocked_value) is not None:
+            found = f"{words.rounded(value, 3, up=result.more_is_better)} {result.unit} (estimated)"
+        rows.append(("If interlocked", found))
     return rows
 
 
 def size_text(result: SizeResult) -> str:
-    limits = [[share.element, share.cause, flow(share.shortfall)] for share in result.limited_by]
+    def lost(shortfall: float) -> str:
+        # A simulated loss comes from brief runs.
+        return (
+            flow(shortfall) if result.certainty != "estimated" else rate(float(f"{shortfall:.2g}"))
+        )
+
+    limits = [[share.element, share.cause, lost(share.shortfall)] for share in result.limited_by]
     headers = ["What sets the ceiling", "Cause", f"t/h lost{mark(result.certainty)}"]
-    return sections(facts(size_facts(result)), table(headers, limits, "<<") if limits else "")
+    ceiling = table(headers, limits, "<<") if limits else ""
+    return sections(facts(size_facts(result)), ceiling, _interlocked(result.interlocked))
 
 
 def _size_found(result: SizeResult) -> str:
+    if result.ceiling and result.best_value is not None:
+        return f"out of reach; it does best near {rate(result.best_value, 3)} {result.unit}"
     if result.ceiling and result.name.endswith(".storage"):
         return f"out of reach, even at {words.setting(result.ceiling.value)} {result.unit}"
     if result.ceiling:
         return "out of reach at any value"
     if result.status == "always reached":
         return "any value reaches the target"
-    return f"at {'least' if words.more_is_better(result) else 'most'} {words.size_value(result)}"
+    first, last = ("least", "most") if result.more_is_better else ("most", "least")
+    found = f"at {first} {words.size_value(result)}"
+    if result.up_to is None:
+        return found
+    return (
+        f"{found}, and at {last} {words.sized(result, result.up_to, up=not result.more_is_better)}"
+    )
 
 
 def upgrade_facts(result: UpgradeResult) -> Facts:
@@ -193,11 +215,14 @@ def upgrade_facts(result: UpgradeResult) -> Facts:
     ]
     if result.annual_value is not None and result.chosen:
         years, worth = words.payback_text(result.payback_years), words.amount(result.annual_value)
+        if (margin := words.margin_of(result.gain)) and result.gain.throughput:
+            doubt = abs(result.annual_value * margin / result.gain.throughput)
+            worth = words.amount(round(result.annual_value, words.decimals_for(doubt, 9)))
         rows.append(("Payback", f"{years}, at {worth} a year{mark(result.gain.certainty)}"))
     rows.append(("Best?", f"{'proved' if result.optimal else 'not proved'} ({result.method})"))
     if result.target:
         goal, point = words.target_text(result.target), result.reaches_target
-        found = "" if result.curve_optimal else " found"
+        found = "" if result.curve_optimal and not result.target.of else " found"
         reached = f"no set{found} reaches {goal}"
         if point:
             names = some(point.chosen, None) or "nothing"
@@ -232,8 +257,7 @@ def _curve_table(result: UpgradeResult) -> str:
     rows = [
         [
             f"{'* ' * (point.chosen == result.chosen)}{words.amount(point.cost)}",
-            f"{point.k_n:.4f}",
-            flow(point.throughput),
+            *_cells(point)[:2],
             change(before, point),
         ]
         for before, point in itertools.pairwise([points[0], *points])
@@ -248,38 +272,49 @@ def _curve_table(result: UpgradeResult) -> str:
 
 def upgrade_text(result: UpgradeResult) -> str:
     chosen = table(*upgrade_table(result), "<>>><") if result.purchases else ""
-    return sections(facts(upgrade_facts(result)), chosen, _curve_table(result))
+    return sections(
+        facts(upgrade_facts(result)), chosen, _interlocked(result.interlocked), _curve_table(result)
+    )
 
 
 def uncertainty_facts(result: UncertaintyResult) -> Facts:
     (low, high), (worst, best) = result.band, result.extremes
     drawn = f"estimated from {whole(result.samples)} draws"
+    if result.predicted_samples:
+        drawn += f", {whole(result.predicted_samples)} of them predicted from the rest"
+        drawn += f", as good as {whole(result.effective_samples)} solved"
+    # The 95% interval of an end of a normal band is this share of its width, over the root of n.
+    sampling = 1.34 * (high - low) / math.sqrt(result.effective_samples or result.samples)
+    blur = words.k_n_margin(result.nominal)
+
+    def shown(*k_n: float, margin: float = math.hypot(sampling, blur)) -> list[str]:
+        return [words.within(value, margin, 4) for value in k_n]
+
     rows = [
         ("Nominal", _delivers(result.nominal)),
-        ("95% band", f"K_n {low:.4f} to {high:.4f} ({drawn})"),
-        (
-            "Poor, median, good",
-            ", ".join(f"{k:.4f}" for k in result.percentiles.values()) + " (10%, 50%, 90%)",
-        ),
+        ("95% band", f"K_n {' to '.join(shown(low, high))} ({drawn})"),
+        ("Poor, median, good", f"{', '.join(shown(*result.percentiles.values()))} (10%, 50%, 90%)"),
     ]
     if not math.isnan(worst + best):
-        ends = f"K_n {worst:.4f} to {best:.4f}{mark(result.nominal.certainty)}"
-        rows.append(("If all err one way", ends))
+        ends = " to ".join(shown(worst, best, margin=blur))
+        rows.append(("If all err one way", f"K_n {ends}{mark(result.nominal.certainty)}"))
     if result.target and result.chance is not None and result.chance_bounds:
         least, most = map(percent, result.chance_bounds)
-        chance = f"{percent(result.chance)} chance of {words.target_text(result.target)}"
+        chance = f"{words.chance_text(result)} chance of {words.target_text(result.target)}"
         rows.append(("Target", f"{chance} (estimated, 95% interval {least} to {most})"))
     return rows
 
 
 def uncertainty_table(result: UncertaintyResult) -> Table:
     """The inputs that matter most."""
-    shown = result.inputs[:_MOST_LISTED]
+    shown, blur = result.inputs[:_MOST_LISTED], words.k_n_margin(result.nominal)
     rows = [
         [
-            item.name,
+            item.name + " (rough)" * item.is_rough,
             words.range_text(item),
-            *(f"{k_n:.4f}" for k_n in (item.k_n_at_low, item.k_n_at_high, item.swing)),
+            *(words.within(k_n, blur, 4) for k_n in (item.k_n_at_low, item.k_n_at_high)),
+            # Both ends have the same random numbers, so their distance is the better known.
+            f"{item.swing:.4f}",
         ]
         for item in shown
     ]
@@ -291,4 +326,4 @@ def uncertainty_text(result: UncertaintyResult) -> str:
     text = table(*uncertainty_table(result), "<<")
     if (hidden := len(result.inputs) - _MOST_LISTED) > 0:
         text += f"\nand {hidden} more, which -o and --json list"
-    return sections(facts(uncertainty_facts(result)), text)
+    return sections(facts(uncertainty_facts(result)), text, _interlocked(result.interlocked))
