@@ -3,12 +3,15 @@
 import json
 import math
 
+import numpy as np
 import pytest
 
 import netmodel
 from netmodel.analysis.effort import Effort
+from netmodel.network.check import check
 from netmodel.network.input.overrides import with_settings
 from netmodel.studies.comparison.differences import Difference
+from netmodel.studies.execution.deliveries import delivered
 from netmodel.studies.execution.task import Method, Task, solve
 from netmodel.studies.scenarios.variants import Variants
 from netmodel.studies.upgrades.option_sets import Choices
@@ -278,6 +281,34 @@ def test_a_target_may_name_an_outlet_or_a_cargo(name):
     )
     assert f"Of that, {name}" in size_text(result)
     assert result.to_rows()[0][-2] == f"{name} (t/h)"
+
+
+@pytest.mark.parametrize("name", ["mill", "ore"])
+def test_an_outlet_s_target_is_exact_where_the_layout_is(name):
+    apart = layout(
+        "stopes belt mill, drives dump",
+        stopes={"inflow": 800, "gamma": 0.25, "cargo": "ore"}, belt={"gamma": 0},
+        drives={"inflow": 400, "cargo": "waste"},
+        mill={"kind": "outlet", "cargo": "ore"}, dump={"kind": "outlet", "cargo": "waste"},
+    )  # fmt: skip
+    result = netmodel.size(apart, "belt.capacity", f"{name}: 400 t/h")
+    assert (result.value, result.throughput) == pytest.approx((500, 800))
+    assert result.delivered.certainty == "exact"
+
+
+def test_a_sampled_outlet_has_an_interval():
+    """Thirty faces overfill a first outlet, and the rest goes to a second."""
+    faces = {f"f{i}": {"inflow": 100, "gamma": 0.2 + i / 100} for i in range(30)}
+    routes = ", ".join(f"{face} fork" for face in faces) + ", fork mill, fork far dump"
+    mill = {"kind": "outlet", "capacity": 2200, "priority": 1}
+    network = check(layout(routes, **faces, far={"gamma": 0.1}, mill=mill, dump={"kind": "outlet"}))
+    chances = np.ones(1)
+    for face in faces.values():
+        chances = np.convolve(chances, np.array([face["gamma"], 1]) / (1 + face["gamma"]))
+    truth = chances @ np.minimum(100 * np.arange(31), 2200)
+    outcome = delivered(network, "mill", Effort(), None, 1)
+    assert (outcome.certainty, 0 < outcome.high - outcome.low < 30) == ("estimated", True)
+    assert outcome.throughput == pytest.approx(truth, abs=outcome.high - outcome.low)
 
 
 def test_the_cheapest_set_for_one_outlet_need_not_be_on_the_curve():

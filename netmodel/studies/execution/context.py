@@ -188,7 +188,7 @@ class Study:
         self._save_so_far()
         finished = self._runner.outcomes(tasks, count)
         for done in itertools.count(1):
-            with _relayed(label or self.name.capitalize(), done, count):
+            with _relayed(label or "Solving a scenario", done, count):
                 outcomes = next(finished, None)
             if outcomes is None:
                 return
