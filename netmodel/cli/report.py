@@ -62,12 +62,26 @@ def command(
     options.check_outputs([output], file, upgrades)
     if (upgrades is None) != (budget is None):
         raise LayoutError("--options and --budget go together: give both")
+    columns: list[str] = []
+    if upgrades is not None:
+        from netmodel.studies.upgrades.options_table import OPTION_ROLES
+
+        options, columns = options.columns_apart(OPTION_ROLES)
     layout, limits = options.load(file), given(effort)
     studies: list[Any] = []
     if upgrades is not None and budget is not None:
         from netmodel.studies import upgrade
 
-        studies.append(upgrade(layout, upgrades, budget=budget, **limits))
+        studies.append(
+            upgrade(
+                layout,
+                upgrades,
+                budget=budget,
+                encoding=options.encoding,
+                columns=columns,
+                **limits,
+            )
+        )
     if spread is not None:
         from netmodel.studies import uncertainty
 

@@ -45,6 +45,7 @@ def command(
     """
     from netmodel.formats import write_keeping_work
     from netmodel.formats.registry import writer_for
+    from netmodel.studies.upgrades.options_table import OPTION_ROLES
     from netmodel.studies.upgrades.study import upgrade
     from netmodel.views.charts.studies import plot_upgrade
     from netmodel.views.text.studies import upgrade_text
@@ -52,6 +53,7 @@ def command(
     if upgraded:
         writer_for(upgraded)
     keywords = flags.keywords(effort, options, [file, table], upgraded)
+    options, columns = options.columns_apart(OPTION_ROLES)
     layout = options.load(file)
     result = upgrade(
         layout,
@@ -61,6 +63,7 @@ def command(
         target=target,
         encoding=options.encoding,
         sheet=options_sheet,
+        columns=columns,
         **keywords,
     )
     flags.show(result, upgrade_text, plot_upgrade)

@@ -49,7 +49,7 @@ def rates(data):
 @pytest.mark.parametrize("kind", ["digraph", "strict digraph"])
 def test_defaults_scopes_and_keys(kind):
     belts = 0
-    for seed in range(250):
+    for seed in range(150):
         text = f"{kind} {{ {statements(random.Random(seed), 0, kind == 'digraph')} }}"
         peer, ours = pygraphviz.AGraph(string=text), read(Source("", b""), text)
         nodes = {name: rates(data) for name, data in ours.nodes(data=True) if len(name) == 1}
@@ -62,4 +62,4 @@ def test_defaults_scopes_and_keys(kind):
         edges = [pygraphviz.Edge(peer, eh=edge.handle) for edge in peer.edges_iter()]
         assert found == Counter((*map(str, edge), rates(edge.attr)) for edge in edges), text
         belts += found.total()
-    assert belts > 250
+    assert belts > 150

@@ -48,6 +48,16 @@ def test_a_mapped_column_keeps_its_unit_and_outranks_another(heading, choice, op
     }
 
 
+def test_one_set_of_flags_serves_every_table(saved, cli):
+    data = saved("data.csv", "Asset,Limit\nTrunk,300")
+    options = saved("options.csv", "Job,Price,element,attribute,value\nw,5,Trunk,capacity,400")
+    choices = ("name=Asset", "capacity=Limit", "option=Job", "cost=Price")
+    flags = ["--data", data, "--budget", 9, "--json", *(f"--column={text}" for text in choices)]
+    assert answer(cli("upgrade", CLEAN, options, *flags)) == pytest.approx(400 / 1.13)
+    page = data.with_name("page.html")
+    assert cli("report", CLEAN, "--options", options, "-o", page, *flags).code == 0
+
+
 @pytest.mark.parametrize(
     ("columns", "cause"),
     [

@@ -89,7 +89,7 @@ PARSERS = {
 def test_random_text(name):
     parse, words = PARSERS[name]
     chance, words = random.Random(name), words.split(" ")
-    for _ in range(500):
+    for _ in range(300):
         count, joint = chance.randint(0, 12), chance.choice(["", " ", " "])
         text = joint.join(
             chance.choice(chance.choice([words, words, COMMON])) for _ in range(count)

@@ -56,6 +56,7 @@ ROSTER, STEPS = "Mon-Fri 06:00-22:00; Sat 06:00-14:00", "21 min @ 3500 t/h; 13 m
         ("A\nMTBF 100 h, MTTR – 45 min", {"mtbf": 100, "mttr": 0.75}),
         ("A\nmtbf=100, capacity 1 200", {"mtbf": 100, "capacity": 1200}),
         ("A\nMTTR, мин 45", {"mttr": 0.75}),
+        ("A\ncapacity\xa0600", {"capacity": 600}),
         ("A\nMTBF\n100", {"mtbf": 100}),
         ("A\nMTTR: 1:30", {"mttr": 1.5}),
         (f"A\nroster={ROSTER}", {"roster": ROSTER}),
@@ -77,7 +78,15 @@ def test_a_label_means_the_same_in_every_format(label, data, opened):
 
 
 @pytest.mark.parametrize(
-    "label", ["A 600 t/h", "A\n600 tph, 1200 m", "A\nold capacity 450", "A 500 т", "A\n3 Mtpa"]
+    "label",
+    [
+        "A 600 t/h",
+        "A\n600 tph, 1200 m",
+        "A\nold capacity 450",
+        "A 500 т",
+        "A\n3 Mtpa",
+        "A\nMTBF~100",
+    ],
 )
 def test_a_figure_that_is_not_read_is_named_in_every_format(label, opened):
     table = {"x.csv": f'name,to\n"{label}",'}

@@ -22,9 +22,9 @@ _PHRASE = re.compile(
     r"(?P<key>[^\W\d][^\d=:;]*?)(?: [-–—])? (?P<value>\d.*?)(?=[,;] +[^\W\d]|;[^\W\d]|\)?$)"
 )
 _AMOUNT = re.compile(rf"(?<![\w.,-])({_NUMBER}) ?([^\W\d][^\d,;()\n]{{0,20}})")
-_KEY_THEN_NUMBER = re.compile(rf"(?<=[^\W\d]|\))(?: [-–—~≈]| of)? ({_NUMBER})")
+_KEY_THEN_NUMBER = re.compile(rf"(?<=[^\W\d]|\))(?:(?: [-–—]| of)?\s| ?[~≈<>≤≥] ?)({_NUMBER})")
 _SPACED, _PARTED = re.compile(r"\s"), re.compile(r"[\n\r,;(]")
-_COULD_BE_ONE = re.compile(r"\d ?[^\W\d]|[^\W\d]\)? (?:\S+ )?\d")
+_COULD_BE_ONE = re.compile(r"\d ?[^\W\d]|[\s~≈<>≤≥]\d")
 # With a bare whole number, these are as likely to be names: `Gamma 2`, `Ёмкость 1`.
 _NAMES_TOO = frozenset({"gamma", "storage", "priority", "length", "idlers", "crews"})
 _WORDS_OF_NAMES = frozenset({"mu", "lam", "lambda", "мю", "лямбда", "приток", "приплив"})
@@ -46,7 +46,8 @@ def with_equals_signs(label: str, stated: Iterable[str] = (), *, needs_name: boo
     subjects = set(map(subject_of, stated))
     if len(subjects.intersection(QUANTITY_OF.values())) > 1:
         subjects.update(QUANTITY_OF.values())
-    lines = label.splitlines()
+    lines = [" ".join(line.split()) for line in label.splitlines()]
+    as_typed = lines.copy()
     for i, line in enumerate(lines):
         if len(line) > _LONGEST_LINE or not line:
             continue
@@ -57,7 +58,7 @@ def with_equals_signs(label: str, stated: Iterable[str] = (), *, needs_name: boo
         lines[i] = _with_text_value(line, subjects) or _with_figures(
             line, subjects, not i, needs_name
         )
-    return label if lines == label.splitlines() else "\n".join(filter(None, lines))
+    return label if lines == as_typed else "\n".join(filter(None, lines))
 
 
 def _quantity(key: str) -> Attribute | None:
