@@ -12,6 +12,7 @@ from netmodel.studies.execution import context
 from netmodel.studies.scenarios.spare_routes import differ_in_spares
 from netmodel.studies.sizing.threshold_search import Scale, Threshold
 from netmodel.support.progress import watching
+from netmodel.views.report.studies import study_sections
 from netmodel.views.text.studies import size_text, upgrade_text
 from tests.studies.mines import BUNKER_700, DECISIONS, fluid_queue, two_stages
 from tests.support import layout
@@ -43,7 +44,7 @@ def test_a_route_that_is_switched_off_takes_no_crews():
     assert off.throughput == pytest.approx(absent.throughput, rel=1e-12)
 
 
-def test_interlocked_belts_change_the_choice(tmp_path):
+def test_interlocked_belts_change_the_choice():
     result = netmodel.upgrade(
         netmodel.read(CUT_ALIKE), CUT_ALIKE_OPTIONS, "1M", runs=80, hours=8760
     )
@@ -55,8 +56,8 @@ def test_interlocked_belts_change_the_choice(tmp_path):
     data = json.loads(json.dumps(result.to_dict()))
     assert data["interlocked"]["other_choice"] == "Overhaul faces"
     assert "Overhaul faces (the better choice)" in upgrade_text(result)
-    netmodel.report(netmodel.read(CUT_ALIKE), page := tmp_path / "mine.html", studies=[result])
-    assert "That changes the answer: Overhaul faces" in page.read_text(encoding="utf-8")
+    [section] = study_sections([result])
+    assert "That changes the answer: Overhaul faces" in repr(section)
 
 
 def test_there_is_no_check_once_failures_is_set_or_where_nothing_turns_on_it():

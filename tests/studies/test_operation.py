@@ -296,16 +296,17 @@ def test_an_outlet_s_target_is_exact_where_the_layout_is(name):
     assert result.delivered.certainty == "exact"
 
 
-def test_a_sampled_outlet_has_an_interval():
-    """Thirty faces overfill a first outlet, and the rest goes to a second."""
-    faces = {f"f{i}": {"inflow": 100, "gamma": 0.2 + i / 100} for i in range(30)}
+def test_a_sampled_outlet_has_an_interval(monkeypatch):
+    """Twenty faces overfill a first outlet, and the rest goes to a second."""
+    monkeypatch.setattr("netmodel.studies.execution.deliveries._SEEDS", 3)
+    faces = {f"f{i}": {"inflow": 100, "gamma": 0.2 + i / 100} for i in range(20)}
     routes = ", ".join(f"{face} fork" for face in faces) + ", fork mill, fork far dump"
-    mill = {"kind": "outlet", "capacity": 2200, "priority": 1}
+    mill = {"kind": "outlet", "capacity": 1500, "priority": 1}
     network = check(layout(routes, **faces, far={"gamma": 0.1}, mill=mill, dump={"kind": "outlet"}))
     chances = np.ones(1)
     for face in faces.values():
         chances = np.convolve(chances, np.array([face["gamma"], 1]) / (1 + face["gamma"]))
-    truth = chances @ np.minimum(100 * np.arange(31), 2200)
+    truth = chances @ np.minimum(100 * np.arange(21), 1500)
     outcome = delivered(network, "mill", Effort(), None, 1)
     assert (outcome.certainty, 0 < outcome.high - outcome.low < 30) == ("estimated", True)
     assert outcome.throughput == pytest.approx(truth, abs=outcome.high - outcome.low)

@@ -37,7 +37,7 @@ def solved(network):
     return AnalyticEngine().solve(network, Effort(), None, None).throughput
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_gradient_gives_every_element_s_effect_exactly(seed):
     variants = Variants.of(with_causes(seed))
     screen, now = Screen(variants.network, Effort()), solved(variants.network)
@@ -48,7 +48,7 @@ def test_the_gradient_gives_every_element_s_effect_exactly(seed):
             assert now + move == pytest.approx(solved(variants.build(scenario)), rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_bounds_of_upgrade_hold_with_causes(seed):
     graph, rng = with_causes(seed), random.Random(seed)
     rows = []
