@@ -3,7 +3,16 @@
 import sys
 from importlib import import_module
 
-SUITES = ("decomposition", "crossovers", "idlers", "formats", "simulation", "studies", "fitting")
+SUITES = (
+    "decomposition",
+    "crossovers",
+    "causes",
+    "idlers",
+    "formats",
+    "simulation",
+    "studies",
+    "fitting",
+)
 
 if __name__ == "__main__":
     for suite in sys.argv[1:] or SUITES:

@@ -11,7 +11,7 @@
 from netmodel.views.charts.analysis import plot_duration, plot_losses, plot_waterfall
 from netmodel.views.charts.fitting import plot_causes, plot_fit, plot_hours
 from netmodel.views.charts.idlers import plot_idlers
-from netmodel.views.charts.simulation import plot_bunker_levels, plot_tonnage, plot_week
+from netmodel.views.charts.simulation import plot_bunker_levels, plot_surge, plot_tonnage, plot_week
 from netmodel.views.charts.studies import (
     plot_band,
     plot_comparison,
@@ -32,6 +32,7 @@ __all__ = [
     "plot_idlers",
     "plot_losses",
     "plot_size",
+    "plot_surge",
     "plot_sweep",
     "plot_tonnage",
     "plot_tornado",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, T
 from netmodel.errors import Notice
 from netmodel.network.cargo import by_cargo
 from netmodel.network.export import layout_of
+from netmodel.network.features import feature_names
 from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Failures, Kind, Network, working_roster
 from netmodel.support.flow_levels import Levels, binned, chance_of_at_least, is_binned
@@ -99,7 +100,9 @@ class Step(Record):
     """
 
     name: str
-    rule: Literal["idlers", "cycle", "start-ups", "line", "series", "parallel", "core"]
+    rule: Literal[
+        "idlers", "modes", "cycle", "start-ups", "line", "series", "parallel", "core", "cause"
+    ]
     parts: tuple[str, ...]
     lambda_: float | None
     mu: float | None
@@ -177,7 +180,7 @@ class Details(Protocol):
     def review(self) -> Review: ...
 
 
-Figure = Literal["loss", "distribution", "routes", "carried", "loads", "outlets"]
+Figure = Literal["loss", "distribution", "chances", "routes", "carried", "loads", "outlets"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,6 +230,11 @@ class Result(Tabular):
     def layout(self) -> Layout:
         """A new copy of the layout as analysed: in flow order, and in hours and tonnes."""
         return layout_of(self._network)
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """What the layout has beyond steady flows and failures, such as `"face cycles"`."""
+        return feature_names(self._network)
 
     @property
     def lines(self) -> tuple[tuple[str, ...], ...]:
@@ -383,7 +391,10 @@ class Result(Tabular):
         return self._details.review()
 
     def certainty_of(self, figure: Figure) -> Certainty:
-        """How far a figure beyond the throughput, such as `"loss"`, can be trusted."""
+        """How far a figure beyond the throughput, such as `"loss"`, can be trusted.
+
+        `"chances"` are those of `chance_of`, `full_flow` and `standstill`, which are never binned.
+        """
         if figure not in _SOURCES:
             raise ValueError(f"figure must be one of {', '.join(_SOURCES)}")
         if figure == "distribution" and is_binned(self._levels.values):
@@ -460,6 +471,7 @@ class Result(Tabular):
 _SOURCES = {
     "loss": "_losses",
     "distribution": "_levels",
+    "chances": "_levels",
     "routes": "_routes",
     "carried": "_flows",
     "loads": "_loads",

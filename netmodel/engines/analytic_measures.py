@@ -36,7 +36,17 @@ from netmodel.analysis.structure.conditioning import Conditioned, conditioned
 from netmodel.analysis.structure.decomposition_tree import Tree
 from netmodel.analysis.structure.flow_graph import FlowGraph, build_flow_graph
 from netmodel.analysis.structure.graph_reduction import decompose
-from netmodel.results import Certainty, Figures, Limits, Load, OutletUse, Review, Share, Step
+from netmodel.results import (
+    Certainty,
+    Change,
+    Figures,
+    Limits,
+    Load,
+    OutletUse,
+    Review,
+    Share,
+    Step,
+)
 from netmodel.support.flow_levels import Levels, is_binned
 from netmodel.support.frozen_record import Frozen
 
@@ -196,24 +206,39 @@ class AnalysisDetails:
         return (*steps, *cause_steps(self.flow_graph, self._importances[0], self.answer.mean))
 
     def review(self) -> Review:
-        gains, shares = self._capacity_gains(), self._shares()
+        gains, shares = self._capacity_gains[0], self._shares()
         certainty = _certainty(gains.certainty == shares.certainty == "exact")
         return Review(
             Frozen(gains.values), shares.values, *minimal_cut_sets(self.network), certainty
         )
 
-    def _capacity_gains(self) -> Figures[dict[str, float]]:
+    def sizing_gains(self) -> list[Change]:
+        (gains, certainty), margins = self._capacity_gains
+        changes = []
+        for name, gain in gains.items():
+            margin = margins.get(name, 0.0)
+            bounds = max(gain - margin, 0.0), gain + margin
+            changes.append(Change(name, "capacity", gain, bounds, certainty))
+        return changes
+
+    @cached_property
+    def _capacity_gains(self) -> tuple[Figures[dict[str, float]], dict[str, float]]:
+        """The gains by name, and the margin of each that is not exact."""
         flow_graph = self.flow_graph
         mine = self.bracket.mine if self.bracket else self._conditioned(flow_graph)
         if not (lifted := lifts(mine)):
-            return Figures(capacity_gains(flow_graph, {}), "exact")
+            return Figures(capacity_gains(flow_graph, {}), "exact"), {}
         if solved := self._gradients(mine, with_remote_lifts(mine, lifted), MEAN):
-            ticks = lift_gains(solved.values, lifted)
-        else:
-            ticks = dict(enumerate(self.answer.sampler.means("lifted")))
-        return Figures(
-            capacity_gains(flow_graph, ticks), solved.certainty if solved else "estimated"
+            gains = capacity_gains(flow_graph, lift_gains(solved.values, lifted))
+            # A gain is a difference of two means, each about as uncertain as the throughput.
+            gap = 2 * (self.answer.bounds[1] - self.answer.bounds[0])
+            margins = {} if solved.certainty == "exact" else dict.fromkeys(gains, gap)
+            return Figures(gains, solved.certainty), margins
+        gains, margins = (
+            capacity_gains(flow_graph, dict(enumerate(ticks)))
+            for ticks in self.answer.sampler.lift_gains()
         )
+        return Figures(gains, "estimated"), margins
 
     def _shares(self) -> Figures[tuple[Share, ...]]:
         flow_graph, bracket = self.flow_graph, self.bracket

@@ -82,16 +82,18 @@ def _turned_away(simulation: SimulationResult, limits: Limits) -> _Amounts:
 
 
 def _operation_gains(simulation: SimulationResult) -> _Amounts:
-    """The gains from steady faces, from instant starts, and from dropping each belts' roster."""
+    """The gains from steady faces, from instant starts, and from dropping each roster of belts."""
     base = simulation._experiment
-    network, times, loads = base.model.network, simulation.elements, simulation.loads
+    network, times = base.model.network, simulation.elements
     elements = network.elements
     cases: list[tuple[Callable[[Element], Element], _Amounts]] = []
     if cycling := [e for e in elements if e.cycle]:
-        # A face that is never cut back, only stopped by a full bin, is judged by its surges.
-        weights = {e.name: loads[e.name].held_back * e.peak for e in cycling}
-        if not any(weights.values()):
-            weights = {e.name: e.rostered_inflow * (1 - e.inflow / e.peak) for e in cycling}
+        # Each is judged by the tonnes that it loses, and by how uneven it is.
+        faces = simulation.faces
+        weights = {
+            e.name: max(faces[e.name].inflow - faces[e.name].taken, 0) * (1 - e.inflow / e.peak)
+            for e in cycling
+        }
         cases.append((lambda e: e._replace(cycle=None), _labelled(weights, "peaks")))
     if starting := [e.name for e in elements if e.startup_time]:
         weights = {name: simulation.idle[name].starting * times[name].carried for name in starting}

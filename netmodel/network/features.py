@@ -53,6 +53,11 @@ def features_of(network: Network) -> frozenset[Feature]:
     return BASIC if found == BASIC else frozenset(found)
 
 
+def feature_names(network: Network) -> tuple[str, ...]:
+    found = features_of(network) - BASIC
+    return tuple(feature.value for feature in Feature if feature in found)
+
+
 def element_features(elements: Iterable[Element]) -> frozenset[Feature]:
     """The features that these elements have, whatever the rest of the layout."""
     special = [element for element in elements if element[_FIRST_SPECIAL:] != _NOTHING_SPECIAL]

@@ -194,12 +194,6 @@ class Network:
         """An error whose problems name the layout's file."""
         return LayoutError(*problems).within(self.file)
 
-    @cached_property
-    def by_priority(self) -> tuple[int, ...]:
-        """Who gets scarce capacity first: highest priority, then by name."""
-        keys = [(-element.priority, element.name) for element in self.elements]
-        return tuple(sorted(range(len(keys)), key=keys.__getitem__))
-
 
 def total_inflow(elements: Iterable[Element]) -> float:
     return math.fsum([element.rostered_inflow for element in elements if element.inflow])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from netmodel.errors import Notice
+from netmodel.network.features import feature_names
 from netmodel.network.model import Failures
 from netmodel.results import Certainty, Load, OutletUse
 from netmodel.simulation.replications.experiment import Experiment
@@ -129,6 +130,11 @@ class SimulationResult(Tabular):
     warnings: tuple[Notice, ...]
     _arrow_flows: Mapping[tuple[int, int], float] = field(repr=False)
     _experiment: Experiment = field(repr=False, compare=False)
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """What the layout has beyond steady flows and failures, such as `"face cycles"`."""
+        return feature_names(self._experiment.model.network)
 
     @cached_property
     def week(self) -> Week:

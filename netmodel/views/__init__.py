@@ -1,5 +1,5 @@
 """Terminal text, charts, diagrams and reports. They read public results and compute nothing.
 
-Each has a folder; start at `text/analysis`. `numbers` and the two `wording` files keep their
-figures and sentences alike.
+Each has a folder; start at `text/analysis`. `numbers`, `ranking` and the two `wording` files keep
+their figures and sentences alike.
 """

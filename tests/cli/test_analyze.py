@@ -36,6 +36,7 @@ def test_json_has_the_fixed_keys(cli):
         "gamma": 0.08,
         "availability": approx(1 / 1.08),
         "loss": approx(expected["loss"]["n1"]),
+        "loss_bounds": [approx(expected["loss"]["n1"])] * 2,
     }
     assert [flow for flow, _ in data["distribution"]] == [0, 600, 650, 1000]
     assert data["warnings"] == [] and data["method"]

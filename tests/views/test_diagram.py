@@ -94,10 +94,11 @@ def test_bottleneck_and_unbuilt_elements_are_marked():
 def test_a_simulated_layout_marks_its_estimates(simulated):
     svg = netmodel.draw(simulated).svg
     title, subtitle = words(svg, "heading")
-    assert f"K_n ≈ {simulated.k_n:.4f}" in title
+    assert float(title.partition("K_n ≈ ")[2]) == pytest.approx(simulated.k_n, abs=5e-4)
     assert "95% interval" in subtitle
-    assert "≈ marks an estimate" in words(svg, "legend")
-    assert all("≈" in line for line in words(svg, "element") if "carries" in line or "loss" in line)
+    assert "≈ marks an estimate" in " ".join(words(svg, "legend"))
+    assert all("≈" in line for line in words(svg, "element") if "carries" in line)
+    assert all("±" in line for line in words(svg, "element") if "loss" in line)
     assert "holds 300 t" in lines_of(cards(svg)["bin"])
     assert "bin" in cards(netmodel.draw(simulated, collapsed=True).svg)
 

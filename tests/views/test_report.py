@@ -56,10 +56,10 @@ def test_each_change_gains_what_making_it_does():
     mine.nodes["Drift"]["capacity"] = 1200
     result = netmodel.analyze(mine)
     changes = best_changes(result)
-    assert [change.action.split()[0] for change in changes] == ["Lift", "End", "End"]
-    for action, name, gain, _ in changes:
+    assert [change.change for change in changes] == ["capacity", "failures", "failures"]
+    for name, change, _, _, gain, *_ in changes:
         changed = mine.copy()
-        for key in ("capacity",) if action.startswith("Lift") else ("mtbf", "mttr"):
+        for key in ("capacity",) if change == "capacity" else ("mtbf", "mttr"):
             del changed.nodes[name][key]
         assert netmodel.analyze(changed).throughput - result.throughput == pytest.approx(gain)
 

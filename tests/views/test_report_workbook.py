@@ -6,7 +6,7 @@ from openpyxl import load_workbook
 
 import netmodel
 from netmodel.network.check import check
-from netmodel.views.report.inputs import as_analysed
+from netmodel.network.export import layout_of
 from tests.support import CASES, EXAMPLES, layout
 from tests.views.pictures import AWKWARD_NAMES, awkward_mine, random_mine, small_mine
 
@@ -92,4 +92,4 @@ def test_a_layout_made_from_a_result_is_the_same_network():
     odd = layout("a b", a={"inflow": 5, "mtbf": 9, "mttr": 1, **laws}, b={"mu": 2, "gamma": 0})
     for mine in (*map(netmodel.read, files), *map(random_mine, range(20)), odd):
         network = check(mine)
-        assert substance(check(as_analysed(network, None))) == substance(network)
+        assert substance(check(layout_of(network))) == substance(network)

@@ -51,7 +51,7 @@ def cause_steps(flow_graph: FlowGraph, slopes: Sequence[float], mean: float) -> 
             f"{_shown(down)} × {_shown(while_down)} = {_shown(mean)} t/h",
         )
         targets = tuple(elements[i].name for i in cause.targets)
-        yield Step(cause.element.name, "series", targets, *rates, mean, working)
+        yield Step(cause.element.name, "cause", targets, *rates, mean, working)
 
 
 def _shown(value: float | None) -> str:
@@ -104,7 +104,7 @@ def _mode_steps(network: Network) -> Iterator[Step]:
         if causes := [mode.cause for mode in element.modes if mode.source is not None]:
             rows = _series_working([mode.rates for mode in element.modes], element.rates, False)
             rows.insert(0, "its causes are failure modes of it, which pause each other")
-            yield Step(name, "line", (name, *causes), *element.rates, None, tuple(rows))
+            yield Step(name, "modes", (name, *causes), *element.rates, None, tuple(rows))
 
 
 class _Lines:

@@ -84,9 +84,14 @@ class StateSampler:
         return max(int(min(done, 3_000_000 // len(self._graph.down), in_time)), _FIRST_BATCH)
 
     def means(self, question: Question) -> list[float]:
-        """The mean answer for each component, or for "lifted" for each element."""
+        """The mean answer for each component."""
         means: list[float] = self._answers(question)[0].tolist()
         return means
+
+    def lift_gains(self) -> tuple[list[float], list[float]]:
+        """Each element's gain in ticks with no limit, and its 95% interval's half-width."""
+        means, errors, _ = self._answers("lifted")
+        return means.tolist(), (_Z_95 * errors).tolist()
 
     def importances(self) -> tuple[list[float], list[float]]:
         """Each component's Birnbaum importance in ticks, and its 95% interval's half-width."""

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from netmodel.results import Result, Share, ShareCause
 from netmodel.views.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, literal, styled
 from netmodel.views.numbers import flow, percent, whole
-from netmodel.views.wording import mark
+from netmodel.views.ranking import interval_name, loss_of
+from netmodel.views.wording import headline, mark, part_of_shortfall
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,9 +21,16 @@ _CAUSE_COLOURS: dict[ShareCause, str] = {
     "capacity": RED,
     "planned stops": PURPLE,
     "peaks": "#d1608f",
-    "start-ups": "#c9a227",
+    "start-ups": "#56b4e9",
     "roster": "#5f8f8b",
     "campaigns": "#8a6642",
+}
+# These have one bar each, for all elements together.
+_WAYS_OF_WORKING: dict[ShareCause, str] = {
+    "peaks": "peaks held back",
+    "start-ups": "start-ups",
+    "roster": "rostered time off",
+    "campaigns": "waiting for a campaign",
 }
 
 
@@ -36,13 +44,19 @@ def plot_losses(result: Result, ax: "Axes | None" = None) -> "Axes":
     >>> [name.get_text() for name in plot_losses(netmodel.analyze(mine)).get_yticklabels()]
     ['belt', 'face']
     """
-    losing = {name: element.loss for name, element in result.elements.items() if element.loss > 0}
+    losing = {name: loss_of(e) for name, e in result.elements.items() if e.loss > 0}
     names = sorted(losing, key=lambda name: (-round(losing[name], 9), name))[:_MOST_BARS]
     ax = _bar_axes(ax, [_short(name) for name in names])
-    bars = ax.barh(range(len(names)), [losing[name] for name in names], 0.68, color=ORANGE)
-    ax.bar_label(bars, [flow(losing[name]) for name in names], padding=4, fontsize="small")
-    ax.set_xlim(0, 1.12 * max(losing.values(), default=1))
-    ax.set_xlabel("t/h gained if it never failed" + mark(result.certainty_of("loss")))
+    shown, interval = [losing[name] for name in names], interval_name([result.certainty_of("loss")])
+    margins = [[max(abs(loss.bounds[end] - loss), 0) for loss in shown] for end in (0, 1)]
+    bars = ax.barh(
+        range(len(names)), shown, 0.68, color=ORANGE, xerr=margins if interval and shown else None,
+        error_kw={"elinewidth": 1, "capsize": 2.5, "ecolor": "#333333"},
+    )  # fmt: skip
+    ax.bar_label(bars, list(map(flow, shown)), padding=4, fontsize="small")
+    ax.set_xlim(0, 1.12 * max((loss.bounds[1] for loss in shown), default=1))
+    note = f"{mark(result.certainty_of('loss'))}; whiskers: {interval.lower()}" * bool(interval)
+    ax.set_xlabel(f"t/h gained if it never failed{note}")
     title = "Losses" if names else "No failure costs any throughput"
     if len(losing) > len(names):
         title = f"The {len(names)} largest losses of {whole(len(losing))}"
@@ -60,18 +74,26 @@ def plot_waterfall(result: Result, ax: "Axes | None" = None) -> "Axes":
     [600, 100, 100, 400]
     """
     labels, drops, colours = _drops(result.review.shares)
-    ax = _bar_axes(ax, ["Total inflow", *labels, "Throughput"])
-    levels = list(accumulate(drops, lambda level, drop: level - drop, initial=result.inflow))
+    first, top = "Total inflow", result.inflow
+    if (time_off := _faces_time_off(result)) > 1e-9 * top:
+        first, top = "Inflow at all hours", top + time_off
+        labels.insert(0, "faces' time off (not in K_n)")
+        drops.insert(0, time_off)
+        colours.insert(0, _CAUSE_COLOURS["roster"])
+    ax = _bar_axes(ax, [first, *labels, "Throughput"])
+    levels = list(accumulate(drops, lambda level, drop: level - drop, initial=top))
     ax.barh(
         range(len(drops) + 2),
-        [result.inflow, *drops, result.throughput],
+        [top, *drops, result.throughput],
         0.68,
         left=[0, *levels[1:], 0],
         color=[GREY, *colours, BLUE],
     )
-    ends = [result.inflow, *map(max, levels, levels[1:]), result.throughput]
-    changes = (("−" if drop >= 0 else "+") + flow(abs(drop)) for drop in drops)
-    for row, text in enumerate([flow(result.inflow), *changes, flow(result.throughput)]):
+    ends = [top, *map(max, levels, levels[1:]), result.throughput]
+    changes = (
+        ("−" if drop >= 0 else "+") + flow(part_of_shortfall(result, abs(drop))) for drop in drops
+    )
+    for row, text in enumerate([flow(top), *changes, flow(headline(result).throughput)]):
         weight = "normal" if 0 < row <= len(drops) else "bold"
         ax.annotate(
             text, (ends[row], row), (4, 0), textcoords="offset points",
@@ -80,9 +102,9 @@ def plot_waterfall(result: Result, ax: "Axes | None" = None) -> "Axes":
         ax.get_yticklabels()[row].set_fontweight(weight)
     rows = range(len(levels))
     ax.vlines(levels, [r + 0.34 for r in rows], [r + 0.66 for r in rows], GREY, linewidth=0.7)
-    shortfall = result.inflow - result.throughput
-    start = max(result.throughput - 0.25 * shortfall, 0) if shortfall > 1e-9 * result.inflow else 0
-    ax.set_xlim(start, result.inflow + 0.16 * (result.inflow - start))
+    shortfall = top - result.throughput
+    start = max(result.throughput - 0.25 * shortfall, 0) if shortfall > 1e-9 * top else 0
+    ax.set_xlim(start, top + 0.16 * (top - start))
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.set_xlabel("t/h; the axis does not start at 0" if start else "t/h")
     return _titled(ax, "From inflow to throughput" + mark(result.review.certainty))
@@ -113,17 +135,28 @@ def plot_duration(result: Result, ax: "Axes | None" = None) -> "Axes":
     return _titled(ax, f"Flow duration{mark(result.certainty_of('distribution'))}: {shares}")
 
 
+def _faces_time_off(result: Result) -> float:
+    if "rosters" not in result.features:
+        return 0.0
+    inflows = (inflow for _, inflow in result.layout.nodes(data="inflow", default=0.0))
+    return math.fsum(inflows) - result.inflow
+
+
 def _drops(shares: tuple[Share, ...]) -> tuple[list[str], list[float], list[str]]:
     """A label, the t/h and a colour for each of the largest shares, and for the rest together."""
-    count = len(shares) if len(shares) <= _MOST_BARS + 1 else _MOST_BARS
-    labels = [f"{_short(share.element)}, {share.cause}" for share in shares[:count]]
-    drops = [share.shortfall for share in shares[:count]]
-    colours = [_CAUSE_COLOURS[share.cause] for share in shares[:count]]
-    if rest := shares[count:]:
-        labels.append(f"{whole(len(rest))} smaller causes")
-        drops.append(math.fsum(share.shortfall for share in rest))
-        colours.append(_OTHERS)
-    return labels, drops, colours
+    singles = [share for share in shares if share.cause not in _WAYS_OF_WORKING]
+    count = len(singles) if len(singles) <= _MOST_BARS + 1 else _MOST_BARS
+    bars = [
+        (f"{_short(share.element)}, {share.cause}", share.shortfall, _CAUSE_COLOURS[share.cause])
+        for share in singles[:count]
+    ]
+    for cause, label in _WAYS_OF_WORKING.items():
+        if amounts := [share.shortfall for share in shares if share.cause == cause]:
+            bars.append((label, math.fsum(amounts), _CAUSE_COLOURS[cause]))
+    bars.sort(key=lambda bar: -round(bar[1], 9))
+    if rest := [share.shortfall for share in singles[count:]]:
+        bars.append((f"{whole(len(rest))} smaller causes", math.fsum(rest), _OTHERS))
+    return [bar[0] for bar in bars], [bar[1] for bar in bars], [bar[2] for bar in bars]
 
 
 def _short(name: str) -> str:

@@ -1,9 +1,14 @@
-"""Charts of a simulation: a sample week, and the spread of tonnage."""
+"""Charts of a simulation: a sample week, two hours of surges, and the spread of tonnage."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from netmodel.views.charts.common import BLUE, GREY, PALETTE, literal, new_figure, styled
-from netmodel.views.numbers import flow, whole
+import numpy as np
+
+from netmodel.support.arrays import Floats
+from netmodel.views.charts.common import BLUE, GREY, ORANGE, PALETTE, literal, new_figure, styled
+from netmodel.views.numbers import flow, rate, whole
+from netmodel.views.wording import headline, like_throughput
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -11,6 +16,7 @@ if TYPE_CHECKING:
 
     from netmodel.simulation import SimulationResult
 
+_WEEK = 168
 _MOST_BUNKERS = 12
 _DASHES = ("-", "--")
 
@@ -28,7 +34,7 @@ def plot_week(result: "SimulationResult", ax: "Axes | None" = None) -> "Axes":
     hours, flows = zip(*result.week.flow, strict=True)
     ax.fill_between(hours, flows, step="post", color=BLUE, alpha=0.18, linewidth=0)
     ax.step(hours, flows, where="post", color=BLUE, linewidth=1, label="this week")
-    label = f"long-run mean,\n{flow(result.throughput)} t/h"
+    label = f"long-run mean,\n{flow(headline(result).throughput)} t/h"
     ax.axhline(result.throughput, color=GREY, linestyle="--", linewidth=1, label=label)
     ax.set_ylim(bottom=0)
     return _with_legend(ax)
@@ -65,6 +71,63 @@ def plot_bunker_levels(result: "SimulationResult", ax: "Axes | None" = None) -> 
     return _with_legend(ax)
 
 
+def plot_surge(result: "SimulationResult", ax: "Axes | None" = None, hours: float = 2) -> "Axes":
+    """A stretch of full work in the sample week: what faces send, what leaves, and the stock.
+
+    >>> import networkx as nx, netmodel
+    >>> mine = nx.DiGraph([("face", "bin")])
+    >>> mine.nodes["face"].update(inflow=500, peak_inflow=1000, cycle_time="40 min")
+    >>> mine.nodes["bin"].update(storage=300, capacity=600)
+    >>> float(plot_surge(netmodel.simulate(mine, runs=20)).lines[0].get_ydata().max().round())
+    1000.0
+    """
+    if not 0 < hours <= _WEEK:
+        raise ValueError(f"hours must be above 0 and at most {_WEEK}")
+    times, sent, delivered, stock = _flows_and_stock(result)
+    start = _stretch_of_full_work(times, sent, hours)
+    # One step beyond each end, so that the curves fill the axes.
+    first, last = np.searchsorted(times, [start, start + hours], side="right")
+    shown = slice(first - 1, last + 1)
+    minutes = 60 * (times[shown] - start)
+    ax = styled(ax, height=3.4)
+    if result.bunkers:
+        ax.step(minutes, sent[shown], where="post", color=ORANGE, label="from the faces")
+    ax.fill_between(minutes, delivered[shown], step="post", color=BLUE, alpha=0.18, linewidth=0)
+    ax.step(minutes, delivered[shown], where="post", color=BLUE, linewidth=1.3, label="delivered")
+    top = 1.06 * max(sent[shown].max(), delivered[shown].max()) or 1
+    ax.set(xlabel="minutes", ylabel="t/h", xlim=(0, 60 * hours), ylim=(0, top))
+    if storage := sum(bunker.storage for bunker in result.bunkers.values()):
+        scale = top / 1.06 / storage
+        ax.plot(minutes, scale * stock[shown], "--", color="#333333", label="stock, right scale")
+        right = ax.secondary_yaxis(
+            "right", functions=(lambda y: np.divide(y, scale), lambda t: np.multiply(t, scale))
+        )
+        right.set_ylabel(f"t in bunkers, of {whole(storage)}")
+    ax.set_title(f"Surges in {rate(hours)} h of full work", loc="left", fontsize="medium")
+    return _with_legend(ax, left=1.12 if storage else 1)
+
+
+def _flows_and_stock(result: "SimulationResult") -> tuple[Floats, Floats, Floats, Floats]:
+    """The hours of every change, the t/h sent and delivered from then on, and the stock then."""
+    steps = np.array(result.week.flow)
+    levels = [np.array(curve) for curve in result.week.levels.values()]
+    times = np.unique(np.concatenate([curve[:, 0] for curve in (steps, *levels)]).round(9))
+    stock = sum((np.interp(times, *curve.T) for curve in levels), np.zeros(len(times)))
+    delivered = steps[np.searchsorted(steps[:, 0], times + 1e-9, side="right") - 1, 1]
+    filling = np.diff(stock) / np.diff(times)
+    sent = delivered + np.append(filling, filling[-1:])
+    return times, sent.clip(0), delivered, stock
+
+
+def _stretch_of_full_work(times: Floats, sent: Floats, hours: float) -> float:
+    """The start of a stretch in which more is sent than in three of four that send anything."""
+    edges = np.arange(0, _WEEK + 1e-9, hours)
+    so_far = np.append(0, np.cumsum(sent[:-1] * np.diff(times)))
+    tonnes = np.diff(np.interp(edges, times, so_far))
+    order = np.argsort(tonnes, kind="stable")[-max(int(np.sum(tonnes > 1e-6)), 1) :]
+    return float(edges[order[3 * len(order) // 4]])
+
+
 def plot_tonnage(result: "SimulationResult", ax: "Axes | None" = None) -> "Axes":
     """How the tonnes per shift, day, month and year spread about their mean.
 
@@ -79,12 +142,13 @@ def plot_tonnage(result: "SimulationResult", ax: "Axes | None" = None) -> "Axes"
         if period.p10 is None or period.p90 is None or not period.mean:
             continue
         steps = len(period.curve) - 1
+        poor, good = (whole(like_throughput(result, t)) for t in (period.p10, period.p90))
         ax.plot(
             [100 * tonnes / period.mean for tonnes in period.curve],
             [100 - 100 * step / steps for step in range(steps + 1)],
             color=colour,
             linewidth=1.6,
-            label=f"{name}\n{whole(period.p10)} to {whole(period.p90)} t",
+            label=f"{name}\n{poor} to {good} t",
         )
     ax.set(xlabel="tonnes, % of the mean", ylabel="periods that reach it, %", ylim=(0, 101))
     ax.set_yticks([0, 10, 50, 90, 100])
@@ -99,7 +163,9 @@ def plot_tonnage(result: "SimulationResult", ax: "Axes | None" = None) -> "Axes"
 
 def simulation_figure(result: "SimulationResult") -> "Figure":
     """All of a simulation's charts, one above another."""
-    charts = [plot_week, *[plot_bunker_levels] * bool(result.bunkers), plot_tonnage]
+    charts: list[Callable[[SimulationResult, Axes], Axes]] = [plot_week]
+    charts += [plot_bunker_levels] * bool(result.bunkers)
+    charts += [plot_surge] * ("face cycles" in result.features) + [plot_tonnage]
     figure = new_figure(9.5, 2.9 * len(charts))
     for row, chart in enumerate(charts):
         chart(result, figure.add_subplot(len(charts), 1, row + 1))
@@ -113,7 +179,7 @@ def _week_axes(ax: "Axes | None", title: str, quantity: str) -> "Axes":
     return ax
 
 
-def _with_legend(ax: "Axes", title: str | None = None) -> "Axes":
+def _with_legend(ax: "Axes", title: str | None = None, left: float = 1) -> "Axes":
     if ax.lines:
         # Given outright, since matplotlib would skip a name that begins with an underscore.
         ax.legend(
@@ -123,7 +189,7 @@ def _with_legend(ax: "Axes", title: str | None = None) -> "Axes":
             alignment="left",
             frameon=False,
             loc="upper left",
-            bbox_to_anchor=(1, 1),
+            bbox_to_anchor=(left, 1),
             fontsize="small",
             title_fontsize="small",
         )

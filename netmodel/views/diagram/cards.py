@@ -42,8 +42,8 @@ def card_marks(card: Card, fill: str) -> list[Shape | Text]:
     for line in _lines(card):
         marks.append(line._replace(y=y + 0.97 * line.size))
         y += line.size * _LEADING
-    if card.rank:
-        marks += badge(str(card.rank), (3 - width / 2, 3 - height / 2))
+    for n, rank in enumerate(card.ranks):
+        marks += badge(str(rank), (3 + 19 * n - width / 2, 3 - height / 2))
     tags = card.tags if len(card.tags) <= _MOST_TAGS else (*card.tags[: _MOST_TAGS - 1], "…")
     x = width / 2 + 4
     for text in reversed(tags):

@@ -12,9 +12,10 @@ from netmodel.network.model import Kind
 from netmodel.results import Figure, Result, Step
 from netmodel.views.diagram.cause_keys import CauseKeys
 from netmodel.views.diagram.collapse import Cluster, clusters
-from netmodel.views.numbers import flow, percent, rate, whole
+from netmodel.views.numbers import Estimate, flow, percent, rate, ratio, whole
+from netmodel.views.ranking import close_calls, loss_of, ranked
 from netmodel.views.text.terminal import printable
-from netmodel.views.wording import certainty_of
+from netmodel.views.wording import blocked_faces, certainty_of, headline
 
 Look = Kind | Literal["link"]
 
@@ -32,8 +33,8 @@ class Card(NamedTuple):
     members: tuple[str, ...] = ()
     figures: tuple[str, ...] = ()
     loss: float = 0.0
-    # Its place among the largest losses, from 1.
-    rank: int | None = None
+    # The places of its changes among those that would gain most, from 1.
+    ranks: tuple[int, ...] = ()
     is_bottleneck: bool = False
     is_built: bool = True
     # The place in `Result.elements` of its element, or of the member that loses most.
@@ -76,6 +77,12 @@ def content_of(result: Result, collapsed: bool) -> Content:
     cards = [writer.card(part) for part in parts]
     causes = [writer.cause(name) for name in writer.causes.letters]
     notes = _notes(result, layout, parts)
+    notes += [
+        f"{n}. {change.action_on} {_short(change.element, _LINE_LETTERS)}: "
+        f"+{_with_margin(change.gain)} t/h"
+        for n, change in enumerate(writer.best, 1)
+    ]
+    notes += filter(None, [close_calls(writer.best)])
     if writer.roster:
         notes += textwrap.wrap(f"Roster, unless a card has another: {writer.roster}", _NOTE_LETTERS)
     if any(writer.causes.written.values()):
@@ -86,14 +93,15 @@ def content_of(result: Result, collapsed: bool) -> Content:
 def _title(result: Result, collapsed: bool) -> str:
     name = PurePath(result.file).stem
     subject = ", ".join(filter(None, (name, "collapsed" if collapsed else "")))
-    k_n = f"K_n {'=' if result.certainty == 'exact' else '≈'} {result.k_n:.4f}"
+    k_n = f"K_n {'=' if result.certainty == 'exact' else '≈'} {ratio(headline(result).k_n)}"
     return f"{subject}: {k_n}" if subject else k_n
 
 
 def _subtitle(result: Result) -> str:
+    figures = headline(result)
     return (
-        f"{flow(result.throughput)} of {flow(result.inflow)} t/h delivered, "
-        f"{whole(result.annual_tonnes)} t a year; {certainty_of(result)}"
+        f"{flow(figures.throughput)} of {flow(result.inflow)} t/h delivered, "
+        f"{whole(figures.annual_tonnes)} t a year; {certainty_of(result)}"
     )
 
 
@@ -105,8 +113,10 @@ def _notes(result: Result, layout: Layout, parts: list[Cluster]) -> list[str]:
         notes.append(
             "Flow goes by priority, then by the direct route; equal routes share by capacity"
         )
+    if "rosters" in result.features:
+        notes.append("Flows and times are means over all hours, rostered or not")
     if result.certainty_of("loss") != "exact" or result.certainty_of("carried") != "exact":
-        notes.append("≈ marks an estimate")
+        notes.append("≈ marks an estimate, and ± its 95% interval or its bounds")
     return notes
 
 
@@ -114,10 +124,10 @@ class _CardWriter:
     def __init__(self, result: Result) -> None:
         self.result, self.whole = result, result.layout
         self.places = {name: i for i, name in enumerate(self.whole)}
-        self.losses = {name: element.loss for name, element in result.elements.items()}
-        worst = sorted(self.losses, key=lambda name: -self.losses[name])[:_RANKED]
-        self.ranks = {name: rank for rank, name in enumerate(worst, 1) if self.losses[name] > 0}
-        self.causes = CauseKeys(self.whole, self.ranks)
+        self.losses = {name: loss_of(element) for name, element in result.elements.items()}
+        self.blocked = blocked_faces(result)
+        self.best = ranked(result.ranking, _RANKED)
+        self.causes = CauseKeys(self.whole, {change.element for change in self.best})
         # Only what carries flow.
         self.layout = self.whole.copy() if self.causes.names else self.whole
         self.layout.remove_nodes_from(self.causes.names)
@@ -133,10 +143,12 @@ class _CardWriter:
         written.sort(key=lambda cause: -self.losses[cause])
         tags = {tag for name in part.members for tag in self.causes.tags[name]}
         return card._replace(
-            figures=card.figures + self._cause_lines(written if card.is_built else [], part),
+            figures=card.figures
+            + self._sizing_lines(part)
+            + self._cause_lines(written if card.is_built else [], part),
             loss=max(self.losses[name] for name in (worst, *written)),
             tags=tuple(sorted(tags, key=lambda tag: (len(tag), tag))),
-            rank=self.ranks.get(worst),
+            ranks=self._ranks(part.members),
             is_bottleneck=any(name in self.result.bottleneck for name in part.members),
             element=self.places[worst],
         )
@@ -150,10 +162,37 @@ class _CardWriter:
             f"slows {targets} to {_share(share)}" if share else f"stops {targets}",
             *([_rates(element.lambda_, element.mu, element.gamma)] if element.gamma else []),
             *(_given({"roster": self.roster} | given, self.roster)),
-            f"up {percent(element.availability)}   loss {self._marked('loss', element.loss)} t/h",
+            f"up {percent(element.availability)}   loss {self._loss(name)} t/h",
         )
-        card = Card(name, "cause", (), figures, element.loss, self.ranks.get(name))
+        card = Card(name, "cause", (), figures, element.loss, self._ranks((name,)))
         return card._replace(element=self.places[name], tags=(self.causes.letters[name],))
+
+    def _ranks(self, names: tuple[str, ...]) -> tuple[int, ...]:
+        return tuple(n for n, change in enumerate(self.best, 1) if change.element in names)
+
+    def _sizing_lines(self, part: Cluster) -> tuple[str, ...]:
+        return tuple(
+            f"{change.action}: +{_with_margin(change.gain)} t/h"
+            for change in self.best
+            if change.element in part.members and change.change != "failures"
+        )
+
+    def _loss(self, name: str) -> str:
+        return _with_margin(self.losses[name])
+
+    def _load_lines(self, name: str) -> list[str]:
+        """Only where faces surge. Otherwise the mean and the bottleneck tell the story."""
+        if "face cycles" not in self.result.features:
+            return []
+        load, given = self.result.loads[name], self.layout.nodes[name]
+        shares = {"held back": load.held_back, "blocked": self.blocked.get(name, 0.0)}
+        times = ", ".join(f"{state} {percent(share)}" for state, share in shares.items() if share)
+        lines = [times] * bool(times)
+        if self.layout.pred[name] and load.peak and (load.full or given["kind"] != "junction"):
+            lines.append(
+                f"peak {_amount(load.peak)} t/h" + f", full {percent(load.full)}" * bool(load.full)
+            )
+        return lines
 
     def _cause_lines(self, causes: list[str], part: Cluster) -> tuple[str, ...]:
         """The costliest by name, and the rest as a count."""
@@ -165,10 +204,10 @@ class _CardWriter:
             name = cause if part.step else cause.removeprefix(f"{part.members[0]} ")
             share = self.whole.nodes[cause].get("derated_to")
             effect = f", to {_share(share)}" if share else ""
-            loss = self._marked("loss", self.losses[cause])
+            loss = self._loss(cause)
             lines.append(f"{_short(name, _CAUSE_LETTERS)}{effect}: loss {loss}")
         if rest := causes[len(named) :]:
-            loss = self._marked("loss", self.losses[rest[0]])
+            loss = self._loss(rest[0])
             lines.append(f"{len(rest)}{' more' * bool(named)} causes: top loss {loss}")
         return tuple(f"{_CAUSE_MARK} {line}" for line in lines)
 
@@ -185,12 +224,13 @@ class _CardWriter:
             figures += [f"inflow {_amount(inflow)} t/h"] * bool(inflow)
             verb = "delivers" if element.kind == "outlet" else "carries"
             figures.append(self._flow(verb, carried, capacity))
+        figures += self._load_lines(name)
         if element.gamma:
             figures[:0] = [_rates(element.lambda_, element.mu, element.gamma)]
         elif element.kind == "conveyor" and not self.whole.pred[name].keys() - self.layout:
             figures[:0] = ["never fails"]
         if element.gamma or element.loss:
-            loss = self._marked("loss", element.loss)
+            loss = self._loss(name)
             figures.append(f"up {percent(element.availability)}   loss {loss} t/h")
         return Card(name, element.kind, figures=tuple(figures))
 
@@ -206,7 +246,7 @@ class _CardWriter:
         figures += [line for member in members for line in _cycle(member)]
         figures.append(self._flow("carries", self._through(part)))
         if step.gamma is not None:
-            loss = self._marked("loss", self.losses[worst])
+            loss = self._loss(worst)
             figures.insert(0, _rates(step.lambda_, step.mu, step.gamma))
             figures.append(f"up {percent(1 / (1 + step.gamma))}   top loss {loss} t/h")
         rule = "side by side" if step.rule == "parallel" else "in series"
@@ -229,6 +269,12 @@ class _CardWriter:
 
     def _marked(self, figure: Figure, value: float) -> str:
         return ("" if self.result.certainty_of(figure) == "exact" else "≈") + flow(value)
+
+
+def _with_margin(estimate: Estimate) -> str:
+    low, high = estimate.bounds
+    margin = max(high - estimate, estimate - low)
+    return flow(estimate) + f" ± {flow(Estimate(margin, estimate.bounds))}" * (low < high)
 
 
 def _given(data: Mapping[str, Any], usual_roster: str | None) -> list[str]:

@@ -65,8 +65,8 @@ def _shapes(content: Content) -> Iterator[_Entry]:
         yield _Entry([sample], 30, "its capacity limits the mine")
     if content.causes:
         yield _Entry(tag("A", (0, 0)), 14, "stopped or slowed by cause A")
-    if any(card.rank for card in content.all_cards):
-        yield _Entry(badge("1", (0, 0)), 17, "largest losses")
+    if any(card.ranks for card in content.all_cards):
+        yield _Entry(badge("1", (0, 0)), 17, "would gain most")
 
 
 def _scales(content: Content) -> Iterator[_Entry]:

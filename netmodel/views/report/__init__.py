@@ -1,7 +1,7 @@
 """The report for a design review, as an HTML page or an XLSX workbook.
 
-Start at `document`, the blocks that sections are made of. `answer`, `findings`, `equipment`,
-`studies` and `closing` write the sections, and `page` and `workbook` lay them out.
+Start at `document`, the blocks that sections are made of. `answer`, `findings`, `loading`,
+`equipment`, `studies` and `closing` write the sections, and `page` and `workbook` lay them out.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from netmodel.formats.source import naming
 from netmodel.network.input.source_location import Layout
 from netmodel.results import Result
 from netmodel.support.atomic_write import FilePath, write_atomically
-from netmodel.views.report import closing, equipment, findings
+from netmodel.views.report import closing, equipment, findings, loading
 from netmodel.views.report.answer import answer_section
 from netmodel.views.report.document import Note, Section
 from netmodel.views.report.inputs import as_analysed
@@ -39,6 +39,7 @@ def write_report(
     sections = [
         findings.shortfall_section(result),
         findings.elements_section(result),
+        loading.loading_section(result),
         findings.duration_section(result),
         findings.steps_section(result),
         *filter(None, (equipment.idler_section(result), equipment.simulation_section(result))),

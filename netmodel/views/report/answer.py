@@ -1,10 +1,10 @@
 """The opening of a report: the answer in plain words, and what to change first."""
 
 import math
-from typing import NamedTuple
 
-from netmodel.results import Certainty, Result
-from netmodel.views.numbers import flow, percent, whole
+from netmodel.results import Result
+from netmodel.views.numbers import flow, percent, span, whole
+from netmodel.views.ranking import Ranked, close_calls, interval_name, ranked
 from netmodel.views.report.document import (
     FLOW,
     PERCENT,
@@ -17,48 +17,38 @@ from netmodel.views.report.document import (
     Section,
     TableBlock,
 )
-from netmodel.views.wording import certainty_of, mark, some
+from netmodel.views.wording import (
+    certainty_of,
+    headline,
+    limiting_outlets,
+    mark,
+    shared_limits,
+    some,
+)
 
 _CHANGES = 3
-# Smaller gains, as a share of the inflow, are rounding.
-_LEAST_GAIN = 1e-12
 
 
-class Change(NamedTuple):
-    action: str
-    element: str
-    gain: float
-    certainty: Certainty
-
-
-def best_changes(result: Result) -> list[Change]:
-    """The single changes that gain most: ending an element's failures, or lifting its capacity."""
-    review, loss_certainty = result.review, result.certainty_of("loss")
-    changes = [
-        Change("End the failures of", name, element.loss, loss_certainty)
-        for name, element in result.elements.items()
-    ]
-    changes += [
-        Change("Lift the capacity limit of", name, gain, review.certainty)
-        for name, gain in review.capacity_gains.items()
-    ]
-    changes.sort(key=lambda change: (-round(change.gain, 9), change.element))
-    return [change for change in changes[:_CHANGES] if change.gain > _LEAST_GAIN * result.inflow]
+def best_changes(result: Result) -> list[Ranked]:
+    return ranked(result.ranking, _CHANGES)
 
 
 def verdict(result: Result) -> str:
     about = "" if result.certainty == "exact" else "about "
+    figures = headline(result)
     text = (
         f"Of the {flow(result.inflow)} t/h that the faces can send, the network delivers "
-        f"{about}{flow(result.throughput)} t/h on average, or {percent(result.k_n)}. That is "
-        f"{about}{whole(result.annual_tonnes)} t in a year of {whole(result.operating_hours)} h."
+        f"{about}{flow(figures.throughput)} t/h on average, or {percent(result.k_n)}. That is "
+        f"{about}{whole(figures.annual_tonnes)} t in a year of {whole(result.operating_hours)} h."
     )
+    if result.per_rostered_hour != result.throughput:
+        text += f" In a rostered hour it delivers {about}{flow(figures.per_rostered_hour)} t."
     if result.bottleneck:
         text += (
             f" Even with everything working, the capacity of {some(result.bottleneck, 4)} "
             f"holds it to {flow(result.all_working)} t/h."
         )
-    return text
+    return text + "".join(f" The outlet {sentence}." for sentence in limiting_outlets(result))
 
 
 def trust(result: Result) -> str:
@@ -68,11 +58,18 @@ def trust(result: Result) -> str:
     )
 
 
+def trust_in(change: Ranked) -> str:
+    interval = interval_name([change.certainty]).lower()
+    return f"{interval} {span(change.gain)} t/h" if interval else "exact"
+
+
 def about_changes(result: Result) -> str:
     if not best_changes(result):
         text = "No single element would gain anything if it never failed or had no capacity limit."
     else:
         text = "Each gain is the most that this change could bring alone, so they cannot be added."
+        text = f"{text} {close_calls(best_changes(result))}".rstrip()
+    text = " ".join([text, *shared_limits(result)])
     planned = [share for share in result.review.shares if share.cause == "planned stops"]
     if (cost := math.fsum(share.shortfall for share in planned)) > 0:
         names = some([share.element for share in planned], 3)
@@ -82,10 +79,12 @@ def about_changes(result: Result) -> str:
 
 def answer_section(result: Result) -> Section:
     """For the workbook. The page sets the same figures out in its own way."""
-    note = mark(result.certainty_of("distribution"))
+    note = mark(result.certainty_of("chances"))
     facts = [
         Fact("K_n", result.k_n, RATIO),
         Fact("Throughput", result.throughput, FLOW, "t/h"),
+        *[Fact("Per rostered hour", result.per_rostered_hour, FLOW, "t/h")]
+        * (result.per_rostered_hour != result.throughput),
         Fact("Total inflow", result.inflow, FLOW, "t/h"),
         Fact("Tonnes a year", result.annual_tonnes, WHOLE, "t"),
         Fact("Certainty", result.certainty),
@@ -100,8 +99,8 @@ def answer_section(result: Result) -> Section:
         "",
         [("Change", TEXT), ("Gain, t/h", FLOW), ("Gain, t a year", WHOLE), ("Certainty", TEXT)],
         [
-            (f"{action} {element}", gain, gain * result.operating_hours, certainty)
-            for action, element, gain, certainty in best_changes(result)
+            (f"{c.action_on} {c.element}", c.gain, c.gain * result.operating_hours, trust_in(c))
+            for c in best_changes(result)
         ],
     )
     words = [Note(verdict(result)), Note(trust(result))]

@@ -19,9 +19,23 @@ from netmodel.views.report.document import (
     Style,
     TableBlock,
 )
-from netmodel.views.wording import FAILURES
+from netmodel.views.wording import FAILURES, some
 
 _AS_GIVEN = Style("{:.10g}".format, "General")
+# What is assumed with each feature of the layout, and without it.
+_BY_FEATURE = {
+    "start-up times": (
+        "After a stop, belts start in turn against the flow. Those with no startup_time start at "
+        "once.",
+        "Belts restart at once after a stop: no startup_time was given.",
+    ),
+    "rosters": (
+        "Hour 0 is Monday 00:00. Flows are means over all hours, and the inflow counts each face "
+        "only for its rostered hours.",
+        "",
+    ),
+    "campaigns": ("A belt that two cargoes share carries one at a time, by the timetable.", ""),
+}
 
 
 def assumptions_section(result: Result) -> Section:
@@ -32,12 +46,33 @@ def assumptions_section(result: Result) -> Section:
         if crews is None
         else f"Repair crews shared by the whole mine: {crews}.",
         "At each moment the network carries the most that its working elements and their "
-        "capacities allow. Rerouting and restarting take no time, nor does travel along a belt.",
-        "Where routes or faces would deliver alike, flow goes by priority and then by name.",
+        "capacities allow. Rerouting takes no time, nor does travel along a belt, and no splitter "
+        "keeps a fixed ratio.",
+        *_about_faces(result),
+        *(
+            present if feature in result.features else absent
+            for feature, (present, absent) in _BY_FEATURE.items()
+            if absent or feature in result.features
+        ),
+        "Where the choice is open, flow goes by priority and then by the direct route. Faces "
+        "behind a full belt are cut back by the same fraction.",
         f"Figures are long-run means. A year has {whole(result.operating_hours)} operating hours.",
     ]
     warnings = Points("Warnings", result.warnings or ["None about the layout."])
     return Section("assumptions", "Assumptions and warnings", [Points("", points), warnings])
+
+
+def _about_faces(result: Result) -> list[str]:
+    faces = {name: data for name, data in result.layout.nodes(data=True) if data.get("inflow")}
+    steady = [name for name, data in faces.items() if not {"cycle_steps", "cycle_time"} & {*data}]
+    caution = (
+        "A real face cuts well above its mean and then pauses, so a belt or bunker that is enough "
+        "here may be too small. Give peak_inflow and cycle_time, or cycle_steps."
+    )
+    if len(steady) == len(faces):
+        return [f"Every face sends a steady flow. {caution}"]
+    cycles = "A face that is held back takes longer over its tonnes, and keeps its pauses."
+    return [cycles, *[f"These faces send a steady flow: {some(steady)}. {caution}"] * bool(steady)]
 
 
 def repeat_section(result: Result, layout_file: str, inputs: Block) -> Section:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from netmodel.results import IdlerStops, Result
 from netmodel.views.charts.common import literal, styled
 from netmodel.views.charts.idlers import plot_idlers
-from netmodel.views.charts.simulation import plot_bunker_levels, plot_tonnage, plot_week
+from netmodel.views.charts.simulation import plot_bunker_levels, plot_surge, plot_tonnage, plot_week
 from netmodel.views.numbers import percent, whole
 from netmodel.views.report.document import (
     FLOW,
@@ -21,6 +21,7 @@ from netmodel.views.report.document import (
     TableBlock,
     Value,
 )
+from netmodel.views.wording import like_throughput, time_shares
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,10 +29,7 @@ if TYPE_CHECKING:
     from netmodel.simulation import SimulationResult
 
 _MOST_IDLER_CHARTS = 3
-_TIMES = {
-    "running": "Running", "failed": "Failed", "waiting": "No crew",
-    "planned": "Planned stop", "blocked": "Blocked", "starved": "Starved",
-}  # fmt: skip
+_HEADINGS = {"planned": "Planned stop"}
 
 
 def idler_section(result: Result) -> Section | None:
@@ -87,6 +85,8 @@ def simulation_section(result: Result) -> Section | None:
     ]
     if simulation.bunkers:
         blocks.append(Chart("Bunker levels in that week", partial(plot_bunker_levels, simulation)))
+    if "face cycles" in simulation.features:
+        blocks.append(Chart("Two hours of surges", partial(plot_surge, simulation)))
     spread = Chart("The spread of tonnage", partial(plot_tonnage, simulation))
     blocks += [_tonnage(simulation), spread, _faces(simulation), _times(simulation)]
     return Section(
@@ -104,20 +104,33 @@ def _bunkers(simulation: "SimulationResult") -> TableBlock:
 def _tonnage(simulation: "SimulationResult") -> TableBlock:
     amounts = ("Poor (10%), t", "Median, t", "Good (90%), t", "Mean, t")
     columns = [("Period", TEXT), ("Length, h", RATE), *((heading, WHOLE) for heading in amounts)]
-    rows = [(n, t.hours, t.p10, t.p50, t.p90, t.mean) for n, t in simulation.tonnes.items()]
+    rows: list[list[Value]] = [
+        [
+            name,
+            t.hours,
+            *(x and like_throughput(simulation, x) for x in (t.p10, t.p50, t.p90, t.mean)),
+        ]
+        for name, t in simulation.tonnes.items()
+    ]
     return TableBlock("Tonnes delivered in a period", "tonnage", columns, rows)
 
 
 def _faces(simulation: "SimulationResult") -> TableBlock:
     columns = [("Face", TEXT), ("Inflow, t/h", FLOW), ("Taken, t/h", FLOW), ("t a year", WHOLE)]
-    rows = [(n, f.inflow, f.taken, f.annual_tonnes) for n, f in simulation.faces.items()]
+    rows = [
+        (n, f.inflow, f.taken, like_throughput(simulation, f.annual_tonnes))
+        for n, f in simulation.faces.items()
+    ]
     return TableBlock("Tonnes from each face", "faces", columns, rows)
 
 
 def _times(simulation: "SimulationResult") -> TableBlock:
-    columns = [("Element", TEXT), *((heading, PERCENT) for heading in _TIMES.values())]
-    rows = [
-        (name, *(getattr(times, state) for state in _TIMES))
-        for name, times in simulation.elements.items()
+    times = {name: time_shares(simulation, name) for name in simulation.elements}
+    states = [
+        state
+        for state in next(iter(times.values()))
+        if state not in ("off roster", "starting") or any(row[state] for row in times.values())
     ]
+    columns = [("Element", TEXT), *((_HEADINGS.get(s, s.capitalize()), PERCENT) for s in states)]
+    rows: list[list[Value]] = [[name, *map(shares.get, states)] for name, shares in times.items()]
     return TableBlock("How each element spends its time", "time", columns, rows)

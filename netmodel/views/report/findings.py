@@ -8,6 +8,7 @@ from itertools import accumulate
 from netmodel.results import Result, Step
 from netmodel.views.charts.analysis import plot_duration, plot_losses, plot_waterfall
 from netmodel.views.numbers import flow
+from netmodel.views.ranking import interval_name, loss_of, ranked
 from netmodel.views.report.document import (
     FLOW,
     PERCENT,
@@ -19,9 +20,11 @@ from netmodel.views.report.document import (
     Note,
     Points,
     Section,
+    Style,
     TableBlock,
+    Value,
 )
-from netmodel.views.wording import mark, some
+from netmodel.views.wording import critical_elements, critical_pairs, mark, part_of_shortfall, some
 
 _MOST_NAMES = 30
 # A sum over thousands of parts would not fit a cell, and nobody checks it by hand.
@@ -36,8 +39,9 @@ def shortfall_section(result: Result) -> Section:
         "shortfall",
         [("Element", TEXT), ("Cause", TEXT), (f"Shortfall, t/h{note}", FLOW), ("Share", PERCENT)],
         [
-            (s.element, s.cause, s.shortfall, s.shortfall / shortfall if shortfall else None)
+            (s.element, s.cause, amount, amount / shortfall if shortfall else None)
             for s in review.shares
+            for amount in [part_of_shortfall(result, s.shortfall)]
         ],
         "folded",
     )
@@ -45,7 +49,11 @@ def shortfall_section(result: Result) -> Section:
         "What lifting each capacity limit alone would gain",
         "capacities",
         [("Element", TEXT), (f"Gain, t/h{note}", FLOW), ("Gain, t a year", WHOLE)],
-        [(name, gain, gain * hours) for name, gain in review.capacity_gains.items() if gain],
+        [
+            (c.element, c.gain, c.gain.times(hours))
+            for c in ranked(result.ranking)
+            if c.change == "capacity"
+        ],
     )
     meaning = (
         f"The shortfall of {flow(shortfall)} t/h is split among its causes so that the parts add "
@@ -58,8 +66,25 @@ def shortfall_section(result: Result) -> Section:
         shares,
         Chart("The elements with the largest losses", partial(plot_losses, result)),
         gains,
+        _ranking(result),
     ]
     return Section("shortfall", "Where the tonnes go", blocks)
+
+
+def _ranking(result: Result) -> TableBlock:
+    changes, hours = ranked(result.ranking), result.operating_hours
+    interval = interval_name([change.certainty for change in changes])
+    columns = [("Element", TEXT), ("Change", TEXT), ("Place", TEXT), ("Gain, t/h", FLOW)]
+    columns += [*_ends(interval), ("Gain, t a year", WHOLE)]
+    rows: list[tuple[Value, ...]] = [
+        (c.element, c.action, c.place, c.gain, *c.gain.bounds * bool(interval), c.gain.times(hours))
+        for c in changes
+    ]
+    return TableBlock("Every change, by its gain", "ranking", columns, rows, "folded")
+
+
+def _ends(interval: str) -> list[tuple[str, Style]]:
+    return [(f"{interval}, {end}", FLOW) for end in ("low", "high") if interval]
 
 
 def element_order(result: Result) -> list[int]:
@@ -69,10 +94,12 @@ def element_order(result: Result) -> list[int]:
 
 
 def elements_section(result: Result) -> Section:
+    interval = interval_name([result.certainty_of("loss")])
     columns = [
         ("Element", TEXT),
         ("Kind", TEXT),
         ("Loss, t/h" + mark(result.certainty_of("loss")), FLOW),
+        *_ends(interval),
         ("Loss, t a year", WHOLE),
         ("Carried, t/h" + mark(result.certainty_of("carried")), FLOW),
         ("Inflow, t/h", FLOW),
@@ -87,13 +114,16 @@ def elements_section(result: Result) -> Section:
     for name, data in map(given.__getitem__, element_order(result)):
         element = result.elements[name]
         flows = (result.carried[name], data.get("inflow") or None, data.get("capacity", math.inf))
-        losses = (element.loss, element.loss * result.operating_hours)
+        loss = loss_of(element)
+        losses = (loss, *loss.bounds * bool(interval), loss.times(result.operating_hours))
         rates = (element.lambda_, element.mu, element.gamma, element.availability)
         rows.append((name, element.kind, *losses, *flows, *rates))
     meaning = (
         "Loss is the throughput gained if the element never failed. Carried is the mean flow "
         "that really passes. λ is the failure rate, μ the repair rate and γ their ratio."
     )
+    if interval:
+        meaning += " Losses whose intervals overlap cannot be told apart."
     return Section(
         "elements", "Elements", [Note(meaning), TableBlock("", "elements", columns, rows)]
     )
@@ -121,14 +151,10 @@ def duration_section(result: Result) -> Section:
 
 
 def _stops(result: Result) -> Points:
-    singles, pairs = result.review.critical_elements, result.review.critical_pairs
-    points = [
-        f"Any one of these: {some(singles, _MOST_NAMES)}" if singles else "No single failure."
-    ]
-    for groups in pairs[:_MOST_NAMES]:
-        one, other = (g[0] if len(g) == 1 else f"any of ({some(g, _MOST_NAMES)})" for g in groups)
-        points.append(f"Two at once: {one} with {other}")
-    if len(pairs) > _MOST_NAMES:
+    review = result.review
+    points = critical_elements(review, _MOST_NAMES)
+    points += [f"Two at once: {pair}" for pair in critical_pairs(review, _MOST_NAMES)]
+    if len(review.critical_pairs) > _MOST_NAMES:
         points.append("More pairs, which netmodel analyze --review --all lists.")
     return Points("Failures that cut every route", points)
 

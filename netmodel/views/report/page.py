@@ -22,6 +22,7 @@ from netmodel.views.diagram.limits import TooLarge
 from netmodel.views.report import answer
 from netmodel.views.report.document import TEXT, Chart, Section
 from netmodel.views.report.findings import element_order
+from netmodel.views.wording import headline
 
 LAYOUT_FILE = "layout.dot"
 MOST_ROWS = 2000
@@ -46,6 +47,7 @@ def page(result: Result, layout: Layout, sections: Sequence[Section], title: str
     environment.filters.update(
         flow=numbers.flow,
         whole=numbers.whole,
+        ratio=numbers.ratio,
         percent=numbers.percent,
         kind=lambda block: type(block).__name__,
         image=_image,
@@ -55,6 +57,7 @@ def page(result: Result, layout: Layout, sections: Sequence[Section], title: str
     html = environment.get_template("page.html").render(
         title=title,
         result=result,
+        figures=headline(result),
         answer=answer,
         picture=_picture(result),
         sections=sections,

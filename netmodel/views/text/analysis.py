@@ -1,16 +1,30 @@
 """An analysis as terminal text."""
 
 import textwrap
-from collections.abc import Sequence
 
 from netmodel.results import Result, Step
 from netmodel.views import numbers
+from netmodel.views.ranking import interval_name, ranked
 from netmodel.views.text import terminal
-from netmodel.views.wording import assumption, certainty_of, mark, some
+from netmodel.views.text.operation import cargo_table, loads_table, outlets_table
+from netmodel.views.wording import (
+    assumption,
+    certainty_of,
+    critical_elements,
+    critical_pairs,
+    headline,
+    limiting_outlets,
+    mark,
+    part_of_shortfall,
+    shared_limits,
+    some,
+)
 
 _WIDTH = 100
 _RULES = {
     "idlers": "idlers of",
+    "modes": "failure modes:",
+    "cause": "stops or slows",
     "cycle": "cycle of",
     "start-ups": "start-ups of",
     "line": "line of",
@@ -23,12 +37,19 @@ _RULES = {
 def summary(result: Result, demand: float | None, most: int | None) -> str:
     """The answer on one screen. Tables stop after `most` rows."""
     return terminal.sections(
-        terminal.facts(_headlines(result, demand)), _routes(result, most), _losses(result, most)
+        terminal.facts(_headlines(result, demand)),
+        outlets_table(result, mark(result.certainty_of("outlets")), most),
+        cargo_table(result),
+        _routes(result, most),
+        loads_table(result, most) if _has_cycles(result) else "",
+        _ranking(result, most),
     )
 
 
 def _headlines(result: Result, demand: float | None) -> list[tuple[str, str]]:
     all_working = f"{numbers.flow(result.all_working)} t/h"
+    if result.simulation and _has_cycles(result):
+        all_working += " if the faces were steady"
     if result.bottleneck:
         all_working += f"; bottleneck: {some(result.bottleneck, 4)}"
     time = (
@@ -39,51 +60,59 @@ def _headlines(result: Result, demand: float | None) -> list[tuple[str, str]]:
         time += (
             f", {numbers.percent(result.chance_of(demand))} at {numbers.flow(demand)} t/h or more"
         )
+    figures = headline(result)
+    throughput = f"{numbers.flow(figures.throughput)} of {numbers.flow(result.inflow)} t/h"
+    if result.per_rostered_hour != result.throughput:
+        throughput += f"; {numbers.flow(figures.per_rostered_hour)} t per rostered hour"
+    year = f"{numbers.whole(figures.annual_tonnes)} t in {numbers.whole(result.operating_hours)} h"
     return [
-        ("K_n", f"{result.k_n:.4f} ({certainty_of(result)})"),
-        ("Throughput", f"{numbers.flow(result.throughput)} of {numbers.flow(result.inflow)} t/h"),
-        (
-            "A year",
-            f"{numbers.whole(result.annual_tonnes)} t in {numbers.whole(result.operating_hours)} h",
-        ),
+        ("K_n", f"{numbers.ratio(figures.k_n)} ({certainty_of(result)})"),
+        *(("Outlet", sentence) for sentence in limiting_outlets(result)),
+        ("Throughput", throughput),
+        ("A year", year),
         ("All working", all_working),
-        ("Time", time + mark(result.certainty_of("distribution"))),
+        ("Time", time + mark(result.certainty_of("chances"))),
         ("Failures", assumption(result.failures)),
         ("Method", result.method),
     ]
 
 
-def _table(
-    headers: Sequence[str], rows: list[tuple[str, ...]], most: int | None, align: str = ""
-) -> str:
-    if not rows:
-        return ""
-    if most is None or len(rows) <= most + 1:
-        return terminal.table(headers, rows, align)
-    rest = f"and {numbers.whole(len(rows) - most)} more; --all lists them"
-    return f"{terminal.table(headers, rows[:most], align)}\n{rest}"
+def _has_cycles(result: Result) -> bool:
+    return "face cycles" in result.features
 
 
 def _routes(result: Result, most: int | None) -> str:
     worst_first = sorted(result.routes.items(), key=lambda route: (route[1], route[0]))
     rows: list[tuple[str, ...]] = [(name, numbers.percent(chance)) for name, chance in worst_first]
-    return _table(("Face", "Working route" + mark(result.certainty_of("routes"))), rows, most)
+    return terminal.listing(
+        ("Face", "Working route" + mark(result.certainty_of("routes"))), rows, most
+    )
 
 
-def _losses(result: Result, most: int | None) -> str:
-    ranked = sorted(result.elements.items(), key=lambda item: (-round(item[1].loss, 9), item[0]))
-    rows: list[tuple[str, ...]] = [
-        (
-            name,
-            numbers.flow(element.loss),
-            numbers.whole(element.loss * result.operating_hours),
-            *(numbers.rate(rate, 3) for rate in (element.lambda_, element.mu, element.gamma)),
+def _ranking(result: Result, most: int | None) -> str:
+    changes = ranked(result.ranking)
+    interval = interval_name([change.certainty for change in changes])
+    rows = []
+    for change in changes:
+        element = result.elements[change.element]
+        rates = (element.lambda_, element.mu, element.gamma)
+        rows.append(
+            (
+                change.place,
+                change.element,
+                change.action,
+                numbers.flow(change.gain),
+                *["exact" if change.certainty == "exact" else numbers.span(change.gain)]
+                * bool(interval),
+                numbers.whole(change.gain.times(result.operating_hours)),
+                *(numbers.rate(r, 3) if change.change == "failures" else "" for r in rates),
+            )
         )
-        for name, element in ranked
-        if element.gamma or element.loss
-    ]
-    gain = "Gain, t/h" + mark(result.certainty_of("loss"))
-    return _table(("If it never failed", gain, "t a year", "λ, /h", "μ, /h", "γ"), rows, most)
+    headers = ["", "Would gain most", "Change", "Gain, t/h", *[interval] * bool(interval)]
+    table = terminal.listing([*headers, "t a year", "λ, /h", "μ, /h", "γ"], rows, most, "<<<")
+    if any(change.places[0] != change.places[1] for change in changes[:most]):
+        table += "\nA range of places means that those gains cannot be told apart."
+    return "\n".join(filter(None, [table, *map(_wrapped, shared_limits(result))]))
 
 
 def review(result: Result, most: int | None) -> str:
@@ -91,39 +120,43 @@ def review(result: Result, most: int | None) -> str:
     figures = result.review
     note = mark(figures.certainty)
     gains: list[tuple[str, ...]] = [
-        (name, numbers.flow(gain), numbers.whole(gain * result.operating_hours))
-        for name, gain in figures.capacity_gains.items()
-        if gain
+        (c.element, numbers.flow(c.gain), numbers.whole(c.gain.times(result.operating_hours)))
+        for c in ranked(result.ranking)
+        if c.change == "capacity"
     ]
     shortfall = result.inflow - result.throughput
     shares: list[tuple[str, ...]] = [
-        (s.element, s.cause, numbers.flow(s.shortfall), numbers.percent(s.shortfall / shortfall))
+        (
+            s.element,
+            s.cause,
+            numbers.flow(part_of_shortfall(result, s.shortfall)),
+            numbers.percent(s.shortfall / shortfall),
+        )
         for s in figures.shares
         if shortfall
     ]
     heading = f"Shortfall of {numbers.flow(shortfall)} t/h"
     return terminal.sections(
-        _table(("If its capacity were lifted", f"Gain, t/h{note}", "t a year"), gains, most)
+        terminal.listing(
+            ("If its capacity were lifted", f"Gain, t/h{note}", "t a year"), gains, most
+        )
         or "No capacity, lifted alone, would gain anything.",
-        _table((heading, "Cause", f"t/h{note}", "Share"), shares, most, "<<"),
+        terminal.listing((heading, "Cause", f"t/h{note}", "Share"), shares, most, "<<"),
+        "" if _has_cycles(result) else loads_table(result, most),
         _stops(result, most),
     )
 
 
 def _stops(result: Result, most: int | None) -> str:
-    singles, pairs = result.review.critical_elements, result.review.critical_pairs
+    pairs = result.review.critical_pairs
     count = sum(len(one) * len(other) for one, other in pairs)
     lines = [
-        _wrapped(f"Each of these stops everything: {some(singles, most)}")
-        if singles
-        else "No single failure stops everything.",
+        *map(_wrapped, critical_elements(result.review, most)),
         f"Pairs that stop everything ({numbers.whole(count)}):"
         if pairs
         else "No other pair of failures stops everything.",
+        *(_wrapped(pair, "  ") for pair in critical_pairs(result.review, most)),
     ]
-    for groups in pairs[:most]:
-        one, other = (g[0] if len(g) == 1 else f"any of ({some(g, most)})" for g in groups)
-        lines.append(_wrapped(f"{one} with {other}", "  "))
     if most is not None and len(pairs) > most:
         lines.append("  and more; --all lists them")
     return "\n".join(lines)

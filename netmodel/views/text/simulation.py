@@ -2,36 +2,45 @@
 
 from typing import TYPE_CHECKING
 
-from netmodel.views.numbers import flow, percent, rate, whole
-from netmodel.views.text.terminal import facts, sections, table
-from netmodel.views.wording import assumption
+from netmodel.views.numbers import flow, percent, rate, span, whole
+from netmodel.views.text.operation import cargo_table, outlets_table
+from netmodel.views.text.terminal import facts, listing, sections, table
+from netmodel.views.wording import assumption, headline, like_throughput, time_shares
 
 if TYPE_CHECKING:
     from netmodel.simulation import SimulationResult
 
 _MOST_ROWS = 60
 _FEW_PERIODS = 20
-_TIMES = ("running", "failed", "waiting", "planned", "blocked", "starved")
+_ALWAYS_SHOWN = ("running", "failed", "blocked", "starved")
 
 
 def simulation_text(result: "SimulationResult") -> str:
     return sections(
-        _headline(result), _tonnage(result), _faces(result), _bunkers(result), _elements(result)
+        _headline(result),
+        _tonnage(result),
+        outlets_table(result, "", None),
+        cargo_table(result),
+        _faces(result),
+        _bunkers(result),
+        _elements(result),
     )
 
 
 def _headline(result: "SimulationResult") -> str:
-    low, high = result.bounds
-    margin = (high - result.throughput) / result.inflow
+    figures = headline(result)
+    margin = (result.bounds[1] - result.throughput) / result.inflow
     digits = 5 if 0 < margin < 0.0001 else 4
     warm_up = f"after a warm-up of {whole(result.warm_up)} h" if result.warm_up else ""
     rows = [
         ("K_n", f"{result.k_n:.{digits}f} ± {margin:.{digits}f} (estimated, 95% interval)"),
         (
             "Throughput",
-            f"{flow(result.throughput)} of {flow(result.inflow)} t/h ({flow(low)} to {flow(high)})",
+            f"{flow(figures.throughput)} of {flow(result.inflow)} t/h ({span(figures.throughput)})",
         ),
-        ("A year", f"{whole(result.annual_tonnes)} t in {whole(result.operating_hours)} h"),
+        *[("Rostered", f"{flow(figures.per_rostered_hour)} t per rostered hour")]
+        * (result.per_rostered_hour != result.throughput),
+        ("A year", f"{whole(figures.annual_tonnes)} t in {whole(result.operating_hours)} h"),
         ("Failures", assumption(result.failures)),
         ("Method", f"{result.method} {warm_up}"),
         ("Events", f"{whole(result.events)}, from seed {result.seed}"),
@@ -46,11 +55,10 @@ def _tonnage(result: "SimulationResult") -> str:
     rows = [
         [
             f"{name} ({rate(period.hours)} h)",
-            *("-" if tonnes is None else whole(tonnes) for tonnes in percentiles),
-            whole(period.mean),
+            *("-" if t is None else whole(like_throughput(result, t)) for t in amounts),
         ]
         for name, period in result.tonnes.items()
-        for percentiles in [(period.p10, period.p50, period.p90)]
+        for amounts in [(period.p10, period.p50, period.p90, period.mean)]
     ]
     text = table(["Tonnes per", "poor (10%)", "median", "good (90%)", "mean"], rows)
     few = ", ".join(
@@ -68,11 +76,12 @@ def _faces(result: "SimulationResult") -> str:
             flow(face.inflow),
             flow(face.taken),
             percent(face.taken / face.inflow),
-            whole(face.annual_tonnes),
+            percent(result.loads[name].held_back),
+            whole(like_throughput(result, face.annual_tonnes)),
         ]
         for name, face in result.faces.items()
     ]
-    return _limited(["Face", "inflow t/h", "taken t/h", "share", "t a year"], rows)
+    return _limited(["Face", "inflow t/h", "taken t/h", "share", "held back", "t a year"], rows)
 
 
 def _bunkers(result: "SimulationResult") -> str:
@@ -80,25 +89,24 @@ def _bunkers(result: "SimulationResult") -> str:
         [name, whole(use.storage), whole(use.mean_level), percent(use.full), percent(use.empty)]
         for name, use in result.bunkers.items()
     ]
-    return _limited(["Bunker", "storage t", "mean level t", "full", "empty"], rows) if rows else ""
+    return _limited(["Bunker", "storage t", "mean level t", "full", "empty"], rows)
 
 
 def _elements(result: "SimulationResult") -> str:
-    everyone = result.elements.values()
+    times = {name: time_shares(result, name) for name in result.elements}
     shown = [
-        name
-        for name in _TIMES
-        if name not in ("waiting", "planned") or any(getattr(times, name) for times in everyone)
+        state
+        for state in next(iter(times.values()))
+        if state in _ALWAYS_SHOWN or any(shares[state] for shares in times.values())
     ]
-    rows = [
-        [name, flow(times.carried), *(percent(getattr(times, column)) for column in shown)]
-        for name, times in result.elements.items()
-    ]
-    headers = [{"waiting": "no crew"}.get(name, name) for name in shown]
-    return _limited(["Element", "carried t/h", *headers], rows)
+    rows = []
+    for name, shares in times.items():
+        load = result.loads.get(name)
+        loading = (flow(load.peak), percent(load.full)) if load else ("", "")
+        carried = flow(result.elements[name].carried) if load else ""
+        rows.append([name, carried, *loading, *(percent(shares[state]) for state in shown)])
+    return _limited(["Element", "carried t/h", "peak t/h", "full", *shown], rows)
 
 
 def _limited(headers: list[str], rows: list[list[str]]) -> str:
-    text = table(headers, rows[:_MOST_ROWS])
-    hidden = len(rows) - _MOST_ROWS
-    return f"{text}\nand {hidden} more, which --json lists" if hidden > 0 else text
+    return listing(headers, rows, _MOST_ROWS, rest="--json lists them")

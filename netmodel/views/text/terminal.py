@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len
 
+from netmodel.views.numbers import whole
+
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
@@ -19,6 +21,21 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str = ""
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     return _aligned(cells, widths, (align or "<").ljust(len(widths), ">"))
+
+
+def listing(
+    headers: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    most: int | None,
+    align: str = "",
+    rest: str = "--all lists them",
+) -> str:
+    """A table that stops after `most` rows, and says where the `rest` are. Empty with no rows."""
+    if not rows:
+        return ""
+    if most is None or len(rows) <= most + 1:
+        return table(headers, rows, align)
+    return f"{table(headers, rows[:most], align)}\nand {whole(len(rows) - most)} more; {rest}"
 
 
 def facts(pairs: Iterable[tuple[str, str]]) -> str:

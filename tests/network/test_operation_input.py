@@ -1,0 +1,119 @@
+"""Cycles, rosters, causes and cargo, as people write and miswrite them."""
+
+import pytest
+
+import netmodel
+from netmodel.network.check import check
+from netmodel.network.input.roster_text import parse_roster
+from tests.support import layout
+
+RATES = {"mtbf": 20, "mttr": 1}
+CUTTING = {"inflow": 500, "peak_inflow": 900, "cycle_time": 1}
+
+
+def problem_of(mine):
+    with pytest.raises(netmodel.LayoutError) as error:
+        check(mine)
+    [problem] = error.value.problems
+    return problem
+
+
+@pytest.mark.parametrize(
+    ("face", "attribute", "cause"),
+    [
+        (CUTTING | {"peak_inflow": 400}, "peak_inflow", "below the mean"),
+        ({"inflow": 500, "peak_inflow": 900}, "peak_inflow", "needs cycle_time"),
+        ({"inflow": 500, "cycle_time": 1}, "cycle_time", "needs peak_inflow"),
+        (CUTTING | {"cycle_time": "2 s"}, "cycle_time", "too short to simulate"),
+        ({"inflow": 500, "cycle_steps": "1 h @ 900; 1 h @ 0"}, "cycle_steps", "make inflow 450"),
+        ({"inflow": 500, "cycle_steps": "fast, then slow"}, "cycle_steps", "21 min @"),
+        ({"inflow": 500, "roster": "Mon-Fri 06:00-06:00"}, "roster", "06:00"),
+        ({"inflow": 500, "roster": "Mon-Fri 06:00-25:00"}, "roster", "25:00"),
+        ({"inflow": 500, "roster": "Moonday 06:00-14:00"}, "roster", "oonday"),
+        ({"inflow": 500, "startup_time": -1}, "startup_time", "-1"),
+        ({"inflow": 500, "resume_level": 0.5}, "resume_level", "only a bunker"),
+    ],
+)
+def test_a_bad_way_of_working_names_the_element_and_the_cause(face, attribute, cause):
+    problem = problem_of(layout("Лава belt", Лава=face, belt=RATES))
+    assert (problem.element, problem.attribute) == ("Лава", attribute)
+    assert "Лава" in problem
+    assert cause in problem
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("Mon-Fri 06:00-22:00; Sat 06:00-14:00", 88),
+        ("monday to friday 6-22, saturday 6-14", 88),
+        ("пн–пт 6:00–22:00; сб 6:00–14:00", 88),
+        ("Понеділок-П'ятниця 06.00-22.00; Субота 06.00-14.00", 88),
+        ("Mon, Wed, Fri 08:00-16:30", 25.5),
+        ("Sun 22:00-06:00", 8),
+        ("Fri-Mon 00:00-24:00", 96),
+        ("06:00-22:00", 112),
+        ("Mon-Fri", 120),
+        ("Mon-Fri 06:00-14:00; Mon 12:00-16:00", 42),
+    ],
+)
+def test_a_roster_as_people_type_it(text, hours):
+    assert parse_roster(text).hours == pytest.approx(hours)
+
+
+def test_a_roster_and_operating_hours_cannot_both_be_given():
+    mine = layout("face belt", face={"inflow": 500}, belt=RATES)
+    mine.graph.update(roster="Mon-Fri", operating_hours=6000)
+    assert "operating_hours" in problem_of(mine)
+
+
+@pytest.mark.parametrize(
+    ("routes", "power", "cause"),
+    [
+        ("face belt", {}, "points at nothing"),
+        ("face belt, face power belt", {}, "nothing may point at a cause"),
+        ("face belt, power belt", {"derated_to": 0.5}, "nothing to derate"),
+    ],
+)
+def test_a_cause_that_can_do_nothing_is_refused(routes, power, cause):
+    mine = layout(routes, face={"inflow": 500}, power={"kind": "cause", **RATES, **power})
+    problem = problem_of(mine)
+    assert "power" in problem
+    assert cause in problem
+
+
+def test_an_unfed_element_that_looks_like_a_cause_gets_that_hint():
+    mine = layout("face a b, substation a, substation b", face={"inflow": 500}, substation=RATES)
+    assert any("kind=cause" in warning for warning in check(mine).warnings)
+
+
+def two_cargoes(shaft=RATES, **settings):
+    mine = layout(
+        "stope shaft mill, heading shaft dump",
+        stope={"inflow": 300, "cargo": "ore"},
+        heading={"inflow": 100, "cargo": "waste"},
+        shaft=shaft,
+        mill={"kind": "outlet", "cargo": "ore"},
+        dump={"kind": "outlet", "cargo": "waste"},
+    )
+    mine.graph.update(settings)
+    return mine
+
+
+@pytest.mark.parametrize(
+    ("mine", "named"),
+    [
+        (two_cargoes(), ("shaft", "campaigns")),
+        (two_cargoes(campaigns="ore 8 h"), ("waste",)),
+        (two_cargoes({"storage": 500}, campaigns="ore 8 h; waste 2 h"), ("shaft", "bunker")),
+    ],
+)
+def test_cargoes_that_would_mix_are_refused_with_the_way_out(mine, named):
+    problem = problem_of(mine)
+    assert all(word in problem for word in named)
+
+
+def test_a_cargo_that_no_outlet_takes_is_refused():
+    mine = two_cargoes()
+    mine.nodes["heading"]["cargo"] = "slate"
+    problem = problem_of(mine)
+    assert (problem.element, "slate" in problem) == ("heading", True)
