@@ -10,13 +10,16 @@ _MOST_RIVALS = 3
 _WITHIN_REACH = 2 / 3
 
 
-def rivals_of_the_best(frontier: Frontier, budget: float) -> list[int]:
+def rivals_of_the_best(frontier: Frontier, budget: float, *, is_costly: bool) -> list[int]:
     """The best affordable set for each other choice of crossovers, bypasses and bunkers."""
     choices = frontier.choices
     spares = _spare_options(choices)
     if not spares:
         return []
-    _spend_the_rest(frontier, frontier.best(budget).mask & ~spares, ~spares, budget)
+    without = frontier.best(budget).mask & ~spares
+    frontier.try_sets([without])
+    if not is_costly:
+        _spend_the_rest(frontier, without, ~spares, budget)
     best, baseline = frontier.best(budget), frontier.value(0)
     leaders: dict[int, int] = {best.mask & spares: best.mask}
     affordable = (m for m in frontier.values if frontier.can_afford(choices.cost(m), budget))

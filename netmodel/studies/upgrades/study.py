@@ -111,8 +111,8 @@ class _Search:
         self._frontier = Frontier(choices, self._solve)
         study.rows_so_far = lambda: curve_rows(map(self._curve_point, self._frontier.points))
         self._stage(choices.everything, "Trying the options")
-        is_slow = is_costly(self._method_now, choices.variants.network)
-        self._few_options = _FEW_COSTLY_OPTIONS if is_slow else _FEW_OPTIONS
+        self._is_costly = is_costly(self._method_now, choices.variants.network)
+        self._few_options = _FEW_COSTLY_OPTIONS if self._is_costly else _FEW_OPTIONS
         self._frontier.try_sets([0])
         if self._frontier.failed:
             required(self._solve([{}])[0])
@@ -154,7 +154,7 @@ class _Search:
             if start.best and not frontier.can_afford(cheapest, self._budget):
                 proved = start._replace(curve=False)
             self._stage(choices.everything, "Trying the options")
-        if is_costly(self._method_now, choices.variants.network):
+        if self._is_costly:
             race(frontier, self._budget, self._study.effort)
             return proved._replace(method="screened exactly, and the leaders simulated")
         buy_in_order(frontier)
@@ -189,7 +189,9 @@ class _Search:
     def result(self, worth: float | None, target: Target | None, shift: float) -> UpgradeResult:
         frontier, choices, hours = self._frontier, self._choices, self._hours
         self._stage(choices.everything, "Trying the options")
-        rivals = [] if self._study.failures_are_set else rivals_of_the_best(frontier, self._budget)
+        rivals = []
+        if not self._study.failures_are_set:
+            rivals = rivals_of_the_best(frontier, self._budget, is_costly=self._is_costly)
         best = frontier.best(self._budget)
         before, after, *without = self._final(best)
         won = gain(required(before), required(after), hours, hours)
