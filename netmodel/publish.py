@@ -1,16 +1,15 @@
 """`draw` and `report`: analyze a layout, and hand the result to the views."""
 
 from collections.abc import Iterable
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
-from netmodel.analysis.effort import Effort
-from netmodel.engines.select import choose_engine
+from netmodel.engines.analyze_layout import analyze_network
 from netmodel.errors import LayoutError, listed
 from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.network.check import check
 from netmodel.network.input.source_location import Layout
 from netmodel.network.model import Network
-from netmodel.network.run_options import AnalysisOptions, layout_settings
+from netmodel.network.run_options import ResultOptions, checked_options, layout_settings
 from netmodel.results import Result
 from netmodel.support.atomic_write import FilePath, check_outputs
 from netmodel.support.frozen_record import Record
@@ -26,7 +25,7 @@ def draw(
     *,
     collapsed: bool = False,
     direction: Literal["down", "right"] | None = None,
-    **options: Unpack[AnalysisOptions],
+    **options: Unpack[ResultOptions],
 ) -> Diagram:
     """The annotated diagram of a layout, or of a result of `analyze`. It shows inline in Jupyter.
 
@@ -45,13 +44,11 @@ def draw(
     if path is not None:
         diagram_format(path)
     layout = layout if isinstance(layout, Result) else as_layout(layout)
-    network, effort = _checked(layout, options)
+    network, checked = _checked(layout, options)
     if path is not None:
         check_outputs([path], [network.file])
     check_size(len(network.elements), len(network.lines), network.file, collapsed)
-    result = (
-        layout if isinstance(layout, Result) else choose_engine(network).analyze(network, effort)
-    )
+    result = layout if isinstance(layout, Result) else analyze_network(network, checked)
     diagram = Diagram(result, collapsed=collapsed, direction=direction)
     if path is not None:
         diagram.save(path)
@@ -64,7 +61,7 @@ def report(
     *,
     studies: Iterable[Record] = (),
     title: str | None = None,
-    **options: Unpack[AnalysisOptions],
+    **options: Unpack[ResultOptions],
 ) -> Result:
     """Write the report on a layout, or on a result of `analyze`, and return the result.
 
@@ -85,23 +82,23 @@ def report(
 
     report_format(path)
     layout = layout if isinstance(layout, Result) else as_layout(layout)
-    network, effort = _checked(layout, options)
+    network, checked = _checked(layout, options)
     check_outputs([path], [network.file])
     sections = study_sections(studies)
     if isinstance(layout, Result):
         write_report(path, layout, None, sections, title)
         return layout
-    result = choose_engine(network).analyze(network, effort)
+    result = analyze_network(network, checked)
     write_report(path, result, layout, sections, title)
     return result
 
 
-def _checked(layout: Layout | Result, options: AnalysisOptions) -> tuple[Network, Effort]:
+def _checked(layout: Layout | Result, options: ResultOptions) -> tuple[Network, dict[str, Any]]:
     """The first, quick half of `analyze`, after which a refusal still costs nothing."""
-    if unknown := sorted(options.keys() - AnalysisOptions.__optional_keys__):
+    if unknown := sorted(options.keys() - ResultOptions.__optional_keys__):
         raise TypeError(f"unexpected keyword argument {listed(unknown)}")
     if isinstance(layout, Result):
         if options:
             raise LayoutError(f"{listed(options)} cannot change a finished result: pass the layout")
-        return layout._network, Effort()
-    return check(layout, **layout_settings(options)), Effort.of(options)
+        return layout._network, {}
+    return check(layout, **layout_settings(options)), checked_options(options)

@@ -11,6 +11,7 @@ from netmodel.cli.options import (
     LayoutFile,
     LayoutOptions,
     given,
+    run_flag,
     with_option_groups,
 )
 from netmodel.errors import LayoutError
@@ -21,6 +22,8 @@ def command(
     file: LayoutFile,
     options: LayoutOptions,
     effort: EffortOptions,
+    precision: Annotated[str | None, run_flag("precision")] = None,
+    jobs: Annotated[int | None, run_flag("jobs")] = None,
     explain: Annotated[
         bool, typer.Option("--explain", help="Show each step of the decomposition.")
     ] = False,
@@ -55,7 +58,7 @@ def command(
     from netmodel.views.text import terminal
 
     wanted = None if demand is None else _flow(demand)
-    result = analyze(options.load(file), **given(effort))
+    result = analyze(options.load(file), precision=precision, jobs=jobs, **given(effort))
     say_warnings(result.warnings)
     if as_json:
         data = result.to_dict()

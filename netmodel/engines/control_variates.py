@@ -23,13 +23,14 @@ from netmodel.simulation.assembly.model import build_model
 from netmodel.simulation.assembly.validation import layout_warnings
 from netmodel.simulation.interval_warnings import run_warnings
 from netmodel.simulation.replications.experiment import Experiment
+from netmodel.simulation.replications.rare_stops import with_rare_stops
 from netmodel.simulation.replications.run_length import (
     USUAL_WORK,
     RunLength,
+    means_of,
     run_length_for,
     run_means,
 )
-from netmodel.simulation.replications.threads import run_experiment
 from netmodel.simulation.replications.warmup import find_warm_up
 from netmodel.support.arrays import Floats
 
@@ -77,12 +78,11 @@ def simulated(
         runs = plan_runs([network], _STUDY_WORK**2, None, None)
         assert runs is not None
     experiment = experiment_for(network, runs, effort.seed, jobs)
-    if measured:
-        means = run_means(network, **runs._asdict(), seed=effort.seed, jobs=jobs, measured=measured)
-    else:
-        means = run_experiment(experiment, jobs).totals.means
+    means = means_of(experiment, jobs, measured)
+    # A control would meet the rare stops by chance, and bring back the error that forcing removes.
     if (
         runs.runs >= _FEWEST_FOR_CONTROL
+        and not experiment.rare
         and (error := _control_error(network, runs, effort, jobs)).any()
     ):
         means = _controlled(means, error)
@@ -95,7 +95,7 @@ def experiment_for(network: Network, runs: RunLength, seed: int, jobs: int | Non
     start = find_warm_up(model, jobs)
     is_settled = start.is_settled and start.warm_up <= _WARM_UP_TO_SPARE * max(runs.warm_up, 1)
     start = start._replace(warm_up=runs.warm_up, is_settled=is_settled)
-    return Experiment(model, start, runs.hours, range(runs.runs), seed)
+    return with_rare_stops(Experiment(model, start, runs.hours, range(runs.runs), seed))
 
 
 def estimate(experiment: Experiment, means: Floats) -> Outcome:

@@ -17,24 +17,32 @@ if TYPE_CHECKING:
 
 
 class SimulationEngine:
-    """Discrete-event simulation of a fluid flow, with confidence intervals."""
+    """Discrete-event simulation of a fluid flow, with confidence intervals.
+
+    `precision` and `jobs` apply to `analyze`, and mean what they do in `simulate`.
+    """
 
     models = MODELLED
     simulates = True
 
+    def __init__(self, precision: float | None = None, jobs: int | None = None) -> None:
+        self._precision, self._jobs = precision, jobs
+
     def analyze(self, network: Network, effort: Effort, share: float = 1.0) -> Result:
         from netmodel.engines.simulated_measures import SimulationDetails
         from netmodel.simulation.api import simulate_network
-        from netmodel.simulation.paired_gains import loss_warnings
         from netmodel.simulation.replications.run_length import USUAL_WORK
 
         if unused := [name for name in effort.unusual() if name != "seed"]:
             warning = (
                 f"{' and '.join(unused)} had no effect, since this layout is simulated: "
-                "simulate has options of its own for precision"
+                "use precision instead"
             )
             network = replace(network, warnings=(*network.warnings, Notice(warning, "no-effect")))
-        simulation = simulate_network(network, seed=effort.seed, work=USUAL_WORK * share)
+        work, precision, jobs = USUAL_WORK * share, self._precision, self._jobs
+        simulation = simulate_network(
+            network, seed=effort.seed, jobs=jobs, precision=precision, work=work
+        )
         reason = in_words(features_of(network) - BASIC)
         return Result(
             k_n=simulation.k_n,
@@ -45,9 +53,9 @@ class SimulationEngine:
             bounds=simulation.bounds,
             failures=simulation.failures,
             method=simulation.method + (f", because the layout has {reason}" if reason else ""),
-            warnings=(*simulation.warnings, *loss_warnings(simulation._experiment)),
+            warnings=simulation.warnings,
             _network=network,
-            _details=SimulationDetails(simulation),
+            _details=SimulationDetails(simulation, work, precision, jobs),
         )
 
     def solve(

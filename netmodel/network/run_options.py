@@ -61,12 +61,19 @@ class LayoutSettings(TypedDict, total=False):
 
 
 class AnalysisOptions(LayoutSettings, total=False):
-    """The keywords of `analyze`."""
+    """The keywords of `analyze` that the studies take too."""
 
     tolerance: float | None
     time_limit: float | None
     memory_limit: float | None
     seed: int | None
+
+
+class ResultOptions(AnalysisOptions, total=False):
+    """All the keywords of `analyze`."""
+
+    precision: float | str | None
+    jobs: int | None
 
 
 def layout_settings(options: Any) -> dict[str, Any]:

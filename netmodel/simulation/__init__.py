@@ -1,8 +1,8 @@
 """Discrete-event simulation of the flow. Importing this is cheap: numba loads on first use.
 
 Start at `api`. `assembly/` turns a network into arrays, `kernel/` is the compiled event loop, and
-`replications/` chooses and runs the runs. `summary` makes the `result`, and `paired_gains` finds
-each element's loss.
+`replications/` chooses and runs the runs. `summary` makes the `result`, and `gains` finds what each
+single change would gain, by `racing` estimates from `replayed_losses` and `paired_runs`.
 """
 
 from importlib import import_module

@@ -11,6 +11,7 @@ from netmodel.network.run_options import DEFAULT_SEED, DEFAULT_SHIFT, MOST_RUNS,
 from netmodel.reliability.confidence_intervals import mean_interval
 from netmodel.simulation.assembly.model import build_model
 from netmodel.simulation.replications.experiment import Experiment
+from netmodel.simulation.replications.rare_stops import with_rare_stops
 from netmodel.simulation.replications.run_length import (
     FEWEST_RUNS,
     PARTS,
@@ -94,8 +95,8 @@ def simulate_network(
     runs = max(runs or 0, 2 * FEWEST_RUNS) if precision else runs or length.runs
     year = network.operating_hours
     periods = (shift, 24.0, year / 12, year, *[length.hours / PARTS] * (runs == 1))
-    experiment = Experiment(
-        model, start, length.hours, range(runs), seed, detailed=True, periods=periods
+    experiment = with_rare_stops(
+        Experiment(model, start, length.hours, range(runs), seed, detailed=True, periods=periods)
     )
     output = run_experiment(experiment, jobs)
     while precision and (needed := _runs_needed(network, output, precision)) > runs:

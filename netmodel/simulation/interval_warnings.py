@@ -6,6 +6,7 @@ from typing import NamedTuple
 from netmodel.errors import Notice, listed
 from netmodel.reliability.time_distributions import TimeLaw, squared_skew
 from netmodel.simulation.replications.experiment import Experiment
+from netmodel.simulation.replications.rare_stops import rare_modes
 from netmodel.simulation.replications.run_length import PARTS
 
 # A total of fewer exponential stops than this is far from normal.
@@ -67,7 +68,8 @@ def _too_rare(experiment: Experiment, margin: float) -> list[str]:
 def _kinds_of_stop(experiment: Experiment) -> list[_Stops]:
     elements, hours = experiment.model.network.elements, experiment.hours * len(experiment.runs)
     kinds = []
-    for mode in experiment.model.modes:
+    forced = set(map(id, rare_modes(experiment)))
+    for mode in (mode for mode in experiment.model.modes if id(mode) not in forced):
         # A law with a long tail acts like fewer and longer stops.
         tail = max(squared_skew(mode.repair) / squared_skew(TimeLaw()), 1)
         lump = tail / (mode.rates.mu or 1)

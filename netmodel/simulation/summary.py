@@ -43,15 +43,15 @@ def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationRes
     elements = _element_times(model, means)
     busy = _share(means["busy_area"][0], most=math.inf)
     roster = working_roster(network)
-    tonnes = {}
+    tonnes, tally = {}, float(totals.sums["tallies"][0]) / len(experiment.runs)
     for p, (name, hours) in enumerate(zip(PERIOD_NAMES, experiment.periods, strict=False)):
         bins, mean = output.tonnage[p], throughput * hours
         if roster and name in ("shift", "day"):
             # Only periods in which a face is rostered are counted.
             counted = int(bins["count"].sum())
-            total = totals.sums["tonnes_area"][p] * model.unit
+            total = totals.sums["tallied_tonnes"][p] * model.unit
             mean = float(total / counted) if counted else mean / roster.share
-        tonnes[name] = _tonnage(hours, mean, bins, model.unit)
+        tonnes[name] = _tonnage(hours, mean, bins, model.unit, tally)
     faces = _faces(model, means)
     runs = f"{len(experiment.runs)} run{'s' * (len(experiment.runs) > 1)}"
     return SimulationResult(
@@ -62,7 +62,8 @@ def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationRes
         certainty="estimated",
         bounds=(max(throughput - margin, 0.0), throughput + margin),
         failures=network.failures,
-        method=f"simulation, {runs} of {experiment.hours:.10g} h",
+        method=f"simulation, {runs} of {experiment.hours:.10g} h"
+        + " with rare stops forced and weighted" * bool(experiment.rare),
         hours=experiment.hours,
         runs=len(experiment.runs),
         warm_up=experiment.start.warm_up,
@@ -202,7 +203,8 @@ def _arrow_flows(model: Model, means: _Means) -> Mapping[tuple[int, int], float]
     return Frozen({arrow: max(float(flow * model.unit), 0.0) for arrow, flow in flows.items()})
 
 
-def _tonnage(hours: float, mean: float, bins: RecordArray, unit: float) -> Tonnage:
+def _tonnage(hours: float, mean: float, bins: RecordArray, unit: float, tally: float) -> Tonnage:
+    """A period counts `tally` times in the `bins`, on average."""
     used = bins[bins["count"] > 0]
     if not len(used):
         return Tonnage(hours, 0, mean, None, None, None, ())
@@ -212,4 +214,4 @@ def _tonnage(hours: float, mean: float, bins: RecordArray, unit: float) -> Tonna
     # Seven digits of the greatest, which drops what rounding left in a difference of large totals.
     curve = np.round(tonnes, 7 - math.ceil(math.log10(tonnes[-1] or 1))).tolist()
     p10, p50, p90 = (curve[(_CURVE_POINTS - 1) * share // 100] for share in (10, 50, 90))
-    return Tonnage(hours, int(below[-1]), mean, p10, p50, p90, tuple(curve))
+    return Tonnage(hours, round(below[-1] / tally), mean, p10, p50, p90, tuple(curve))

@@ -8,7 +8,6 @@ from netmodel.analysis.effort import Effort
 from netmodel.engines.simulated import SimulationEngine
 from netmodel.network.check import check
 from netmodel.network.features import BASIC, features_of, in_words
-from netmodel.simulation import paired_gains
 from netmodel.simulation.replications.run_length import USUAL_WORK
 from tests.simulation.layouts import case
 from tests.support import EXAMPLES, EXPECTED, layout
@@ -53,14 +52,12 @@ def test_analyze_turns_to_simulation_and_ranks_losses():
     assert mean == pytest.approx(result.throughput, rel=1e-9)
 
 
-def test_a_rare_long_stop_tops_the_losses_even_when_the_paired_runs_are_short(monkeypatch):
-    monkeypatch.setattr(paired_gains, "_WORK", 1e3)
+def test_a_rare_long_stop_tops_the_losses_even_when_the_runs_are_short():
     face = {"inflow": 100, "mtbf": 50, "mttr": 1}
     mine = layout("a shaft, b shaft, c shaft", a=face, b=face, c=face)
     mine.nodes["shaft"].update(mtbf=6000, mttr=100)
-    result = estimate(check(mine), work=3e6)
+    result = estimate(check(mine), work=1e4)
     assert losses(result) == pytest.approx(losses(netmodel.analyze(mine)), rel=0.1)
-    assert "each element's loss rests on short runs" in result.warnings[-1]
 
 
 def test_stops_that_coincide_add_no_level_to_the_distribution():

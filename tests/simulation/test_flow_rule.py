@@ -52,7 +52,7 @@ def test_mass_balances_levels_stay_in_range_and_events_do_not_pile_up(seed, is_t
     mine = random_mine(seed, 6 + seed, is_tree=is_tree, stops=failures)
     experiment = from_half_full(mine, 400.0, failures=ASSUMPTIONS[seed % 3], crews=1 + seed % 5)
     model, result = experiment.model, summarise(experiment, run_experiment(experiment, 1))
-    traces = read_traces(experiment, 1, lambda trace: trace)
+    traces = [trace for trace, _ in read_traces(experiment, 1, lambda trace: trace)]
 
     kept = dict.fromkeys(mine, 0.0)
     for trace in traces:
@@ -98,7 +98,7 @@ def test_clocks_crews_and_bunkers_keep_the_rules_when_events_coincide(seed, is_t
     experiment = from_half_full(mine, 72.0, failures=ASSUMPTIONS[seed % 3], crews=1 + seed % 2)
     experiment = replace(experiment, runs=range(1), periods=(24.0,))
     result = summarise(experiment, run_experiment(experiment, 1))
-    (expected,) = read_traces(
+    ((expected, _),) = read_traces(
         experiment, 1, lambda trace: replay(mine, experiment.model, trace, 72.0)
     )
     found = {"delivered": result.throughput}

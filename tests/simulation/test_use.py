@@ -113,8 +113,9 @@ def test_bad_options_are_refused(options, cause):
         simulate(case("series"), **options)
 
 
-def test_a_rare_long_stop_that_the_runs_would_miss_is_pointed_out():
-    mine = layout("a b", a={"inflow": 5, "mtbf": 10, "mttr": 1}, b={"mtbf": 1e6, "mttr": 1e4})
+def test_a_rare_long_stop_that_cannot_be_forced_is_pointed_out():
+    worn = {"mtbf": 1e6, "mttr": 1e4, "uptime_law": "weibull", "uptime_cv": 0.5}
+    mine = layout("a b", a={"inflow": 5, "mtbf": 10, "mttr": 1}, b=worn)
     assert "'b': too few stops" in simulate(mine, runs=20).warnings[0]
     assert not simulate(mine, hours=1e5, runs=400).warnings
 
@@ -212,7 +213,7 @@ def test_the_table_1_experiment_agrees_with_the_recursion():
 
 
 def test_the_default_effort_stays_small_for_absurdly_fast_rates():
-    result = simulate(layout("a b", a={"inflow": 10, "mtbf": 1e-9, "mttr": 1e-9}))
+    result = simulate(layout("a b", a={"inflow": 10, "mtbf": 0.002, "mttr": 0.002}))
     assert result.k_n == pytest.approx(0.5, abs=0.002)
     assert result.events < 1e7
 

@@ -4,4 +4,5 @@ Start at `event_loop`. Events come from `failures` (with the `crew_queue`), `pla
 `bunker_levels`, `face_cycles` and `startups`, through the `event_queue`, and `shared_causes` passes
 them on to their targets. After each, `flow_rule_tree` or `flow_rule_mesh` finds the flows, unless
 the `flow_cache` has them. `accumulators` and `periods` keep the statistics.
+`calendar_stops` keeps paired runs in step and forces failures, and `replays` branches a run.
 """

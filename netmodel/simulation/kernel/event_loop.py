@@ -25,6 +25,7 @@ from netmodel.simulation.kernel.jit import (
     uint64,
 )
 from netmodel.simulation.kernel.random_variates import scrambled, uniform
+from netmodel.simulation.kernel.replays import next_leg
 from netmodel.simulation.kernel.shared_causes import apply_cause
 from netmodel.simulation.kernel.state import (
     BUNKER_LIMIT,
@@ -36,6 +37,7 @@ from netmodel.simulation.kernel.state import (
     FlowCache,
     Mesh,
     Output,
+    Replays,
     Row,
     Tables,
 )
@@ -51,19 +53,34 @@ def _build(digest: int) -> Any:
     def run_replications(
         settings: RecordArray,
         first_run: int,
-        delivered: RecordArray,
+        by_run: RecordArray,
         tables: Tables,
         mesh: Mesh,
         solve_mesh: Any,
         cache: FlowCache,
         out: Output,
+        replays: Replays,
     ) -> int:
-        """Fill `delivered` with each run's total, unless another thread sets `out.halt`."""
+        """Fill a row of `by_run` for each run, unless another thread sets `out.halt`.
+
+        It holds the run's tonnes and its weight, or with `replays` what each suspect lost.
+        """
         run = settings[0]
-        for number in range(len(delivered)):
+        for number in range(len(by_run)):
             run_bits = scrambled(scrambled(run.seed) + uint64(first_run + number))
             _start(run, run_bits, tables, out)
-            delivered[number] = _run_once(run, tables, mesh, solve_mesh, cache, out)
+            run.until = run.hours
+            if len(replays.suspects):
+                replay = replays.progress[0]
+                replay.bits, replay.suspect, replay.left = ~run_bits, -1, replay.checkpoints
+                run.until = uniform(scrambled(run_bits)) * replay.spacing
+            while True:
+                tonnes = _run_once(run, tables, mesh, solve_mesh, cache, out)
+                if out.halt[0] or not len(replays.suspects):
+                    by_run[number, 0], by_run[number, 1] = tonnes, run.weight
+                    break
+                if not next_leg(run, tonnes, tables, replays, by_run[number]):
+                    break
             failures.finish_failures(run, tables.groups, tables.modes)
             _finish(run, tables.nodes, tables.bunkers)
             if out.halt[0]:
@@ -78,7 +95,8 @@ def _build(digest: int) -> Any:
 def _run_once(
     run: Row, tables: Tables, mesh: Mesh, solve_mesh: Any, cache: FlowCache, out: Output
 ) -> Any:
-    tonnes = mark = 0.0
+    """The tonnes delivered from now to `run.until`."""
+    tonnes, mark = 0.0, run.until if run.now > 0 else 0.0
     changed, known = uint32(0), uint64(0)
     while True:
         since = accumulators.clock_of(run)
@@ -100,14 +118,14 @@ def _run_once(
         accumulators.record(run, out.trace, DELIVERY, 0, rate)
 
         slot, when = event_queue.next_timer(run, tables.timers)
-        while mark <= when and run.now < run.hours and not out.halt[0]:
+        while mark <= when and run.now < run.until and not out.halt[0]:
             run.now = mark
-            if mark == 0 or mark == run.hours:
+            if mark == 0 or mark == run.until:
                 accumulators.record(run, out.trace, DELIVERY, 0, rate)
                 bunker_levels.advance_all(run, tables.bunkers, tables.nodes, out.trace)
             so_far = tonnes + rate * (mark - since)
             mark = periods.close_periods(run, out.periods, out.tonnage, out.windows, so_far)
-        if run.now < when < run.hours:
+        if run.now < when < run.until:
             run.now = when
         span = accumulators.clock_of(run) - since
         tonnes += rate * span
@@ -117,7 +135,7 @@ def _run_once(
             run.until_sample -= 1
             if not run.until_sample:
                 accumulators.sample_loads(run, tables.nodes, span)
-        if run.now == run.hours or out.halt[0]:
+        if run.now == run.until or out.halt[0]:
             return tonnes
         run.events += run.now >= 0
         changed = _handle_event(run, slot, tables, out.trace)

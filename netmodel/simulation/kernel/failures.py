@@ -8,6 +8,7 @@ from typing import Any
 
 from netmodel.simulation.kernel import state
 from netmodel.simulation.kernel.accumulators import clock_of, record, set_fault
+from netmodel.simulation.kernel.calendar_stops import catch_up, start_calendar, take_stop
 from netmodel.simulation.kernel.crew_queue import call_crew, release_crew
 from netmodel.simulation.kernel.event_queue import set_timer
 from netmodel.simulation.kernel.jit import compiled, inlined, spliced
@@ -27,8 +28,11 @@ def start_failures(run: Row, run_bits: Any, tables: Tables, trace: RecordArray) 
     run.free_crews = run.crews
     run.queued = 0
     for g in range(len(tables.groups)):
+        _draw_start(tables.groups[g], tables.modes, run_bits)
+    if run.on_calendar:
+        start_calendar(run, tables.modes, run_bits)
+    for g in range(len(tables.groups)):
         group = tables.groups[g]
-        _draw_start(group, tables.modes, run_bits)
         if group.failed:
             ends = call_crew(run, group, tables.nodes, tables.modes, tables.queue, trace)
             set_timer(run, tables.timers, g, ends)
@@ -66,8 +70,11 @@ def fail_or_mend(run: Row, g: int, tables: Tables, trace: RecordArray) -> Any:
     mode.down_area += clock_of(run) * (1 - 2 * group.failed)
     if group.failed:
         _pause(group, tables.modes, run.now)
-        group.repair_time = duration(mode.repair, next_bits(mode))
-        mode.left = duration(mode.uptime, next_bits(mode))
+        if group.on_calendar and mode.on_calendar:
+            group.repair_time = take_stop(mode)
+        else:
+            group.repair_time = duration(mode.repair, next_bits(mode))
+            mode.left = duration(mode.uptime, next_bits(mode))
         when = call_crew(run, group, tables.nodes, tables.modes, tables.queue, trace)
     else:
         node = tables.nodes[mode.node]
@@ -107,6 +114,8 @@ def _next_failure(group: Row, modes: RecordArray, now: float) -> Any:
     """Start a paused group's clocks if they may run, and say when the first will run out."""
     if group.pauses or not group.on_route:
         return math.inf
+    if group.on_calendar:
+        catch_up(group, modes, now)
     group.running = True
     group.since = now
     group.mode = group.first_mode

@@ -29,17 +29,17 @@ def close_periods(
     run: Row, periods: RecordArray, tonnage: RecordArray, windows: RecordArray, tonnes: float
 ) -> Any:
     """Count the periods that end now, with `tonnes` delivered so far. Returns the next end."""
-    following = run.hours
+    following = run.until
     for p in range(len(periods)):
         period = periods[p]
         if period.ends_at <= run.now:
             if period.count >= 0 and _is_rostered(period, windows):
                 amount = tonnes - period.tonnes_before
                 slot = tonnage[p, min(int(amount * period.bins_per_tonne + 0.5), TONNAGE_BINS)]
-                slot.count += 1
+                slot.count += run.tally
                 slot.largest = max(slot.largest, amount)
                 period.squares += amount * amount
-                period.tonnes_area += amount
+                period.tallied_tonnes += run.tally * amount
             period.tonnes_before = tonnes
             period.count += 1
             period.ends_at = period.origin + (period.count + 1) * period.length

@@ -71,6 +71,14 @@ def remaining(law: Row, bits: Any) -> Any:
     return law.scale * uniform(bits) * _unscaled(law.kind, law.shape, scrambled(bits), 1.0)
 
 
+@inlined
+def length_biased(law: Row, bits: Any) -> Any:
+    """The whole of the time in progress at a random instant."""
+    if law.kind == EXPONENTIAL:
+        return -law.scale * math.log(uniform(bits) * uniform(scrambled(bits)))
+    return law.scale * _unscaled(law.kind, law.shape, bits, 1.0)
+
+
 @compiled
 def _exponential(bits: Any) -> Any:
     """The whole ziggurat, for the one draw in fifty that misses a layer's sure part."""

@@ -26,6 +26,8 @@ FAILED, REPAIR_BEGAN, REPAIRED, PLAN_BEGAN, PLAN_ENDED = range(5)
 START_BEGAN, START_ENDED, DELIVERY, LEVEL = range(5, 9)
 # The order in which a mesh's arcs get their fair shares. Other arcs have the turn 0.
 FACE_TURN, BUNKER_TURN, BRANCH_TURN = range(1, 4)
+# A run has its rare stops as they come, or none, or one more.
+NATURAL, CALM, FORCED = range(3)
 
 TONNAGE_BINS = 10_000
 # A flow this small is the rounding error of rates, such as thirds, that should cancel.
@@ -102,6 +104,10 @@ MODE = np.dtype(
         *_row(u8="key stream", f8="left start_chance priority down_area", u4="node group").descr,
         ("uptime", LAW),
         ("repair", LAW),
+        # On the calendar, it is next `due` then, with a repair of `due_for`, unless it is `forced`
+        # sooner. `stake` is λ·(mean repair + `pad`), for a mode whose stops may be forced.
+        *_row(f8="due due_for forced forced_for calm_until", i8="on_calendar").descr,
+        *_row(f8="stake pad bias_chance").descr,
     ],
     align=True,
 )
@@ -120,7 +126,7 @@ GROUP = _row(
     f8="since repair_time",
     u4="first_mode end_mode mode",
     i4="pauses",
-    bool="failed running on_route",
+    bool="failed running on_route on_calendar",
 )
 PLAN = _row(
     f8="every duration start origin", i8="cycle group", u4="node slot", bool="is_on is_roster"
@@ -128,7 +134,7 @@ PLAN = _row(
 EVENT = _row(u4="kind subject")
 TIMER = _row(f8="when", i8="rank")
 PERIOD = _row(
-    f8="length offset origin date ends_at tonnes_before bins_per_tonne squares tonnes_area",
+    f8="length offset origin date ends_at tonnes_before bins_per_tonne squares tallied_tonnes",
     i8="count",
     bool="on_calendar",
 )
@@ -161,7 +167,20 @@ RUN = _row(
     i8="crews free_crews queued events traced listed timer_slots first_link end_link",
     # `changes` counts the rows of `changed`. Groups past `routed_groups` are shared causes.
     int64="changes routed_groups last_turn visits sample_gap until_sample",
-    bool="is_tree operates uses_cache interlocked routes from_day_one routes_changed",
+    # The run pauses at `until`. Each of its periods counts `tally` times in the histogram.
+    double="until weight whole_tally",
+    longlong="stratum tally",
+    bool="is_tree operates uses_cache interlocked routes from_day_one routes_changed on_calendar",
+)
+# An element whose failures are replayed. `stake` is the sum of its modes'. It gathers the `hours`
+# replayed, and the weighted stock that still differed when its replays were cut off.
+SUSPECT = _row(i8="first_mode end_mode", f8="stake hours held")
+# How a run's `checkpoints` are replayed, and how far that has got.
+REPLAY = _row(
+    f8="spacing horizon leg began deadline weight lost signature stock",
+    i8="checkpoints left suspect mode",
+    u8="bits",
+    bool="is_forced is_level",
 )
 
 
@@ -176,7 +195,7 @@ def records(row: np.dtype[np.void], rows: Sequence[Mapping[str, Any]]) -> Record
 @cache
 def sums_in(row: np.dtype[Any]) -> list[str]:
     """The fields that add up from run to run; of `peak`, the greatest is kept."""
-    counts = ("events", "traced", "squares", "end_level_sum", "peak")
+    counts = ("events", "traced", "squares", "tallied_tonnes", "end_level_sum", "peak")
     return [name for name in row.names or () if name.endswith("_area") or name in counts]
 
 
@@ -235,6 +254,17 @@ class FlowCache(NamedTuple):
     rates: RecordArray
     flows: RecordArray
     listed: RecordArray
+
+
+class Replays(NamedTuple):
+    """No `suspects` means an ordinary run. A row of `memory` holds a whole state."""
+
+    suspects: RecordArray
+    progress: RecordArray
+    memory: RecordArray
+
+
+NO_REPLAYS = Replays(np.zeros(0, SUSPECT), np.zeros(0, REPLAY), np.zeros((0, 0), np.uint64))
 
 
 class Output(NamedTuple):

@@ -43,6 +43,12 @@ def year_of(network: Network) -> float:
     return WEEK * math.ceil(year / WEEK) if _has_roster(network) else year
 
 
+def whole_days(network: Network, hours: float) -> float:
+    """Rounded up to days, or with rosters to weeks."""
+    step = WEEK if _has_roster(network) else _DAY
+    return step * math.ceil(hours / step) if hours > 1 else hours
+
+
 def _has_roster(network: Network) -> bool:
     return any(element.roster for element in network.elements)
 
@@ -57,9 +63,7 @@ def run_length_for(
         year = year_of(model.network)
         hours = year * min(max(affordable // (_MOST_RUNS * year), warm_up // year, 1), _MOST_YEARS)
         if FEWEST_RUNS * hours > 4 * affordable and hours > 4 * warm_up:
-            hours = max(affordable / FEWEST_RUNS, 4 * warm_up)
-            step = WEEK if _has_roster(model.network) else _DAY
-            hours = step * math.ceil(hours / step) if hours > 1 else hours
+            hours = whole_days(model.network, max(affordable / FEWEST_RUNS, 4 * warm_up))
     runs = min(max(int(affordable / (hours + warm_up)), FEWEST_RUNS), _MOST_RUNS)
     return RunLength(hours, runs, warm_up)
 
@@ -73,17 +77,19 @@ def run_means(
     seed: int = DEFAULT_SEED,
     jobs: int | None = None,
     first_run: int = 0,
-    measured: tuple[int, ...] = (),
 ) -> Floats:
-    """Each run's mean t/h. Asking again from `first_run` adds runs to those already made.
-
-    With `measured`, it is the t/h delivered at those outlets, or else taken from those faces.
-    """
+    """Each run's mean t/h. Asking again from `first_run` adds runs to those already made."""
     model = build_model(network)
     start = find_warm_up(model, jobs)
     if warm_up is not None:
         start = start._replace(warm_up=warm_up)
     experiment = Experiment(model, start, hours, range(first_run, first_run + runs), seed)
+    return means_of(experiment, jobs)
+
+
+def means_of(experiment: Experiment, jobs: int | None, measured: tuple[int, ...] = ()) -> Floats:
+    """Each run's mean t/h: with `measured`, that of those outlets or faces."""
+    model, network, hours = experiment.model, experiment.model.network, experiment.hours
     if not measured:
         return run_experiment(experiment, jobs).totals.means
     nodes = [model.node_of[i] for i in measured]

@@ -2,8 +2,10 @@
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import reduce
 from typing import NamedTuple, TypeVar
 
@@ -22,6 +24,8 @@ _PROGRESS_SECONDS = 0.1
 
 _T = TypeVar("_T")
 
+_usual_jobs: ContextVar[int | None] = ContextVar("jobs", default=None)
+
 
 class ExperimentOutput(NamedTuple):
     """An experiment's totals, and its histogram of tonnes by period."""
@@ -35,6 +39,16 @@ class ExperimentOutput(NamedTuple):
         )
 
 
+@contextmanager
+def using_cores(jobs: int | None) -> Iterator[None]:
+    """For the length of the block, experiments that name no `jobs` use this many."""
+    token = _usual_jobs.set(jobs)
+    try:
+        yield
+    finally:
+        _usual_jobs.reset(token)
+
+
 def run_experiment(
     experiment: Experiment, jobs: int | None, task: str = "Simulating"
 ) -> ExperimentOutput:
@@ -46,6 +60,8 @@ def run_experiment(
 
 def totals_of_each(experiments: Sequence[Experiment], task: str) -> list[Totals]:
     """Several experiments, run at once."""
+    if not experiments:
+        return []
     results, _ = _share_out(experiments, None, task, Worker.run)
     return [reduce(Totals.joined, blocks) for blocks in results]
 
@@ -63,11 +79,11 @@ def read_traces(
     jobs: int | None,
     read: Callable[[RecordArray], _T],
     task: str = "Simulating",
-) -> list[_T]:
-    """What `read` makes of each run's trace."""
+) -> list[tuple[_T, float]]:
+    """What `read` makes of each trace, and its weight. A run's weights add up to 1."""
 
-    def read_block(worker: Worker, runs: range) -> list[_T]:
-        return [read(worker.trace_of(run)) for run in runs]
+    def read_block(worker: Worker, runs: range) -> list[tuple[_T, float]]:
+        return [(read(trace), weight) for run in runs for trace, weight in worker.traces_of(run)]
 
     results, _ = _share_out([experiment], jobs, task, read_block)
     return [item for block in results[0] for item in block]
@@ -119,7 +135,7 @@ def _share_out(
     for experiment in {each.model.is_tree: each for each in experiments}.values():
         Worker(experiment, halt).run(range(0))
     blocks = [_blocks(experiment) for experiment in experiments]
-    threads = min(jobs or cores(), sum(map(len, blocks)))
+    threads = min(jobs or _usual_jobs.get() or cores(), sum(map(len, blocks)))
     with ThreadPoolExecutor(threads) as pool:
         try:
             futures = [

@@ -28,7 +28,7 @@ class Week(Record):
 
 
 def trace_of(single_run: Experiment) -> RecordArray:
-    (trace,) = read_traces(single_run, 1, lambda trace: trace)
+    ((trace, _),) = read_traces(replace(single_run, rare=frozenset()), 1, lambda trace: trace)
     return trace
 
 
@@ -61,7 +61,12 @@ def flow_levels(experiment: Experiment) -> Levels:
         return time_at_each(trace["value"][is_step][:-1], np.diff(trace["time"][is_step]))
 
     by_run = read_traces(experiment.plain(), None, read, "Timing the flow levels")
-    levels, hours = time_at_each(*map(np.concatenate, zip(*by_run, strict=True)))
+    weights = np.array([weight for _, weight in by_run])
+    if experiment.rare:
+        # One calm run's weight may be negative, so they all get their mean.
+        weights[::2] = max(weights[::2].mean(), 0.0)
+    weighted = [(at, spans * w) for ((at, spans), _), w in zip(by_run, weights, strict=True)]
+    levels, hours = time_at_each(*map(np.concatenate, zip(*weighted, strict=True)))
     distinct = np.flatnonzero(np.diff(levels, prepend=-np.inf) > DUST)
     chances = np.add.reduceat(hours, distinct) / (experiment.hours * len(experiment.runs))
     lasts = chances > _FLEETING

@@ -23,6 +23,7 @@ _PILOT_RUNS = range(16)
 _FORGOTTEN = 0.1
 # The warm-up, in multiples of the time that this takes.
 _MARGIN = 4
+_HORIZON = 2
 # The hours that the two pilots run, with all their doublings, for each hour of the warm-up.
 PILOT_COST = 4 * len(_PILOT_RUNS) / _MARGIN
 
@@ -40,7 +41,25 @@ def find_warm_up(model: Model, jobs: int | None = None) -> Start:
         start = bunkers._replace(warm_up=max(bunkers.warm_up, 2 * shutdown, start.warm_up))
     # A power of two, so that similar designs get the same one.
     warm_up = 2.0 ** math.ceil(math.log2(min(max(start.warm_up, 1.0), longest)))
-    return Start(warm_up, start.fill, start.is_settled and start.warm_up <= max(warm_up, longest))
+    is_settled = start.is_settled and start.warm_up <= max(warm_up, longest)
+    return start._replace(warm_up=warm_up, is_settled=is_settled)
+
+
+def replay_horizon(model: Model, start: Start) -> float:
+    """The hours after a repair in which a mine forgets it.
+
+    Most replays end far sooner, when their branches rejoin. Cycles never do, and the longer they
+    run on the more noise they add, so there the horizon has no more to spare than it needs.
+    """
+    elements = model.network.elements
+    if not len(model.tables.cycles):
+        return max(start.warm_up, _for_stops(model))
+    cycle = max(e.cycle.hours for e in elements if e.cycle)
+    down = math.fsum(mode.rates.gamma for mode in model.modes)
+    repair = math.fsum(mode.rates.gamma / (mode.rates.mu or 1) for mode in model.modes) / down
+    return max(_HORIZON * start.memory, 8 * cycle, 8 * repair) + math.fsum(
+        e.startup_time for e in elements
+    )
 
 
 def _residual_time(mean: float, law: TimeLaw) -> float:
@@ -101,4 +120,4 @@ def _for_bunkers(model: Model, longest: float, jobs: int | None) -> Start:
         hours = min(2 * hours, longest)
     # Where they met, this is their level. A bunker too large for that starts where it is heading.
     fill = np.clip(risen / np.where(is_idle, 1, moved), 0, 1)
-    return Start(_MARGIN * hours, tuple(fill.tolist()), is_settled)
+    return Start(_MARGIN * hours, tuple(fill.tolist()), is_settled, hours)

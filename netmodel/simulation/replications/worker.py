@@ -3,6 +3,7 @@
 import math
 import statistics
 from contextlib import nullcontext
+from functools import reduce
 
 import numpy as np
 
@@ -12,10 +13,16 @@ from netmodel.simulation.assembly.model import Model
 from netmodel.simulation.kernel import state
 from netmodel.simulation.kernel.state import FlowCache, Mesh, Output, Tables
 from netmodel.simulation.replications.experiment import Experiment, Totals
+from netmodel.simulation.replications.rare_stops import calm_chance
+from netmodel.simulation.replications.working_copy import working_copy
 from netmodel.support.arrays import Floats, RecordArray
 
 _CACHE_BYTES = 32 << 20
 _FEWEST_SAMPLES = 4000
+# What a weight of 1 counts as in the histogram. Whole numbers add up alike in any order.
+_WHOLE_TALLY = 2**20
+# Sums that count what was simulated, and so take no weights.
+_UNWEIGHTED = ("events", "tallied_tonnes", "tallies")
 # Whether the kernel is ready for trees (False) and for meshes (True).
 _loaded: set[bool] = set()
 
@@ -28,12 +35,11 @@ class Worker:
     ) -> None:
         model = experiment.model
         self.experiment, self.halt = experiment, halt
-        self.tables = Tables(*(table.copy() for table in model.tables))
+        self.settings, self.tables, self.replays = working_copy(experiment)
         self.mesh = Mesh(*(table.copy() for table in model.mesh))
         self.cache = _flow_cache(experiment, before)
         self.tables.bunkers["start_level"] = self.tables.bunkers["storage"] * experiment.start.fill
         slots = len(self.tables.timers) // 2
-        self.settings = np.zeros(1, state.RUN)
         for name, value in {
             "seed": experiment.seed % 2**64,
             "hours": experiment.hours,
@@ -54,7 +60,10 @@ class Worker:
             "first_date": experiment.first_date,
             "routed_groups": model.routed_groups,
             "last_turn": state.BRANCH_TURN if experiment.detailed else model.last_turn_needed,
-            "sample_gap": _sample_gap(experiment),
+            "sample_gap": sample_gap(experiment),
+            "on_calendar": self.tables.groups["on_calendar"].any(),
+            "tally": 1,
+            "whole_tally": _WHOLE_TALLY,
         }.items():
             self.settings[name] = value
         self.periods = np.zeros(len(experiment.periods), state.PERIOD)
@@ -74,16 +83,72 @@ class Worker:
 
     @property
     def share_of_run_done(self) -> float:
-        warm_up = self.experiment.start.warm_up
+        warm_up, plan = self.experiment.start.warm_up, self.experiment.replays
+        if plan:
+            return (1 - float(self.replays.progress["left"][0]) / plan.checkpoints) % 1
         return float(self.settings["now"][0] + warm_up) / (self.experiment.hours + warm_up) % 1
 
-    def run(self, runs: range, trace: RecordArray | None = None) -> Totals:
-        delivered = np.zeros(len(runs))
+    def run(self, runs: range) -> Totals:
+        experiment = self.experiment
+        if experiment.replays:
+            return self._replayed(runs, experiment.replays.checkpoints)
+        if not (experiment.rare and runs):
+            return self._stratum(runs, state.NATURAL)[0]
+        if not (experiment.detailed or experiment.routes):
+            calm, _ = self._stratum(runs, state.CALM)
+            forced, weights = self._stratum(runs, state.FORCED)
+            return Totals(calm.means + weights * (forced.means - calm.means), {})
+        return reduce(Totals.joined, map(self._weighted, runs))
+
+    def traces_of(self, run: int) -> list[tuple[RecordArray, float]]:
+        """All that happens in one run, with a weight of 1; or in its calm and forced twins."""
+        if not self.experiment.rare:
+            return [(self._trace(run, state.NATURAL)[0], 1.0)]
+        forced, weight = self._trace(run, state.FORCED)
+        return [(self._trace(run, state.CALM)[0], 1 - weight), (forced, weight)]
+
+    def _trace(self, run: int, stratum: int) -> tuple[RecordArray, float]:
+        rows = int(4 * self.experiment.model.events_per_hour * self.experiment.hours) + 64
+        while True:
+            trace = np.empty(rows, state.TRACE)
+            totals, weights = self._stratum(range(run, run + 1), stratum, trace)
+            rows = int(totals.sums["traced"][0])
+            if rows <= len(trace):
+                return trace[:rows], float(weights[0])
+
+    def _weighted(self, run: int) -> Totals:
+        # A histogram can take no negative weight, so there the calm run gets its plain chance.
+        self.settings["tally"] = max(round(calm_chance(self.experiment) * _WHOLE_TALLY), 1)
+        calm, _ = self._stratum(range(run, run + 1), state.CALM)
+        forced, (weight,) = self._stratum(range(run, run + 1), state.FORCED)
+        sums = calm.joined(forced).sums
+        for name in sums.keys() - {*_UNWEIGHTED, "peak"}:
+            sums[name] = calm.sums[name] + weight * (forced.sums[name] - calm.sums[name])
+        return Totals(calm.means + weight * (forced.means - calm.means), sums)
+
+    def _replayed(self, runs: range, checkpoints: int) -> Totals:
+        suspects, scale = self.replays.suspects, self.experiment.model.unit / checkpoints
+        lost = self._call(runs, max(len(suspects), 2))[:, : len(suspects)]
+        sums = {"hours": suspects["hours"].copy(), "held": suspects["held"] * scale}
+        suspects["hours"] = suspects["held"] = 0
+        return Totals(lost * scale, sums)
+
+    def _call(self, runs: range, columns: int, trace: RecordArray | None = None) -> Floats:
+        by_run = np.zeros((len(runs), columns))
         if trace is None:
             trace = np.zeros(0, state.TRACE)
         out = Output(self.periods, self.tonnage, self.windows, trace, self.halt)
-        _call_kernel(self.settings, runs.start, delivered, self.tables, self.mesh, self.cache, out)
-        sums = {}
+        rest = self.cache, out, self.replays
+        _call_kernel(self.settings, runs.start, by_run, self.tables, self.mesh, *rest)
+        return by_run
+
+    def _stratum(
+        self, runs: range, stratum: int, trace: RecordArray | None = None
+    ) -> tuple[Totals, Floats]:
+        """The totals of one kind of run, and if they are forced, each run's weight."""
+        self.settings["stratum"] = stratum
+        delivered, weights = self._call(runs, 2, trace).T
+        sums = {"tallies": self.settings["tally"] * float(len(runs))}
         tables = self.tables
         for table in (
             self.settings,
@@ -96,23 +161,14 @@ class Worker:
             for name in state.sums_in(table.dtype):
                 sums[name] = table[name].astype(float)
                 table[name] = 0
-        return Totals(delivered * (self.experiment.model.unit / self.experiment.hours), sums)
-
-    def trace_of(self, run: int) -> RecordArray:
-        """All that happens in one run."""
-        rows = int(4 * self.experiment.model.events_per_hour * self.experiment.hours) + 64
-        while True:
-            trace = np.empty(rows, state.TRACE)
-            totals = self.run(range(run, run + 1), trace)
-            rows = int(totals.sums["traced"][0])
-            if rows <= len(trace):
-                return trace[:rows]
+        means = delivered * (self.experiment.model.unit / self.experiment.hours)
+        return Totals(means, sums), weights
 
 
 def _call_kernel(
     settings: RecordArray,
     first_run: int,
-    delivered: Floats,
+    by_run: Floats,
     tables: Tables,
     mesh: Mesh,
     *rest: object,
@@ -124,11 +180,11 @@ def _call_kernel(
 
     is_mesh = bool(len(mesh.fair_arcs))
     with nullcontext() if is_mesh in _loaded else first_call(run_replications.stats.cache_path):
-        run_replications(settings, first_run, delivered, tables, mesh, mesh_solver(is_mesh), *rest)
+        run_replications(settings, first_run, by_run, tables, mesh, mesh_solver(is_mesh), *rest)
     _loaded.add(is_mesh)
 
 
-def _sample_gap(experiment: Experiment) -> int:
+def sample_gap(experiment: Experiment) -> int:
     """The mean number of events between samples of the loads; 0 if none are needed."""
     model = experiment.model
     if model.uses_cache or not experiment.detailed:
