@@ -163,7 +163,7 @@ def test_a_doubtful_guess_is_only_proposed(table):
         fit(log, until="2025-03-15")
     assert fit(log, columns={"element": "Who"}, until="2025-03-15").elements["CV1"].mu == 1
     with pytest.raises(LayoutError, match="check duration"):
-        fit(table("element,start,Val", "a,2025-03-14 10:00,30"))
+        fit(table("element,start,Val", "a,2025-03-14 10:00,30", name="bare.csv"))
     with pytest.raises(LayoutError, match=r"no table has this heading.*'Who'"):
         fit(log, columns=["element=Whom"])
     with pytest.raises(LayoutError, match="is no role"):

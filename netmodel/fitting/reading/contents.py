@@ -21,7 +21,7 @@ _NOT_YET = DASHES | {
 _YES = frozenset({"1", "1.0", "1,0", "true", "yes", "y", "on", "да", "истина", "так", "істина"})
 _NO = frozenset({"0", "0.0", "0,0", "false", "no", "n", "off", "нет", "ложь", "ні", "хибність"})
 _QUANTITY = re.compile(r"-?\d[\d ,.']*(?:(?:h|hrs?|min|s|d|ч|мин|хв|год)\b[\d .]*)*")
-_SAMPLE = 200
+_SAMPLE = 100
 _MOSTLY = 0.8
 
 # Words for an element that runs, and words that may as well name a kind of delay or a job's state.
@@ -71,7 +71,9 @@ def sample_of(cells: Sequence[_T]) -> list[_T]:
 
 def holds(cells: Sequence[Cell]) -> Holds:
     """What most of `cells` hold."""
-    counts = Counter(map(_held_by, cells))
+    counts: Counter[Holds] = Counter()
+    for cell, count in Counter(cells).items():
+        counts[_held_by(cell)] += count
     del counts[Holds.NOTHING]
     total = counts.total()
     if not total:
@@ -84,7 +86,7 @@ def holds(cells: Sequence[Cell]) -> Holds:
     for kind in (Holds.DATES, Holds.CLOCKS, Holds.NUMBERS):
         if counts[kind] >= _MOSTLY * total:
             return kind
-    words = {plain_words(cell_text(cell)) for cell in cells} - {""}
+    words = {plain_words(cell_text(cell)) for cell in set(cells)} - {""}
     if any(map(FAILED.fullmatch, words)) and all(
         FAILED.fullmatch(word) or SUSPENDED.fullmatch(word) for word in words
     ):

@@ -109,6 +109,7 @@ NOTES = (
     "no, n, №, п/п, № п/п, № з/п, примечание, примечания, комментарий, описание, примітка, "
     "примітки, коментар, опис"
 )
+_FIGURES = re.compile(r"[^(\[,]*\d\d")
 # These roles share headings with others, as in 'down' and 'failed', and take the columns of flags.
 _OF_FLAGS = ("state", "stopped", "status", "censored")
 
@@ -117,9 +118,10 @@ def _key(heading: str) -> str:
     return appearance(plain_key(heading.rstrip(":* ").replace("’", "'")).upper()).replace("_", "")
 
 
-@lru_cache(maxsize=32)
-def _keys(headings: str) -> list[str]:
-    return [_key(heading) for heading in headings.split(",")]
+@lru_cache(maxsize=64)
+def _keys(headings: str) -> dict[str, int]:
+    """Each heading's key, and its place in the list."""
+    return {key: rank for rank, key in enumerate(dict.fromkeys(map(_key, headings.split(","))))}
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
@@ -145,11 +147,15 @@ def find_roles(
     header: list[str], roles: Roles, flags: Container[int] | None = None
 ) -> dict[str, list[int]]:
     """The columns that may fill each role, the likeliest first. `flags` hold only yes and no."""
-    keys = [_key(name_and_unit(heading)[0]) for heading in header]
-    found = {
-        role: [i for wanted in _keys(headings) for i, key in enumerate(keys) if key == wanted]
-        for role, headings in roles.items()
-    }
+    # Most rows that are tried for a header are data, and their figures show it quickly.
+    keys = ["" if _FIGURES.match(text) else _key(name_and_unit(text)[0]) for text in header]
+    if not any(keys):
+        return {}
+    found = {}
+    for role, headings in roles.items():
+        ranks = _keys(headings)
+        known = sorted((ranks[key], i) for i, key in enumerate(keys) if key in ranks)
+        found[role] = [i for _, i in known]
     if flags is not None:
         of_flags = {i for role in _OF_FLAGS for i in found.get(role, ())}
         shared = of_flags & {i for role in found if role not in _OF_FLAGS for i in found[role]}
@@ -162,4 +168,4 @@ def find_roles(
         # Of a start and a stop, the column on the left comes first.
         pair = sorted({starts[0], ends[0]})
         found["start"], found["end"] = pair[:1], pair[1:]
-    return {role: list(dict.fromkeys(places)) for role, places in found.items() if places}
+    return {role: places for role, places in found.items() if places}

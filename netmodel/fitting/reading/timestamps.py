@@ -240,7 +240,7 @@ def _has_time_unit(cell: Cell) -> bool:
 
 
 def _sample(cells: list[Cell]) -> list[Cell]:
-    return [cell for cell in cells[:: len(cells) // 2000 + 1] if not is_blank(cell)]
+    return [cell for cell in cells[:: len(cells) // 1000 + 1] if not is_blank(cell)]
 
 
 def _is_number(cell: Cell) -> bool:

@@ -250,9 +250,8 @@ def _running_times(sheet: Sheet, log: Log, mine: Mine) -> tuple[Mine, list[Expos
     failing = {i for i, history in enumerate(histories) if history.stops.began_within.any()}
     odd = {
         i
-        for i, history in enumerate(histories)
-        if history.failed.hours + history.planned.hours > (1 - _HARDLY) * hours
-        and union([history.failed, history.planned]).hours > (1 - _HARDLY) * hours
+        for i, h in enumerate(histories)
+        if union([h.failed, h.planned, h.delayed]).hours > (1 - _HARDLY) * hours
     }
     found, running = settled(mine)
     if odd and any(running[i].most < _HARDLY * hours for i in failing - odd):

@@ -92,7 +92,7 @@ def estimate(samples: dict[int, Sample], pool: str | None) -> dict[int, ElementF
         evidence = rate_intervals.effective_repairs(repairs, _scatter(laws, lengths))
         mu = repairs / repair_hours
         mu_low, mu_high = (mu * factor for factor in rate_intervals.mu_factors(evidence))
-        if failures:
+        if lambda_:
             gamma = lambda_ / mu
             low, high = rate_intervals.gamma_factors(failures / dispersion, evidence)
             gamma_low, gamma_high = gamma * low * hours / most, _over(gamma * high * hours, least)

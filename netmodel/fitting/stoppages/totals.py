@@ -119,9 +119,12 @@ def _running_hours(sheet: Sheet, log: Log, is_within: Flags) -> dict[int, float]
     hours = (times.ends - times.starts)[rows]
     if "running time" in columns:
         stated = columns.lengths("running time")
-        if np.isinf(stated).any():
-            row = sheet.row_account.numbers[np.isinf(stated)][0]
-            raise LayoutError(f"row {row}: {quoted(columns.heading('running time'))} is not a time")
+        assert times.windows is not None
+        if len(bad := sheet.row_account.numbers[(stated < 0) | (stated > 1.05 * times.windows)]):
+            raise LayoutError(
+                f"row {bad[0]}: {quoted(columns.heading('running time'))} is not a time within "
+                "the row's day or shift. Check its unit"
+            )
         rows = np.flatnonzero(is_within & (log.owners >= 0) & np.isfinite(stated + times.starts))
         shifts, _ = columns.texts(columns.places("shift"))
         # It may be repeated on each cause's row.
