@@ -101,6 +101,14 @@ SHAPES = {
         "timestamp,machine,Event",
         *(f"{at(a)},{n},{'Stop' if down else 'Running'}" for n, a, _, down in OWN),
     ],
+    "starts and stops": [
+        "Date,Time,Conveyor,Action",
+        *(f"{at(a):%Y-%m-%d,%H:%M},{n},{'Stop' if down else 'Start'}" for n, a, _, down in OWN),
+    ],
+    "Unix times": [
+        "Unit Tag,Stamp A,Stamp B",
+        *(f"{n},{1740960000 + 60 * STEP * b},{1740960000 + 60 * STEP * a}" for n, a, b in STOPS),
+    ],
     "samples": [
         "time,tag,running",
         *(f"{at(t)},{n},{signal(i, t)}" for t in range(len(FAILED)) for i, n in enumerate(NAMES)),
@@ -224,6 +232,13 @@ def test_a_kind_of_delay_is_not_taken_for_running(table):
     assert [cause.cause for cause in fit(log, **HUNDRED).causes] == ["motor"]
 
 
+def test_a_row_that_says_down_is_not_running(table):
+    rows = ["a,0,40,,Operating", "a,40,42,Production,Down", "a,42,50,,Operating"]
+    result = fit(table(f"{HEADER},category", *rows), **HUNDRED)
+    assert result.elements["a"].lambda_ == 1 / 48
+    assert warned(result, "taken to mean running: 'Operating'")
+
+
 def test_a_stray_running_row_is_not_all_the_running_time(table):
     result = fit(
         table(HEADER, "a,10,12,motor", "a,30,30.5,running", "a,50,52,belt running off"), **HUNDRED
@@ -236,6 +251,17 @@ def test_states_under_an_unknown_heading_are_not_missed(table):
     rows = ["a,0,40,,Running", "a,40,42,motor,Down", "a,42,50,,Running"]
     result = fit(table(f"{HEADER},Bucket", *rows), **HUNDRED)
     assert (result.elements["a"].lambda_, len(coded(result, "guessed-columns"))) == (1 / 48, 1)
+
+
+def test_planned_stops_under_an_unknown_heading_are_not_missed(table):
+    log = table(f"{HEADER},Group", "a,10,12,motor,Unplanned", "a,40,48,motor,Planned")
+    assert fit(log, **HUNDRED).elements["a"].lambda_ == 1 / 90
+
+
+def test_an_unknown_word_for_running_is_suspected(table):
+    log = table(HEADER, "a,0,40,Betrieb", "a,40,42,Störung", "a,42,80,Betrieb")
+    assert warned(fit(log, **HUNDRED), "name them with --running")
+    assert fit(log, running="betrieb", **HUNDRED).elements["a"].lambda_ == 1 / 78
 
 
 def test_without_a_layout_only_running_rows_are_running_time(table):

@@ -73,7 +73,13 @@ RECORDS = Form(
             lambda roles: not _is_dated(roles),
             lambda roles: not _is_enough(roles),
         ),
-        Hint("cause", r"cause|reason|причин", [Holds.TEXT]),
+        Hint(
+            "cause",
+            r"cause|reason|причин",
+            [Holds.TEXT, Holds.STATES],
+            telltale=[Holds.KINDS],
+            repeats=True,
+        ),
         Hint("element", r"conveyor|belt|equip|конве", [Holds.TEXT, Holds.NUMBERS]),
     ),
     uses={

@@ -155,10 +155,10 @@ class Columns:
         unread = {i: Unread(header[i], self._holds[i], self._samples[i]) for i in self._unread()}
         filled = [*self._places, *["element"] * is_named]
         guess = propose(form.hints, filled, unread, lambda text: names.find(text) >= 0)
-        self._places |= {role: [i] for role, i in guess.places.items()}
+        self._places |= {role: self.places(role) + more for role, more in guess.places.items()}
+        guessed = sorted((i, role) for role, places in guess.places.items() for i in places)
         flags = " ".join(
-            f'--column "{plain_key(role)}={quoted(header[i])[1:-1]}"'
-            for role, i in sorted(guess.places.items(), key=lambda pair: pair[1])
+            f'--column "{plain_key(role)}={quoted(header[i])[1:-1]}"' for i, role in guessed
         )
         if guess.doubtful or not form.is_enough(self._places):
             proposal = f"From what they hold, try {flags}" if flags else "Name them with --column"

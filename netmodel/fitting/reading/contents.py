@@ -23,9 +23,16 @@ _NO = frozenset({"0", "0.0", "0,0", "false", "no", "n", "off", "нет", "лож
 _QUANTITY = re.compile(r"-?\d[\d ,.']*(?:(?:h|hrs?|min|s|d|ч|мин|хв|год)\b[\d .]*)*")
 _SAMPLE = 100
 _MOSTLY = 0.8
+_FEW_WORDS = 12
+_PLANNED = re.compile(r"planned|scheduled|планов|ппр$")
+# Excel's numbers for moments in the years 2009 to 2036, and Unix times from 2001 to 2033.
+_STAMP = re.compile(r"4\d{4}[.,]\d+|1\d{9}")
 
 # Words for an element that runs, and words that may as well name a kind of delay or a job's state.
-RUNS = re.compile(r"run(?:ning)?|run ?time|uptime|работает|работа|працює|робота")
+RUNS = re.compile(
+    r"run(?:ning)?|(?:run|running|operating|production|productive|up) ?time"
+    r"|работает|работа|працює|робота"
+)
 MAY_RUN = re.compile(
     r"operat(?:ing|ion|ional|e)|in (?:operation|service|production)|produc(?:tion|ing|tive)"
     r"|working|normal(?: operation)?|full performance|available|active|up|on|ok|start(?:ed)?"
@@ -47,6 +54,7 @@ class Holds(Enum):
     FLAGS = "yes or no"
     NUMBERS = "numbers"
     STATES = "words, among them one for running"
+    KINDS = "a few words, among them one for planned"
     MARKS = "failed or suspended"
     TEXT = "text"
 
@@ -82,7 +90,10 @@ def holds(cells: Sequence[Cell]) -> Holds:
         return Holds.FLAGS
     if counts[Holds.MOMENTS] and counts[Holds.MOMENTS] + counts[Holds.DATES] >= _MOSTLY * total:
         return Holds.MOMENTS
-    counts[Holds.NUMBERS] += counts[Holds.FLAGS]
+    # A few quantities may happen to look like stamps.
+    counts[Holds.NUMBERS] += counts[Holds.FLAGS] + counts[Holds.MOMENTS] * (
+        counts[Holds.NUMBERS] > 0
+    )
     for kind in (Holds.DATES, Holds.CLOCKS, Holds.NUMBERS):
         if counts[kind] >= _MOSTLY * total:
             return kind
@@ -91,7 +102,10 @@ def holds(cells: Sequence[Cell]) -> Holds:
         FAILED.fullmatch(word) or SUSPENDED.fullmatch(word) for word in words
     ):
         return Holds.MARKS
-    return Holds.STATES if any(map(RUNS.fullmatch, words)) else Holds.TEXT
+    are_few = len(words) <= _FEW_WORDS
+    if any(map(RUNS.fullmatch, words)) or (are_few and any(map(MAY_RUN.fullmatch, words))):
+        return Holds.STATES
+    return Holds.KINDS if are_few and any(map(_PLANNED.match, words)) else Holds.TEXT
 
 
 def _held_by(cell: Cell) -> Holds:
@@ -104,6 +118,8 @@ def _held_by(cell: Cell) -> Holds:
     text = cell_text(cell)[:100]
     if flag_in(text) is not None:
         return Holds.FLAGS
+    if _STAMP.fullmatch(text):
+        return Holds.MOMENTS
     day, clock = split_timestamp(text)
     if day and readings(day):
         return Holds.MOMENTS if clock else Holds.DATES
@@ -114,6 +130,8 @@ def _held_by(cell: Cell) -> Holds:
 
 def rough_order(cell: Cell) -> tuple[int, float]:
     """A key that puts most pairs of nearby moments in order, whichever way dates are written."""
-    day, time_of_day = split_timestamp(cell_text(cell)[:100])
+    if _STAMP.fullmatch(text := cell_text(cell)[:100]):
+        return 0, float(text.replace(",", "."))
+    day, time_of_day = split_timestamp(text)
     clock = read_clock(time_of_day)
     return sum(readings(day).values()), clock.hours if clock else 0.0

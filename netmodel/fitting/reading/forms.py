@@ -32,6 +32,8 @@ class Hint(NamedTuple):
     is_needed: RoleTest = lambda _: False
     # Contents that give it away under any heading.
     telltale: Collection[Holds] = ()
+    # Whether several columns may fill it.
+    repeats: bool = False
 
 
 class Form(NamedTuple):

@@ -20,7 +20,7 @@ class Unread(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    places: dict[str, int]
+    places: dict[str, list[int]]
     # The roles for which another column would have done as well.
     doubtful: list[str]
 
@@ -39,7 +39,7 @@ def propose(
         return {*filled, *found.places}
 
     def take(role: str, candidates: list[int], *, is_doubtful: bool) -> None:
-        found.places[role] = candidates[0]
+        found.places.setdefault(role, []).append(candidates[0])
         found.doubtful.extend([role] * is_doubtful)
         del free[candidates[0]]
 
@@ -48,15 +48,21 @@ def propose(
         if best := [i for i in sorted(known, key=lambda i: -known[i]) if known[i] > 0.5]:
             take("element", best, is_doubtful=False)
     for hint in hints:
-        if hint.role not in roles() and hint.is_useful(roles()):
-            named = [
-                i
-                for i, column in free.items()
-                if column.holds in hint.holds
-                and re.search(hint.words, plain_words(_CAMEL.sub(" ", column.heading)))
-            ] or [i for i, column in free.items() if column.holds in hint.telltale]
-            if named:
-                take(hint.role, named, is_doubtful=len(named) > 1 and hint.is_needed(roles()))
+        if (hint.role in roles() and not hint.repeats) or not hint.is_useful(roles()):
+            continue
+        named = [
+            i
+            for i, column in free.items()
+            if hint.role not in roles()
+            and column.holds in hint.holds
+            and re.search(hint.words, plain_words(_CAMEL.sub(" ", column.heading)))
+        ]
+        told = [i for i, column in free.items() if column.holds in hint.telltale]
+        if hint.repeats:
+            for i in sorted({*named, *told}):
+                take(hint.role, [i], is_doubtful=False)
+        elif candidates := named or told:
+            take(hint.role, candidates, is_doubtful=len(candidates) > 1 and hint.is_needed(roles()))
     # A start is wanted before its end, and so takes the earlier of two columns.
     for hint in hints:
         if hint.role not in roles() and hint.is_needed(roles()):
@@ -69,8 +75,11 @@ def propose(
                 fitting.reverse()
             if fitting:
                 # Bare numbers may be anything, and in any unit.
-                is_bare = free[fitting[0]].holds == Holds.NUMBERS
-                take(hint.role, fitting, is_doubtful=is_bare or len(fitting) > 1 + is_pair)
+                _, held, sample = free[fitting[0]]
+                is_vague = held == Holds.NUMBERS
+                # Names recur, and remarks do not.
+                is_vague |= held == Holds.TEXT and 2 * len(set(sample)) > len(sample)
+                take(hint.role, fitting, is_doubtful=is_vague or len(fitting) > 1 + is_pair)
     return found
 
 

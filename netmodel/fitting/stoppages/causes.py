@@ -33,7 +33,7 @@ class Kind(IntEnum):
 
 _KNOCK_ON = re.compile(
     r"^(?:blocked|interlock(?:ed)?|upstream|downstream|induced|secondary|consequential"
-    r"|idle|stand.?by|(?:в )?резерв[еі]?|блокировка|блокування)$"
+    r"|(?:operating )?(?:idle|stand.?by)(?: time)?|(?:в )?резерв[еі]?|блокировка|блокування)$"
     r"|\b(?:up|down)stream (?:belt|conveyor|stop|fail|fault|trip|equipment)"
     r"|\b(?:by|from|blocked|stopped) (?:up|down)stream\b|\b(?:an)?other (?:belt|conveyor|element)"
     r"|knock.?on|\bstarved\b|\bsequence stop|\bno (?:coal|ore|feed|material)\b"
@@ -160,6 +160,10 @@ class Causes:
 
 def label_of(cause: Words) -> str:
     return " / ".join(filter(None, cause))
+
+
+def says_down(cause: Words) -> bool:
+    return any(_VAGUE.fullmatch(plain_words(text)) for text in cause)
 
 
 def name_of(cause: Words) -> str:

@@ -205,6 +205,9 @@ def about_the_rates(fits: Mapping[str, ElementFit]) -> Iterator[str]:
         ),
         "failures come in bunches, so lambda's interval was widened. If the bunches are failed "
         "restarts, --join-within makes one stop of each": lambda fit: fit._dispersion > 1.5,
+        "failed for longer than they ran. If some rows mean running, name them with --running": (
+            lambda fit: fit.repair_hours > fit.running_hours
+        ),
         "no law suits the repair times well; --plot shows them. Their mean still holds": _fits_ill,
     }
     for warning, applies in checks.items():

@@ -260,7 +260,10 @@ def _running_times(sheet: Sheet, log: Log, mine: Mine) -> tuple[Mine, list[Expos
         cleared = [unknown if i in odd else history for i, history in enumerate(histories)]
         found, running = settled(mine._replace(histories=cleared))
     odd |= {i for i in failing if running[i].most < SECOND}
-    advice = "Check the period, operating_hours, stops with no end, and that it lies on a route"
+    advice = (
+        "Check the period, operating_hours, stops with no end, and that it lies on a route. If "
+        "some rows mean running, name them with --running"
+    )
     if failing and failing <= odd:
         raise LayoutError(
             *(

@@ -27,7 +27,9 @@ _STOPS = (
     r"|(?:stop|fail|event|trip|delay|outage|breakdown)\w* (?:count|frequency)"
     r"|(?:кол|кільк|число).*(?:остан|отказ|прост|зупин|відмов)"
 )
-_CAUSE = r"cause|reason|categor|fault|failure|\bloss|\bclass|delay|причин|категор|неиспр|несправ"
+_CAUSE = (
+    r"cause|reason|categor|fault|failure|\bloss|\bclass|delay|message|причин|категор|неиспр|несправ"
+)
 _ELEMENT = (
     rf"^(?!.*(?:{_CAUSE}|hours|time|type)).*(?:equip|machine|asset|conveyor|belt|plant|unit|item"
     r"|device|\btag|turbine|\bmill|оборуд|конве|облад|устатк|агрегат|механ|об.?[еє]кт)"
@@ -83,7 +85,7 @@ _HINTS = (
         _lacks_an_end,
         telltale=[Holds.STATES],
     ),
-    Hint("cause", _CAUSE, [Holds.TEXT]),
+    Hint("cause", _CAUSE, [Holds.TEXT, Holds.STATES], telltale=[Holds.KINDS], repeats=True),
     Hint("element", _ELEMENT, [Holds.TEXT, Holds.NUMBERS], is_needed=lambda _: True),
 )
 

@@ -6,7 +6,7 @@ from netmodel.errors import LayoutError, listed, quoted
 from netmodel.fitting.reading.contents import MAY_RUN, RUNS, flag_in, is_blank, plain_words
 from netmodel.fitting.reading.headings import RUNNING, is_among
 from netmodel.fitting.reading.sheet import Sheet
-from netmodel.fitting.stoppages.causes import Causes, Kind, Words, label_of
+from netmodel.fitting.stoppages.causes import Causes, Kind, Words, label_of, says_down
 from netmodel.fitting.stoppages.rows import Times
 from netmodel.fitting.time_spans import ROUNDING, Flags, Integers, Spans, merged, rows_by_owner
 from netmodel.support.arrays import Floats
@@ -59,12 +59,16 @@ def running_rows(
     A word such as 'operating' may also name a kind of delay. It is taken for running only in a log
     whose rows follow on from one another.
     """
-    words = [
-        []
-        if causes.ruled(text) is not None
-        else [*map(plain_words, text[:1] if has_state else text)]
-        for text in texts
-    ]
+
+    def telling(text: Words) -> list[str]:
+        if causes.ruled(text) is not None:
+            return []
+        if has_state and text[0]:
+            return [plain_words(text[0])]
+        # Beside 'down', 'running' tells what the element was doing when it failed.
+        return [] if says_down(text) else list(map(plain_words, text))
+
+    words = list(map(telling, texts))
     is_named = kinds == Kind.RUNNING
     is_sure = is_named | np.array([any(map(RUNS.fullmatch, each)) for each in words])[codes]
     is_likely = is_sure | np.array([any(map(MAY_RUN.fullmatch, each)) for each in words])[codes]
@@ -85,6 +89,9 @@ def running_rows(
     if _follow_on(times, owners, rows) and (
         is_sure.any() or _is_most(lengths, is_likely[rows], 0.2)
     ):
+        guessed = [label_of(texts[code]) for code in np.unique(codes[is_likely & ~is_sure])]
+        if guessed and not has_state:
+            sheet.warn(f"taken to mean running: {listed(guessed)}. --failure says otherwise")
         return is_likely, True
     if is_named.any() or _is_most(lengths, is_sure[rows], 0.5):
         return is_sure, True
