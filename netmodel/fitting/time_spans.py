@@ -18,7 +18,7 @@ class Spans(NamedTuple):
 
     @property
     def hours(self) -> float:
-        return float((self.ends - self.starts).sum())
+        return float((self.ends - self.starts).sum()) if len(self.starts) else 0.0
 
     def hours_before(self, timestamps: Floats) -> Floats:
         """How much of the set lies before each moment."""

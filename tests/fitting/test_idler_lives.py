@@ -161,6 +161,12 @@ def test_a_replacement_at_no_known_position_is_left_out(table):
 AGES = [(253, 1), (531, 1), (781, 1), (1008, 1), *[(1095, 0)] * 8, (842, 0), (87, 0)]
 
 
+@pytest.fixture(scope="module")
+def by_scipy():
+    days, failed = np.array(AGES).T
+    return stats.weibull_min.fit(stats.CensoredData.right_censored(24 * days, failed == 0), floc=0)
+
+
 @pytest.mark.parametrize(
     ("heading", "marks"),
     [
@@ -172,12 +178,10 @@ AGES = [(253, 1), (531, 1), (781, 1), (1008, 1), *[(1095, 0)] * 8, (842, 0), (87
         ("cause", ["censored", "bearing"]),
     ],
 )
-def test_ages_with_a_mark_agree_with_scipy(table, heading, marks):
+def test_ages_with_a_mark_agree_with_scipy(table, by_scipy, heading, marks):
     rows = [f"{days},{marks[failed]}" for days, failed in AGES]
     found = fit_idlers(table(f"Age (d),{heading}", *rows)).elements["idlers"]
-    days, failed = np.array(AGES).T
-    data = stats.CensoredData.right_censored(24 * days, failed == 0)
-    shape, _, scale = stats.weibull_min.fit(data, floc=0)
+    shape, _, scale = by_scipy
     assert (found.idler_shape, found.scale) == pytest.approx((shape, scale), rel=1e-4)
     assert (found.failed, found.in_service) == (4, 10)
 

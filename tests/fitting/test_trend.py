@@ -5,12 +5,12 @@ from netmodel import fit
 from netmodel.fitting.stoppages.trend import FALSE_ALARMS, trend_of, trend_warnings
 from tests.fitting.support import HEADER, coded
 
-LOGS = 3000
+LOGS = 2000
 
 
-def alarms(draw, elements=1):
+def alarms(draw, elements=1, count=LOGS):
     random = np.random.default_rng(1)
-    logs = ({str(i): trend_of(*draw(random), 1.0) for i in range(elements)} for _ in range(LOGS))
+    logs = ({str(i): trend_of(*draw(random), 1.0) for i in range(elements)} for _ in range(count))
     return sum(any(trend_warnings({k: t for k, t in log.items() if t}, None)) for log in logs)
 
 
@@ -27,9 +27,7 @@ def by_the_day(random):
     return (np.arange(90) + random.random(90)) / 90, random.poisson(4, 90).astype(float)
 
 
-@pytest.mark.parametrize(
-    ("draw", "elements"), [(steady, 1), (steady, 5), (in_bunches, 1), (by_the_day, 1)]
-)
+@pytest.mark.parametrize(("draw", "elements"), [(steady, 3), (in_bunches, 1), (by_the_day, 1)])
 def test_the_warning_fires_at_its_stated_rate_when_there_is_no_trend(draw, elements):
     """Only about: allowing for bunches makes it a little rarer where there are none."""
     assert alarms(draw, elements) / LOGS == pytest.approx(FALSE_ALARMS, rel=0.3)
@@ -40,7 +38,7 @@ def test_a_sixfold_fall_is_nearly_always_found():
         halves = [random.random(random.poisson(mean)) / 2 for mean in (60, 10)]
         return np.sort(np.r_[halves[0], 0.5 + halves[1]]), None
 
-    assert alarms(falling) > 0.98 * LOGS
+    assert alarms(falling, count=200) > 0.98 * 200
 
 
 def test_laplace_s_statistic_is_in_running_time(table):

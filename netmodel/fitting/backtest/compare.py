@@ -6,14 +6,14 @@ where L = E[D²]/E[D] for their lengths D. That is exact for one element.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from scipy import special
 
 from netmodel.errors import LayoutError, Notice, listed, quoted
 from netmodel.fitting.backtest.lost_time import MINE, Hours, Lost, lost_time
-from netmodel.fitting.backtest.modelled import Modelled, modelled
+from netmodel.fitting.backtest.modelled import modelled
 from netmodel.fitting.backtest.tonnes import LoggedTonnes, compared_tonnes, tonnes_warnings
 from netmodel.fitting.results import BackTest, Compared, FitResult, LostHours
 from netmodel.fitting.stoppages import calendars
@@ -22,7 +22,7 @@ from netmodel.fitting.stoppages.routes import Routes
 from netmodel.fitting.time_spans import Spans, union
 from netmodel.network.check import check
 from netmodel.network.input.source_location import Layout
-from netmodel.network.model import Network
+from netmodel.network.model import FailureMode, Network
 from netmodel.reliability.confidence_intervals import TAIL
 from netmodel.support.frozen_record import Frozen
 
@@ -89,19 +89,20 @@ def back_test(evidence: Evidence, layout: Layout, result: FitResult) -> BackTest
     ]
     rostered = lost_time(routes, {"off_roster": off})
     faces = routes.faces if len(routes.faces) > 1 else []
-    tail = TAIL / (1 + len(faces))
+    unfitted = _unfitted(network, result)
+    chance = _chance(network, set(unfitted), total, model.hours, 1 + len(faces))
     verdicts = {}
     for subject in (MINE, *faces):
         open_hours = (total - rostered[subject].hours["off_roster"]) * mine.working_share
         shares = model.shares[MINE if subject == MINE else network.index[names[subject]]]
         hours = {reason: open_hours * share for reason, share in shares.items()}
         hours["off_roster"] = total - open_hours
-        margin = _margin(mine, logged[subject], hours, model, network, result, tail)
+        margin = _margin(chance, logged[subject], hours)
         seen, expected = (1 - sum(each.values()) / total for each in (logged[subject].hours, hours))
         verdicts[subject] = _Verdict(Compared(seen, expected, margin), logged[subject].hours, hours)
     whole = verdicts[MINE]
     warnings = [
-        *_warnings(verdicts, names, measure, _unfitted(network, result)),
+        *_warnings(verdicts, names, measure, unfitted),
         *(tonnes_warnings(tonnes, whole.share.agrees) if tonnes else ()),
     ]
     return BackTest(
@@ -162,25 +163,42 @@ def _unfitted(network: Network, result: FitResult) -> list[str]:
     return [e.name for e in network.elements if e.own.rates.gamma and e.name not in fitted]
 
 
-def _margin(
-    mine: Mine,
-    logged: Lost,
-    hours: Mapping[str, float],
-    model: Modelled,
-    network: Network,
-    result: FitResult,
-    tail: float,
-) -> float:
-    total, unfitted = mine.period.hours, set(_unfitted(network, result))
-    lengths = logged.unplanned.ends - logged.unplanned.starts
-    squares, sums = float((lengths**2).sum()), float(lengths.sum())
-    # Stops that the log has not met so far, and all of them if it has met no standstill.
-    for element in network.elements:
-        for mode in element.modes:
-            is_unmet = element.name in unfitted or mode is element.idlers or not len(lengths)
-            if is_unmet and mode.rates.gamma and mode.rates.mu:
-                down = total * (1 - mode.rates.availability)
-                squares, sums = squares + 2 * down / mode.rates.mu, sums + down
+class _Chance(NamedTuple):
+    """What the margins of the mine and of every face have in common."""
+
+    total: float
+    simulated: float
+    tail: float
+    # ΣD² and ΣD to be expected of the stops that the log gave no rates for, and of all stops.
+    unmet: tuple[float, float]
+    every: tuple[float, float]
+    # The period may hold one planned stop more or fewer than its share.
+    ragged: float
+
+
+def _chance(
+    network: Network, unfitted: set[str], total: float, simulated: float, tests: int
+) -> _Chance:
+    def moments(modes: Iterable[FailureMode]) -> tuple[float, float]:
+        pairs = [
+            (total * (1 - mode.rates.availability), mode.rates.mu)
+            for mode in modes
+            if mode.rates.gamma and mode.rates.mu
+        ]
+        return sum(2 * down / mu for down, mu in pairs), sum(down for down, _ in pairs)
+
+    elements = network.elements
+    unmet = (m for e in elements for m in e.modes if e.name in unfitted or m is e.idlers)
+    every = (mode for element in elements for mode in element.modes)
+    plans = (element.maintenance for element in elements if element.maintenance)
+    ragged = max((plan.duration for plan in plans if total % plan.every), default=0.0)
+    return _Chance(total, simulated, TAIL / tests, moments(unmet), moments(every), ragged)
+
+
+def _margin(chance: _Chance, logged: Lost, hours: Mapping[str, float]) -> float:
+    total, lengths = chance.total, logged.unplanned.ends - logged.unplanned.starts
+    squares, sums = chance.unmet if len(lengths) else chance.every
+    squares, sums = squares + float((lengths**2).sum()), sums + float(lengths.sum())
     flowing = total - sum(hours.values())
     stopped = max(
         sum(each.values()) - each["off_roster"] - each["planned"] for each in (hours, logged.hours)
@@ -188,11 +206,8 @@ def _margin(
     if not sums or not stopped:
         return _SLIGHT
     variance = (flowing / (flowing + stopped)) ** 2 * stopped * squares / sums
-    spread = math.sqrt(variance * (1 + total / model.hours))
-    # The period may hold one planned stop more or fewer than its share.
-    plans = (element.maintenance for element in network.elements if element.maintenance)
-    ragged = max((plan.duration for plan in plans if total % plan.every), default=0.0)
-    return max((-float(special.ndtri(tail)) * spread + ragged) / total, _SLIGHT)
+    spread = math.sqrt(variance * (1 + total / chance.simulated))
+    return max((-float(special.ndtri(chance.tail)) * spread + chance.ragged) / total, _SLIGHT)
 
 
 def _warnings(

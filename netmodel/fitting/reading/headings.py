@@ -109,11 +109,12 @@ NOTES = (
     "no, n, №, п/п, № п/п, № з/п, примечание, примечания, комментарий, описание, примітка, "
     "примітки, коментар, опис"
 )
-_FIGURES = re.compile(r"[^(\[,]*\d\d")
+_FIGURES = re.compile(r"[^(\[,]*\d\d|[^(\[]*\d[:./-]\d\d")
 # These roles share headings with others, as in 'down' and 'failed', and take the columns of flags.
 _OF_FLAGS = ("state", "stopped", "status", "censored")
 
 
+@lru_cache(maxsize=4096)
 def _key(heading: str) -> str:
     return appearance(plain_key(heading.rstrip(":* ").replace("’", "'")).upper()).replace("_", "")
 
@@ -124,6 +125,7 @@ def _keys(headings: str) -> dict[str, int]:
     return {key: rank for rank, key in enumerate(dict.fromkeys(map(_key, headings.split(","))))}
 
 
+@lru_cache(maxsize=4096)
 def name_and_unit(heading: str) -> tuple[str, str]:
     """As in `Duration (min)` and `duration_min`."""
     name, unit = split_heading(heading)
@@ -149,7 +151,7 @@ def find_roles(
     """The columns that may fill each role, the likeliest first. `flags` hold only yes and no."""
     # Most rows that are tried for a header are data, and their figures show it quickly.
     keys = ["" if _FIGURES.match(text) else _key(name_and_unit(text)[0]) for text in header]
-    if not any(keys):
+    if not any(key in _keys(headings) for key in filter(None, keys) for headings in roles.values()):
         return {}
     found = {}
     for role, headings in roles.items():
