@@ -171,6 +171,7 @@ class Details(Protocol):
     def limits(self) -> Limits: ...
     def losses(self) -> Figures[list[float]]: ...
     def loss_bounds(self) -> list[tuple[float, float]]: ...
+    def sizing_gains(self) -> list[Change]: ...
     def levels(self) -> Figures[Levels]: ...
     def loads(self) -> Figures[list[Load]]: ...
     def outlets(self) -> Figures[dict[str, OutletUse]]: ...
@@ -370,15 +371,9 @@ class Result(Tabular):
             Change(name, "failures", element.loss, element.loss_bounds, certainty)
             for name, element in self.elements.items()
         ]
-        changes += self._sizing_gains()
+        changes += self._details.sizing_gains()
         changes.sort(key=lambda change: (-round(change.gain, 9), change.element, change.change))
         return tuple(change for change in changes if change.gain > _LEAST_GAIN * self.inflow)
-
-    def _sizing_gains(self) -> list[Change]:
-        if hasattr(self._details, "sizing_gains"):
-            return list(self._details.sizing_gains())
-        gains, certainty = self.review.capacity_gains, self.review.certainty
-        return [Change(name, "capacity", g, (g, g), certainty) for name, g in gains.items()]
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:

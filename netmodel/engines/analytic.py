@@ -36,7 +36,8 @@ class AnalyticEngine:
 
     def solve(self, network: Network, effort: Effort, runs: object, jobs: int | None) -> Outcome:
         answer = Throughput(network, effort)
-        return Outcome(answer.mean, *answer.bounds, network.inflow, answer.certainty)
+        outcome = Outcome(answer.mean, *answer.bounds, network.inflow, answer.certainty)
+        return outcome._replace(warnings=tuple(answer.warnings))
 
     def solve_many(
         self, network: Network, variants: Sequence[Mapping[int, Element]]

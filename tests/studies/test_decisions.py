@@ -101,6 +101,15 @@ def test_a_bunker_is_sized_both_ways():
     assert "interlocked-choice" in codes(result) and "If interlocked" in size_text(result)
 
 
+def test_a_sweep_is_checked_at_its_worst_and_best():
+    mine = netmodel.read(CUT_ALIKE)
+    result = netmodel.sweep(mine, "X*.capacity=0:500:250", runs=20, hours=8760)
+    worst, best = result.interlocked.designs
+    assert (worst.name, best.name) == ("X*.capacity = 0", "X*.capacity = 500")
+    assert round(best.default_gain, 1) == 49.4 and "interlocked-differs" in codes(result)
+    assert best.gain.throughput == pytest.approx(40.5, abs=width(best.gain))
+
+
 def test_a_bunker_s_range_is_checked_at_its_ends():
     mine = netmodel.read(BUNKER_700)
     result = netmodel.uncertainty(mine, ranges="bin.storage=300:900", samples=20, runs=4, hours=500)

@@ -21,6 +21,7 @@ from netmodel.network.input.yearly_flows import hours_worked
 from netmodel.network.model import HOURS_A_YEAR
 from netmodel.studies.execution.context import Study, StudyOptions
 from netmodel.studies.execution.resume import writing
+from netmodel.studies.parameter_sweep.interlocked_ends import check_ends
 from netmodel.studies.parameter_sweep.result import Axis, Rows, SweepResult, cells_of, header_for
 from netmodel.studies.scenarios.variables import Numbers, Variable, named_pairs
 from netmodel.studies.scenarios.variants import Changes, Scenario, Variants, merged
@@ -95,7 +96,8 @@ def sweep(
                 write([*header, *cells_of(rows[written:done])])
                 written = done
         _judge(rows, axes, study)
-        result = SweepResult(axes, rows.certainty, rows.failed, shift, study.warnings, rows)
+        check = check_ends(study, variants, varied, rows)
+        result = SweepResult(axes, rows.certainty, rows.failed, shift, study.warnings, rows, check)
         return result if write else study.saved(result)
 
 
