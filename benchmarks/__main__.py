@@ -10,6 +10,7 @@ SUITES = (
     "idlers",
     "formats",
     "simulation",
+    "losses",
     "studies",
     "fitting",
 )

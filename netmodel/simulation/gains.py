@@ -18,8 +18,8 @@ from netmodel.simulation.replications.experiment import Experiment
 from netmodel.simulation.replications.worker import sample_gap
 from netmodel.simulation.result import SimulationResult
 
-# In multiples of the hours behind K_n: the most for all the losses, and for other kinds of gain.
-_FOR_LOSSES, _FOR_OTHERS = 4.0, 1.5
+# In multiples of the hours behind K_n: the most for each kind of gain.
+_FOR_LOSSES, _FOR_SIZING, _FOR_PLANNED_STOPS = 4.0, 1.5, 0.5
 # The share of a budget that goes on everyone's first replays, and on their first whole runs.
 _FIRST_REPLAYS, _FIRST_RUNS = 0.1, 0.3
 # Whole runs are the cheaper way once a replay would span this many of the element's failures, and
@@ -72,7 +72,8 @@ def sizing_gains(
         cases.append(("storage", doubled, lump, bool(bunker.full)))
     known = [rival.gain for rival in rivals]
     tried = [(kind, change, lump) for kind, change, lump, is_met in cases if is_met]
-    estimates = _raced(base, [case[1:] for case in tried], work, known, "Sizing belts and bunkers")
+    budget, task = _budget(base, work, _FOR_SIZING), "Sizing belts and bunkers"
+    estimates = _raced(base, [case[1:] for case in tried], budget, known, task)
     changes = [
         _change(network, change.name, kind, estimate)
         for (kind, change, _), estimate in zip(tried, estimates, strict=True)
@@ -95,7 +96,8 @@ def planned_stop_gains(base: Experiment, work: float) -> dict[str, float]:
         if element.maintenance
     ]
     every = max((e.maintenance.every for e in network.elements if e.maintenance), default=0.0)
-    estimates = _raced(base, cases, work, (), "Costing the planned stops", every)
+    budget = _budget(base, work, _FOR_PLANNED_STOPS)
+    estimates = _raced(base, cases, budget, (), "Costing the planned stops", every)
     return {
         change.name: estimate.gain * (estimate.gain > NOTHING * network.inflow)
         for (change, _), estimate in zip(cases, estimates, strict=True)
@@ -182,14 +184,13 @@ class _Losses:
 def _raced(
     base: Experiment,
     cases: Sequence[tuple[Element, float]],
-    work: float,
+    budget: Budget,
     rivals: Sequence[float],
     task: str,
     shortest: float = 0.0,
 ) -> list[Estimate]:
     if not cases:
         return []
-    budget = _budget(base, work, _FOR_OTHERS)
     found = _Pairs(PairedRuns(base, len(cases), _FIRST_RUNS * budget.most, shortest), cases)
     race(found, budget, base.model.network.inflow, task, rivals)
     return found.estimates

@@ -14,11 +14,13 @@ from netmodel.simulation.replications.warmup import PILOT_COST, find_warm_up
 from netmodel.support.arrays import Floats
 
 # The first runs of each change: usually, and where even those cannot be afforded.
-_FIRST_RUNS, _FEWEST_RUNS = 12, 5
+_FIRST_RUNS, _FEWEST_RUNS = 12, 4
 # The shortest run, in warm-ups.
 _SHORTEST = 2
 # Bunkers that hold less than this share of a run's tonnes cannot bias it by how they start.
 _SMALL_STOCK = 5e-4
+# A bunker with this share of all the storage may be the one that sets the warm-up.
+_MOST_STOCK = 0.25
 # The designs held in memory together.
 _AT_ONCE = 32
 
@@ -33,6 +35,10 @@ class PairedRuns:
     def __init__(self, base: Experiment, count: int, hours: float, shortest: float = 0.0) -> None:
         network, warm_up = base.model.network, base.start.warm_up
         each = hours / (count + 1) / (2 if base.rare else 1)
+        if each < _FEWEST_RUNS * (_SHORTEST + 1) * warm_up and not base.rare:
+            # What half a warm-up leaves of the start is a percent or so of a gain, and no more.
+            warm_up /= 2
+            base = replace(base, start=base.start._replace(warm_up=warm_up))
         length = max(each / _FIRST_RUNS - warm_up, _SHORTEST * warm_up, shortest, 1.0)
         length = min(whole_days(network, length), base.hours)
         self.first_runs = min(max(int(each / (length + warm_up)), _FEWEST_RUNS), _FIRST_RUNS)
@@ -87,6 +93,7 @@ class PairedRuns:
     def _changed(self, estimate: Estimate, runs: int) -> Experiment:
         base, change = self._base, self._changes[estimate]
         network, start = base.model.network, base.start
+        grows = change.storage > network.elements[network.index[change.name]].storage
         elements = tuple(change if old.name == change.name else old for old in network.elements)
         model = build_model(replace(network, elements=elements))
         if estimate not in self._starts:
@@ -97,6 +104,9 @@ class PairedRuns:
                 found = find_warm_up(model)
                 start = found._replace(warm_up=max(found.warm_up, start.warm_up))
                 self.spent += PILOT_COST * found.memory
+            elif matters and grows and change.storage > _MOST_STOCK * stock:
+                # The time to forget a level goes at most as the square of the storage.
+                start = start._replace(warm_up=4 * start.warm_up)
             self._starts[estimate] = start
         done = estimate.samples
         return replace(

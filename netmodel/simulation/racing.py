@@ -29,7 +29,7 @@ _OF_INFLOW, _OF_LARGEST, NOTHING = 5e-4, 0.05, 1e-9
 _MOST_GROWTH, _MOST_ROUNDS = 5, 9
 # An estimate is not worth a round that adds less than this share to its samples.
 _LEAST_GROWTH = 0.12
-# The share of a round that is left after its warm-ups and unchanged runs.
+# The share of a round that is left after its unchanged runs, and rounding up.
 _NET = 0.85
 
 

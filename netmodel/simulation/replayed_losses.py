@@ -57,6 +57,8 @@ class ReplayedLosses:
         self._doubt += _CYCLES_CUT_OFF * bool(len(model.tables.cycles))
         self._runs = 0
         self._elements: dict[Estimate, int] = {}
+        # By estimate: the hours of its own replays, and the stock that they left unaccounted for.
+        self._replayed: dict[Estimate, float] = defaultdict(float)
         self._held: dict[Estimate, float] = defaultdict(float)
         self.spent = 0.0
 
@@ -90,9 +92,9 @@ class ReplayedLosses:
         return self.cost(estimate) * (rates.lambda_ or 0) * rates.availability
 
     def cost(self, estimate: Estimate) -> float:
-        """The hours simulated for one sample."""
+        """The hours replayed for one sample."""
         if estimate.sizes:
-            return estimate.hours / estimate.samples
+            return self._replayed[estimate] / estimate.samples
         mu = self._base.model.network.elements[self._elements[estimate]].rates.mu
         return 4 / (mu or 1) + 2 * self._spacing
 
@@ -100,12 +102,13 @@ class ReplayedLosses:
         experiments = [self._experiment(*batch) for batch in batches]
         all_totals = totals_of_each(experiments, ROUND)
         for (estimates, runs, checkpoints), totals in zip(batches, all_totals, strict=True):
-            self.spent += runs * (self._base.start.warm_up + checkpoints * self._spacing)
-            self.spent += float(totals.sums["hours"].sum())
+            shared = runs * (self._base.start.warm_up + checkpoints * self._spacing)
+            self.spent += shared + float(totals.sums["hours"].sum())
             for k, estimate in enumerate(estimates):
                 estimate.values += totals.means[:, k].tolist()
                 estimate.sizes += [checkpoints] * runs
-                estimate.hours += float(totals.sums["hours"][k])
+                self._replayed[estimate] += (hours := float(totals.sums["hours"][k]))
+                estimate.hours += hours + shared / len(estimates)
                 self._held[estimate] += float(totals.sums["held"][k]) * checkpoints
                 estimate.bias = self._bias(estimate)
 

@@ -99,6 +99,13 @@ def test_a_cause_has_a_loss(targets):
     assert_agree(power.loss, power.loss_bounds, *plain_gain(mine, two_districts()))
 
 
+def test_a_loss_under_campaigns_agrees_with_ordinary_runs():
+    mine = case("operation/campaigns_bins")
+    mine.nodes["mill"].update(BELT)
+    mill = quickly(mine).elements["mill"]
+    assert_agree(mill.loss, mill.loss_bounds, *plain_gain(mine, flawless(mine, "mill")))
+
+
 def test_like_belts_get_like_losses():
     face = {"inflow": 100, "mtbf": 10, "mttr": 1}
     arrows = ", ".join(f"f{i} g{i} bin" for i in range(4)) + ", bin hoist"
