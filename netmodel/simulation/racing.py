@@ -111,6 +111,7 @@ def race(
     with watching(show):
         entrants.start()
         for _ in range(_MOST_ROUNDS):
+            show(ROUND, 0.0)
             cut = _cut_of([*rivals, *(estimate.gain for estimate in entrants.estimates)], inflow)
             if not (more := _next_round(entrants.estimates, budget, entrants.spent, cut)):
                 return
@@ -131,9 +132,16 @@ def _next_round(
         return np.asarray((samples * ((scatters / room) ** 2 - 1)).clip(0))
 
     def finest(tolerance: float, hours_left: float) -> float:
-        while tolerance < 1e3 and added(tolerance) @ (hours / samples) > _NET * hours_left:
-            tolerance *= 1.02
-        return tolerance
+        def is_dear(tolerance: float) -> bool:
+            return bool(added(tolerance) @ (hours / samples) > _NET * hours_left)
+
+        if not is_dear(tolerance):
+            return tolerance
+        low, high = tolerance, 1e3
+        while high > 1.01 * low:
+            middle = math.sqrt(low * high)
+            low, high = (middle, high) if is_dear(middle) else (low, middle)
+        return high
 
     tolerance = min(finest(_FINE, budget.usual - spent), finest(_ROUGH, budget.most - spent))
     more = np.minimum(added(tolerance), (_MOST_GROWTH - 1) * samples)

@@ -165,8 +165,7 @@ def test_an_exact_answer_meets_any_precision():
         netmodel.analyze(case("series"), precision=5)
 
 
-def test_progress_through_the_losses_only_rises(monkeypatch):
-    monkeypatch.setattr("netmodel.simulation.replications.threads._PROGRESS_SECONDS", 1e-3)
+def test_progress_through_the_losses_only_rises():
     result, seen = quickly(netmodel.read(EXAMPLES / "bunkers.dot"), 0.05), []
     with watching(lambda task, share: seen.append((task, share))):
         assert result.elements

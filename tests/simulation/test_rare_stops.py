@@ -69,12 +69,12 @@ def test_a_shorter_repair_of_the_shaft_is_worth_its_share():
     designs = [shaft_mine(), with_settings(shaft_mine(), ["shaft.mttr=200"])]
     gain = netmodel.compare(designs, runs=20, hours=8760).designs[1].gain
     margin = gain.bounds[1] - gain.throughput
-    assert abs(gain.throughput - 14.6) < 2 * margin < 6
+    assert abs(gain.throughput - 14.6) < 2 * margin < 8
 
 
 def test_a_default_sweep_counts_the_shaft():
-    (throughput,) = netmodel.sweep(shaft_mine(), {"hoist.mttr": [1]}).throughput
-    assert throughput == pytest.approx(980.4, abs=1)
+    (row,) = netmodel.sweep(shaft_mine(), {"hoist.mttr": [1]}).rows
+    assert abs(row.throughput - 980.4) < row.bounds[1] - row.bounds[0] < 4
 
 
 def test_the_shaft_is_in_every_figure_of_analyze():

@@ -2,8 +2,8 @@
 
 Each run is made twice. The calm twin Y₀ has none of the rare stops. The forced twin Y₁ has those
 that come by themselves, and one more, picked in proportion to its size w: its hours within the run,
-plus a little. By Mecke's formula, Y₀ + (Y₁ − Y₀)·E[Σw]/Σw then has exactly the mean of a plain run.
-Since Y₁ − Y₀ is nearly in proportion to Σw, it also varies little, and is near enough normal.
+plus a constant. By Mecke's formula, Y₀ + (Y₁ − Y₀)·E[Σw]/Σw has exactly the mean of a plain run.
+Since Y₁ − Y₀ is at most in proportion to Σw, it is also bounded, and is near enough normal.
 """
 
 import math

@@ -10,9 +10,9 @@ from netmodel.simulation.kernel.state import NO_REPLAYS, Replays, Tables
 from netmodel.simulation.replications.experiment import Experiment
 from netmodel.support.arrays import RecordArray
 
-# A forced stop is picked in proportion to its length plus this share of the mean. That keeps the
-# weights bounded, and their spread wide enough for Student's interval to hold.
-_PAD = 0.25
+# A forced stop is picked in proportion to its length plus this share of the mean, which keeps the
+# weights bounded. Rare stops get more: it makes their runs symmetric enough for 20 to suffice.
+_REPLAY_PAD, _RARE_PAD = 0.25, 1.0
 # The tables that a run changes.
 _STATE = "nodes sources bunkers modes groups plans timers queue controls cycles"
 # A leg has enough events to be worth comparing two branches: this many, and one for so many nodes.
@@ -34,7 +34,7 @@ def working_copy(experiment: Experiment) -> tuple[RecordArray, Tables, Replays]:
     tables.groups["on_calendar"][modes["group"][modes["on_calendar"] > 0]] = True
     repairs = np.array([1 / (mode.rates.mu or 1) for mode in model.modes])
     rates = np.array([mode.rates.lambda_ for mode in model.modes], float)
-    modes["pad"] = _PAD * np.minimum(repairs, experiment.hours)
+    modes["pad"] = (_REPLAY_PAD if plan else _RARE_PAD) * np.minimum(repairs, experiment.hours)
     modes["stake"] = rates * (repairs + modes["pad"]) * (is_rare | bool(plan))
     modes["bias_chance"] = repairs / (repairs + modes["pad"])
     if not plan:
