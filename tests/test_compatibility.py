@@ -15,6 +15,11 @@ from tests.test_api import NAME, RESULTS
 
 RELEASED = DATA / "released.txt"
 MODULES = ("", ".charts", ".fitting", ".idlers", ".simulation", ".studies")
+# JSON objects whose keys are the user's names.
+BY_NAME = (
+    "elements", "routes", "faces", "capacity_gains", "account", "fitted_causes", "outlets", "cargo",
+    "loads", "idle", "stock_hours",
+)  # fmt: skip
 
 
 def python_names():
@@ -40,7 +45,7 @@ def keys(data, path):
         for item in data:
             yield from keys(item, f"{path}[]")
     elif isinstance(data, Mapping):
-        by_name = path.endswith(("elements", "routes", "faces", "capacity_gains"))
+        by_name = path.endswith(BY_NAME)
         for key, value in data.items():
             yield (inner := f"{path}.{'*' if by_name or key == NAME else key}")
             yield from keys(value, inner)

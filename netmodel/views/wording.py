@@ -50,7 +50,9 @@ def part_of_shortfall(result: Result, amount: float) -> Estimate:
 def blocked_faces(result: Result) -> dict[str, float]:
     """The share of time in which each face could send, but nothing is taken. Only if simulated."""
     simulation = result.simulation
-    return {n: simulation.elements[n].blocked for n in simulation.faces} if simulation else {}
+    if simulation is None:
+        return {}
+    return {name: time_shares(simulation, name)["blocked"] for name in simulation.faces}
 
 
 def shared_limits(result: Result) -> list[str]:
@@ -147,6 +149,14 @@ def certainty_of(result: Result) -> str:
     if result.certainty == "bounded":
         return f"bounded: proved to lie between {low_text} and {high_text} t/h"
     return f"estimated: 95% interval {low_text} to {high_text} t/h"
+
+
+def k_n_working(result: Result) -> str:
+    if result.certainty == "exact":
+        return f"K_n = {result.throughput:.6g} / {result.inflow:.6g} = {result.k_n:.6f}"
+    figures = headline(result)
+    flows = f"{numbers.flow(figures.throughput)} / {numbers.flow(result.inflow)}"
+    return f"K_n ≈ {flows} = {numbers.ratio(figures.k_n)}"
 
 
 def mark(certainty: Certainty) -> str:

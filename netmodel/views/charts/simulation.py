@@ -31,9 +31,12 @@ def plot_week(result: "SimulationResult", ax: "Axes | None" = None) -> "Axes":
     'delivered, t/h'
     """
     ax = _week_axes(ax, "A sample week", "delivered, t/h")
-    hours, flows = zip(*result.week.flow, strict=True)
+    hours, flows = np.array(result.week.flow).T
+    if is_surging := "face cycles" in result.features:
+        hours, flows = _hourly_means(hours, flows[:-1])
+    name = "this week" + ",\nby the hour" * is_surging
     ax.fill_between(hours, flows, step="post", color=BLUE, alpha=0.18, linewidth=0)
-    ax.step(hours, flows, where="post", color=BLUE, linewidth=1, label="this week")
+    ax.step(hours, flows, where="post", color=BLUE, linewidth=1, label=name)
     label = f"long-run mean,\n{flow(headline(result).throughput)} t/h"
     ax.axhline(result.throughput, color=GREY, linestyle="--", linewidth=1, label=label)
     ax.set_ylim(bottom=0)
@@ -54,14 +57,18 @@ def plot_bunker_levels(result: "SimulationResult", ax: "Axes | None" = None) -> 
     title = "Bunker levels" if largest else "The layout has no bunkers"
     if len(largest) > _MOST_BUNKERS:
         title += f", the {_MOST_BUNKERS} largest of {len(largest)}"
+    if (is_surging := "face cycles" in result.features) and largest:
+        title += ", by the hour"
     ax = _week_axes(ax, title, "level, % of storage")
     colours = PALETTE[:-1]
     for number, name in enumerate(largest[:_MOST_BUNKERS]):
         storage = result.bunkers[name].storage
-        hours, tonnes = zip(*result.week.levels[name], strict=True)
+        hours, tonnes = np.array(result.week.levels[name]).T
+        if is_surging:
+            hours, tonnes = _hourly_means(hours, (tonnes[:-1] + tonnes[1:]) / 2)
         ax.plot(
             hours,
-            [100 * level / storage for level in tonnes],
+            100 * tonnes / storage,
             color=colours[number % len(colours)],
             linestyle=_DASHES[number // len(colours)],
             linewidth=1.3,
@@ -170,6 +177,13 @@ def simulation_figure(result: "SimulationResult") -> "Figure":
     for row, chart in enumerate(charts):
         chart(result, figure.add_subplot(len(charts), 1, row + 1))
     return figure
+
+
+def _hourly_means(times: Floats, between: Floats) -> tuple[Floats, Floats]:
+    """A week of single cycles would be a blur. `between` is the mean from each time to the next."""
+    edges = np.arange(_WEEK + 1.0)
+    means = np.diff(np.interp(edges, times, np.append(0, np.cumsum(between * np.diff(times)))))
+    return edges, np.append(means, means[-1])
 
 
 def _week_axes(ax: "Axes | None", title: str, quantity: str) -> "Axes":

@@ -67,7 +67,7 @@ def about_changes(result: Result) -> str:
     if not best_changes(result):
         text = "No single element would gain anything if it never failed or had no capacity limit."
     else:
-        text = "Each gain is the most that this change could bring alone, so they cannot be added."
+        text = "Each gain is for that change alone, so they cannot be added."
         text = f"{text} {close_calls(best_changes(result))}".rstrip()
     text = " ".join([text, *shared_limits(result)])
     planned = [share for share in result.review.shares if share.cause == "planned stops"]

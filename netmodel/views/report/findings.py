@@ -24,7 +24,14 @@ from netmodel.views.report.document import (
     TableBlock,
     Value,
 )
-from netmodel.views.wording import critical_elements, critical_pairs, mark, part_of_shortfall, some
+from netmodel.views.wording import (
+    critical_elements,
+    critical_pairs,
+    k_n_working,
+    mark,
+    part_of_shortfall,
+    some,
+)
 
 _MOST_NAMES = 30
 # A sum over thousands of parts would not fit a cell, and nobody checks it by hand.
@@ -99,7 +106,7 @@ def elements_section(result: Result) -> Section:
         ("Element", TEXT),
         ("Kind", TEXT),
         ("Loss, t/h" + mark(result.certainty_of("loss")), FLOW),
-        *_ends(interval),
+        *[("Low", FLOW), ("High", FLOW)] * bool(interval),
         ("Loss, t a year", WHOLE),
         ("Carried, t/h" + mark(result.certainty_of("carried")), FLOW),
         ("Inflow, t/h", FLOW),
@@ -107,7 +114,7 @@ def elements_section(result: Result) -> Section:
         ("λ, 1/h", RATE),
         ("μ, 1/h", RATE),
         ("γ", RATE),
-        ("Availability", PERCENT),
+        ("Up" if interval else "Availability", PERCENT),
     ]
     rows = []
     given = list(result.layout.nodes(data=True))
@@ -123,7 +130,10 @@ def elements_section(result: Result) -> Section:
         "that really passes. λ is the failure rate, μ the repair rate and γ their ratio."
     )
     if interval:
-        meaning += " Losses whose intervals overlap cannot be told apart."
+        meaning += (
+            f" Low and high are the ends of the loss's {interval.lower()}. "
+            "Losses whose intervals overlap cannot be told apart."
+        )
     return Section(
         "elements", "Elements", [Note(meaning), TableBlock("", "elements", columns, rows)]
     )
@@ -171,9 +181,8 @@ def steps_section(result: Result) -> Section:
     )
     if result.certainty != "exact":
         key += f"The answer is {result.certainty}, so these steps alone do not give it. "
-    last = f"K_n = {result.throughput:.6g} / {result.inflow:.6g} = {result.k_n:.6f}"
     method, table = Note(f"{key}Method: {result.method}."), TableBlock("", "steps", columns, rows)
-    return Section("steps", "Decomposition", [method, table, Note(last)])
+    return Section("steps", "Decomposition", [method, table, Note(k_n_working(result))])
 
 
 def _working(step: Step) -> str:

@@ -13,7 +13,7 @@ from netmodel.views.report.document import (
     TableBlock,
     Value,
 )
-from netmodel.views.wording import like_throughput, mark
+from netmodel.views.wording import blocked_faces, like_throughput, mark
 
 
 def loading_section(result: Result) -> Section:
@@ -26,7 +26,8 @@ def loading_section(result: Result) -> Section:
     meaning = (
         "The peak load is the most that an element carries at any moment. It is full while it "
         "carries all that its capacity allows. A face is held back while it sends something, but "
-        "less than it would. An outlet is starved while it could run and gets nothing."
+        "less than it would, and blocked while nothing is taken. An outlet is starved while it "
+        "could run and gets nothing."
     )
     blocks = (Note(meaning), _outlets(result), cargo, _loads(result))
     return Section("loads", "Outlets and loads", blocks)
@@ -53,11 +54,14 @@ def _loads(result: Result) -> TableBlock:
     columns = [("Element", TEXT), ("Mean load, t/h", FLOW)]
     columns += [("Peak load, t/h" + mark(result.certainty_of("loads")), FLOW)]
     columns += [("Capacity, t/h", FLOW), ("Time full", PERCENT), ("Time held back", PERCENT)]
+    if blocked := blocked_faces(result):
+        columns.append(("Time blocked", PERCENT))
     given = result.layout.nodes
     rows: list[tuple[Value, ...]] = []
     for name, load in result.loads.items():
         capacity = given[name].get("capacity", math.inf)
         full = load.full if capacity < math.inf else None
         held_back = load.held_back if name in result.routes else None
-        rows.append((name, result.carried[name], load.peak, capacity, full, held_back))
+        row = (name, result.carried[name], load.peak, capacity, full, held_back, blocked.get(name))
+        rows.append(row[: len(columns)])
     return TableBlock("Loads", "loads", columns, rows)

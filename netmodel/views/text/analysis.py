@@ -13,6 +13,7 @@ from netmodel.views.wording import (
     critical_elements,
     critical_pairs,
     headline,
+    k_n_working,
     limiting_outlets,
     mark,
     part_of_shortfall,
@@ -170,8 +171,7 @@ def explanation(result: Result) -> str:
     )
     if result.certainty != "exact":
         key += f"\nThe answer is {result.certainty}, so the flows below are not exact."
-    last = f"K_n = {result.throughput:.6g} / {result.inflow:.6g} = {result.k_n:.6f}"
-    return terminal.sections(key, *map(_step, result.steps), last)
+    return terminal.sections(key, *map(_step, result.steps), k_n_working(result))
 
 
 def _step(step: Step) -> str:
