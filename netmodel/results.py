@@ -101,7 +101,16 @@ class Step(Record):
 
     name: str
     rule: Literal[
-        "idlers", "modes", "cycle", "start-ups", "line", "series", "parallel", "core", "cause"
+        "size",
+        "idlers",
+        "modes",
+        "cycle",
+        "start-ups",
+        "line",
+        "series",
+        "parallel",
+        "core",
+        "cause",
     ]
     parts: tuple[str, ...]
     lambda_: float | None

@@ -26,6 +26,7 @@ CREWS |= {"idler_mu": 0.1, "idler_crews": 1}
 PLAN = {"maintenance_every": 24, "maintenance_for": 2}
 CYCLE = {"inflow": 20, "peak_inflow": 100, "cycle_time": 1}
 CAMPAIGNS = {"campaigns": "ore 5 h; waste 3 h"}
+SIZE = {"capacity": None, "belt_width": 0.5, "belt_speed": 1.5, "density": 1}
 # For each attribute: what the belt has beside it, and a value that should make a difference.
 SAMPLES = {
     "kind": ({}, "junction"),
@@ -70,6 +71,14 @@ SAMPLES = {
     "cargo": ({}, "ore"),
     "campaigns": (CAMPAIGNS, "ore 2 h; waste 6 h"),
     "changeover": (CAMPAIGNS, 0.5),
+    "belt_width": (SIZE, 0.65),
+    "belt_speed": (SIZE, 2),
+    "density": (SIZE, 0.8),
+    "trough_angle": (SIZE, 20),
+    "surcharge_angle": (SIZE, 10),
+    "incline": (SIZE, -12),
+    "belt_fill": (SIZE, 0.8),
+    "lambda_per_km": ({"length": 800}, 0.05),
     "failures": ({}, "interlocked"),
     "crews": ({}, 1),
     "operating_hours": ({}, 5000),

@@ -10,6 +10,7 @@ from typing import Any
 import networkx as nx
 
 from netmodel.errors import LayoutError, Notice, listed, quoted
+from netmodel.network.belt_size import SHARED_KEYS
 from netmodel.network.cargo import check_cargo
 from netmodel.network.causes import check_derating
 from netmodel.network.check_element import NO_RELIABILITY_DATA, check_elements
@@ -78,7 +79,13 @@ def _check(layout: Layout, settings: Mapping[str, object]) -> Network:
     successors = [[position[head] for head in heads] for _, heads in layout.adjacency()]
     feeders = _turned_round(successors)
     raw = [data for _, data in layout.nodes(data=True)]
-    elements = check_elements(names, raw, feeders, successors, findings)
+    defaults = {key: graph[key] for key in SHARED_KEYS if key in graph}
+    elements = check_elements(names, raw, feeders, successors, findings, defaults)
+    if defaults and not any(element.size for element in elements):
+        text = (
+            f"no belt has a whole size, so these have no effect on the layout: {listed(defaults)}"
+        )
+        findings.warn("no-effect", text)
     if "roster" in graph:
         elements = _with_default_roster(elements, raw, str(graph["roster"]))
     targets = _take_cause_arrows(elements, successors, feeders, findings)
@@ -343,6 +350,7 @@ def _assemble(
         timetable=Timetable(parse_campaigns(graph["campaigns"]), graph.get("changeover", 0.0))
         if "campaigns" in graph
         else None,
+        belt_defaults=tuple((key, graph[key]) for key in SHARED_KEYS if key in graph),
     )
 
 

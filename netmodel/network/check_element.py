@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from netmodel.errors import LayoutError
+from netmodel.network.check_belt import with_failures_by_length, with_size
 from netmodel.network.check_operation import with_operation
 from netmodel.network.input.attribute_values import Values, read_values, unknown_hint
 from netmodel.network.input.attributes import is_blank
@@ -30,6 +31,7 @@ def check_elements(
     predecessors: list[list[int]],
     successors: list[list[int]],
     findings: Findings,
+    defaults: Values,
 ) -> list[Element]:
     """Each element in turn. Mines have many belts alike, so repeats of a valid one are reused."""
     elements = []
@@ -48,7 +50,9 @@ def check_elements(
                 misses = 0
                 continue
         found = findings.count()
-        elements.append(check_element(name, data, findings, is_first=not tails, is_last=not heads))
+        elements.append(
+            check_element(name, data, findings, defaults, is_first=not tails, is_last=not heads)
+        )
         misses += 1
         if key and findings.count() == found:
             alike[key] = elements[-1][1:]
@@ -56,11 +60,18 @@ def check_elements(
 
 
 def check_element(
-    name: str, raw: Mapping[Any, Any], findings: Findings, *, is_first: bool, is_last: bool
+    name: str,
+    raw: Mapping[Any, Any],
+    findings: Findings,
+    defaults: Values,
+    *,
+    is_first: bool,
+    is_last: bool,
 ) -> Element:
     """The element that `raw` describes. Faults go to `findings`, and leave it a placeholder.
 
-    `is_first` and `is_last` say that no arrow comes in, and that none goes out.
+    `defaults` are the layout's own density, angles and fill. `is_first` and `is_last` say that no
+    arrow comes in, and that none goes out.
     """
     problems_before = len(findings.problems)
     values = read_values(raw, name, findings)
@@ -90,14 +101,14 @@ def check_element(
     if kind == "cause" or "derated_to" in values:
         _check_cause(element, values, findings)
     if not _BASIC.issuperset(values):
-        element = _with_details(element, values, findings)
+        element = with_size(_with_details(element, values, findings), values, defaults, findings)
     if kind == "bunker" and "storage" not in values:
         findings.refuse("no-storage", "a bunker needs a storage, in tonnes", name)
     elif kind == "face" and "inflow" not in values and "cycle_steps" not in values:
         findings.refuse("no-inflow", "a face needs an inflow, in t/h", name)
     if not element.capacity:
         return element.not_built()
-    if rates.gamma > 1:
+    if element.own.rates.gamma > 1:
         findings.warn(
             "gamma-above-1",
             "gamma is above 1, so down more than up; are lambda and mu swapped?",
@@ -118,7 +129,8 @@ def _check_cause(element: Element, values: Values, findings: Findings) -> None:
         findings.refuse("bad-cause", cause, element.name, "derated_to")
         return
     for key in values:
-        if key not in _BASIC - {"inflow", "capacity"} and not key.startswith(_OF_A_CAUSE):
+        is_known = key in _BASIC - {"inflow", "capacity"} or key.startswith(_OF_A_CAUSE)
+        if not is_known or key.startswith("lambda_per_km"):
             cause = (
                 "a cause carries nothing, and has only rates, laws, planned stops and a priority"
             )
@@ -142,6 +154,11 @@ def _with_details(element: Element, values: Values, findings: Findings) -> Eleme
         uptime=_time_law("uptime", name, values, findings),
         repair=_time_law("repair", name, values, findings),
     )
+    if "lambda_per_km" in values and element.kind != "cause":
+        try:
+            own_mode = with_failures_by_length(own_mode, values)
+        except LayoutError as error:
+            findings.refuse("bad-rates", str(error), name, "lambda_per_km")
     element = element.with_modes(own_mode, *[idlers] if idlers else [])._replace(
         storage=values.get("storage", 0.0),
         priority=values.get("priority", 0.0),

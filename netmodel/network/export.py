@@ -41,7 +41,9 @@ def _attributes(element: Element) -> dict[str, Any]:
     data: dict[str, Any] = {"kind": element.kind}
     if element.inflow or element.kind == "face":
         data["inflow"] = element.inflow
-    if element.capacity < math.inf:
+    if element.size:
+        data |= element.size._asdict()
+    if element.capacity < (element.size.capacity if element.size else math.inf):
         data["capacity"] = element.capacity
     if element.kind == "bunker":
         data["storage"] = element.storage
@@ -51,6 +53,8 @@ def _attributes(element: Element) -> dict[str, Any]:
         data |= {"lambda": element.own.rates.lambda_, "mu": element.own.rates.mu}
     elif element.own.rates != NEVER_FAILS:
         data["gamma"] = element.own.rates.gamma
+    if by_length := element.own.by_length:
+        data.update(zip(("lambda", "lambda_per_km", "length"), by_length, strict=True))
     for phase, law in (("uptime", element.own.uptime), ("repair", element.own.repair)):
         if law != TimeLaw():
             data |= {f"{phase}_law": law.name, f"{phase}_cv": law.cv}

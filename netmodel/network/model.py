@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from netmodel.errors import LayoutError, Notice
+from netmodel.network.belt_size import BeltSize
 from netmodel.network.roster import Roster
 from netmodel.reliability.rates import NEVER_FAILS, Rates
 from netmodel.reliability.series_rule import in_series
@@ -71,6 +72,8 @@ class FailureMode(NamedTuple):
     values: tuple[tuple[str, float | str], ...] = ()
     # The index of the cause that it came from, in a network from `causes.carriers`.
     source: int | None = None
+    # For a belt that fails by the kilometre: its other λ, its λ for each km, and its metres.
+    by_length: tuple[float, float, float] | None = None
 
 
 OWN, IDLERS = "failure", "idlers"
@@ -89,6 +92,8 @@ class Element(NamedTuple):
     # All the modes in series. `with_modes` keeps the two in step.
     rates: Rates = NEVER_FAILS
     priority: float = 0.0
+    # `capacity` already allows for it.
+    size: BeltSize | None = None
     storage: float = 0.0
     maintenance: Maintenance | None = None
     # `inflow` is its mean.
@@ -168,6 +173,8 @@ class Network:
     # For each cause, in order, the elements that it points at.
     targets: tuple[tuple[int, ...], ...] = ()
     timetable: Timetable | None = None
+    # The layout's density, angles and fill, for belts that state none.
+    belt_defaults: tuple[tuple[str, float], ...] = ()
 
     @cached_property
     def inflow(self) -> float:

@@ -66,7 +66,7 @@ def test_every_alias_names_its_own_attribute():
 
 def test_misspellings():
     assert [likely_meant(key) for key in ("capasity", "MTFB (h)")] == ["capacity", "mtbf"]
-    for key in ("owner", "speed", "belt width", "capacity note", "ширина", "скорость", "участок"):
+    for key in ("owner", "speed", "width", "capacity note", "ширина", "скорость", "участок"):
         assert (recognise(key)[0], likely_meant(key)) == (None, None)
     assert edit_distance("kitten", "sitting") == 3
     assert did_you_mean("Trnuk", ["Trunk", "Gate"]) == ". Did you mean 'Trunk'?"

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import count
 
 from netmodel.analysis.effort import OutOfReach, Resolution
+from netmodel.analysis.measures.belt_working import size_steps
 from netmodel.analysis.measures.bottleneck import fed_parts
 from netmodel.analysis.measures.equivalent_rates import equivalent_rates
 from netmodel.analysis.measures.offered_flow import offered_flows
@@ -93,6 +94,7 @@ def _parallel_working(parts: list[Rates], total: Rates) -> list[str]:
 
 def _mode_steps(network: Network) -> Iterator[Step]:
     for element in network.elements:
+        yield from size_steps(element)
         if len(element.modes) == 1:
             continue
         name, modes = element.name, [mode for mode in element.modes if mode.source is None]

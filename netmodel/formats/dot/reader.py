@@ -186,10 +186,13 @@ class _Parser:
         self.titles += [(value, what, place) for key, value in pairs if key == "label"]
         pairs = [(key, str(value) if key in LABELS else value) for key, value in pairs]
         if scope.depth:
-            if rosters := [p for p in pairs if recognise(p[0])[0] is ATTRIBUTES["roster"]]:
-                warning = "a subgraph's roster was not used: write 'node [roster=...]' inside it"
-                self.draft.source.warn(warning, place)
-                pairs = [pair for pair in pairs if pair not in rosters]
+            for pair in list(pairs):
+                if (known := recognise(pair[0])[0]) and known.has_default:
+                    advice = f"write 'node [{known.name}=...]' inside it"
+                    self.draft.source.warn(
+                        f"a subgraph's {known.name} was not used: {advice}", place
+                    )
+                    pairs.remove(pair)
             # A cluster's styling is dropped. Its data goes to the graph, for the check to judge.
             pairs = [pair for pair in pairs if recognise(pair[0])[0] or likely_meant(pair[0])]
         self.draft.add_settings(pairs, place)

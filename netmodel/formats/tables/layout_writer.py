@@ -14,7 +14,11 @@ from netmodel.network.input.spelling import appearance
 
 _USUAL = ("kind", "inflow", "mtbf", "mttr", "capacity", "storage")
 # Offered blank in a workbook, beside the columns that they go with.
-_OPERATION = {"inflow": ("peak_inflow", "cycle_time"), "storage": ("startup_time", "roster")}
+_OPERATION = {
+    "inflow": ("peak_inflow", "cycle_time"),
+    "capacity": ("belt_width", "belt_speed"),
+    "storage": ("startup_time", "roster"),
+}
 _RATES = ("lambda", "mu", "gamma", "availability")
 _LONGEST_LIST = 1000
 # Shown beside a cell when it is selected.
@@ -23,6 +27,9 @@ _PROMPTS = {
     "peak_inflow": "Optional, for a face that cuts and pauses: t/h while it cuts, as in 900. "
     "Give cycle_time too.",
     "cycle_time": "With peak_inflow: from one cut's start to the next, as in 45 min.",
+    "belt_width": "Optional, in place of capacity: as in 1.2 or 1200 mm. Give belt_speed too, and "
+    "density on the settings sheet.",
+    "belt_speed": "With belt_width: m/s, as in 3.15.",
     "startup_time": "Optional: how long it takes to start after any stop, as in 3 min.",
     "roster": "Optional: its working hours, as in Mon-Fri 06:00-22:00; Sat 06:00-14:00. "
     "For the whole mine, use the settings sheet.",
@@ -33,6 +40,8 @@ _EXAMPLES = {
     "cycle_steps": "21 min @ 900 t/h; 24 min @ 0 t/h", "roster": "Mon-Fri 06:00-22:00",
     "resume_level": "80%", "derated_to": "65%", "cargo": "ore", "crews": "2",
     "campaigns": "ore 17 h; waste 6 h", "changeover": "30 min", "operating_hours": "6000",
+    "belt_width": "1200 mm", "belt_speed": "3.15", "density": "0.9", "trough_angle": "35",
+    "surcharge_angle": "20", "incline": "12", "belt_fill": "80%", "lambda_per_km": "0.01",
 }  # fmt: skip
 
 
@@ -85,7 +94,8 @@ def _guide() -> list[list[str | None]]:
         *(
             [
                 f"{name} (a setting)" if a.on_graph else name,
-                a.unit or None,
+                # With no unit, its row would read as a setting on the wrong sheet.
+                a.unit or ("share" if a.has_default and a.dimension else None),
                 _EXAMPLES.get(name),
                 a.summary,
             ]

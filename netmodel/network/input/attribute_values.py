@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from netmodel.errors import LayoutError, listed, quoted
+from netmodel.network.belt_size import SIZE_KEYS
 from netmodel.network.input.attributes import ATTRIBUTES, LARGEST, is_blank, plain_key
 from netmodel.network.input.findings import Findings
 from netmodel.network.input.headings import (
@@ -33,9 +34,20 @@ _NEAR_MISSES = {
         "roster": "shifts shift_pattern working_hours schedule",
         "resume_level": "resume restart_level",
         "derated_to": "derate derated derating",
+        "belt_fill": "fill fill_factor filling load_factor",
+        "incline": "slope inclination gradient",
+        "lambda_per_km": "failures_per_km lambda_km",
+        "surcharge_angle": "surcharge",
+        "trough_angle": "trough troughing",
     }.items()
     for word in words.split()
 }
+_PLAIN_WIDTH = frozenset({"width", "ширина"})
+_PLAIN_SPEED = frozenset({"speed", "velocity", "скорость", "швидкість"})
+_SIZE_ADVICE = (
+    "plain width and speed change no result, so they set no capacity. For one, head them "
+    "belt_width and belt_speed, or name them as in --column belt_width=width, and give a density"
+)
 
 
 def unknown_hint(keys: Iterable[object]) -> str:
@@ -76,6 +88,25 @@ def _has_idlers(raw: Mapping[Any, Any]) -> bool:
     return any(canonical(k).startswith("idler") and not is_blank(v) for k, v in raw.items())
 
 
+def _stated(raw: Mapping[Any, Any]) -> set[str]:
+    """The keys that have a value: by the table's name, or else plain and without their unit."""
+    keys = (canonical(key) for key, value in raw.items() if not is_blank(value))
+    return {plain_key(split_heading(key)[0]) for key in keys}
+
+
+def _is_spare_size(attribute: str, raw: Mapping[Any, Any]) -> bool:
+    """Whether it is part of a size that is not whole, and so may be a note such as `high`."""
+    return attribute in SIZE_KEYS and not _stated(raw) >= {"belt_width", "belt_speed"}
+
+
+def _is_plain_size(key: str, raw: Mapping[Any, Any]) -> bool:
+    """Whether `key` is one of a pair such as `width` and `speed`. Alone, `width` is a shape's."""
+    if plain_key(split_heading(key)[0]) not in _PLAIN_WIDTH | _PLAIN_SPEED:
+        return False
+    stated = _stated(raw)
+    return bool(stated & _PLAIN_WIDTH and stated & _PLAIN_SPEED) and "belt_width" not in stated
+
+
 def _read_value(
     key: Any, raw: Mapping[Any, Any], name: str | None, values: Values, findings: Findings
 ) -> None:
@@ -83,7 +114,10 @@ def _read_value(
     attribute, unit = recognise(key)
     if attribute is None:
         meant = likely_meant(key, on_element=name is not None)
-        if newer := _newer_name(key, meant):
+        if name is not None and _is_plain_size(key, raw):
+            if plain_key(split_heading(key)[0]) in _PLAIN_SPEED:
+                findings.warn("plain-size", _SIZE_ADVICE, name, "belt_width")
+        elif newer := _newer_name(key, meant):
             # Older layouts may hold such a word as a note, and must still open.
             text = f"{quoted(key)} changes no result. If it is meant to, write {quoted(newer)}"
             findings.warn("misspelt-attribute", text, name, key)
@@ -104,13 +138,15 @@ def _read_value(
                 attribute.reader(parsed)
         except LayoutError as error:
             if attribute.name == "length" and not _has_idlers(raw):
-                # Only idlers use it, and an inventory may well say `0` or `about 800`.
+                # Few layouts use it, and an inventory may well say `0` or `about 800`.
                 findings.warn(
                     "bad-value",
                     "the length is not a usable number, but only idlers need it",
                     name,
                     "length",
                 )
+            elif name is not None and _is_spare_size(attribute.name, raw):
+                findings.warn("bad-value", f"{attribute.name} was not read: {error}", name, key)
             else:
                 findings.refuse("bad-value", str(error), name, attribute.name)
             return

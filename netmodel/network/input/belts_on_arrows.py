@@ -7,6 +7,7 @@ from typing import Any
 import networkx as nx
 
 from netmodel.errors import LayoutError, quoted
+from netmodel.network.belt_size import SHARED_KEYS
 from netmodel.network.input.attributes import is_blank
 from netmodel.network.input.headings import likely_meant, recognise
 from netmodel.network.input.source_location import Layout, origin_of, set_origin
@@ -24,7 +25,7 @@ def _describes_element(key: str) -> bool:
         # Made an element, so that the misspelling is reported and not lost with the arrow.
         meant = recognise(likely_meant(key, on_element=True) or "")[0]
         return meant is not None and meant.since == 1
-    return attribute.name not in ("length", "cargo")
+    return attribute.name not in ("length", "cargo", *SHARED_KEYS)
 
 
 def arrow_name(arrow: Mapping[Any, Any]) -> str:

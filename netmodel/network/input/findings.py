@@ -23,7 +23,9 @@ class Findings:
         if attribute and name is not None:
             self._alike[attribute, cause].append((len(self.problems), name))
         text = self.origin.locate(cause, name, attribute)
-        self.problems.append(Notice(text, code, () if name is None else (name,), attribute))
+        # Many elements may find the same fault in the layout's default.
+        if name is not None or text not in self.problems:
+            self.problems.append(Notice(text, code, () if name is None else (name,), attribute))
 
     def warn(self, code: str, text: str, name: str | None = None, attribute: str = "") -> None:
         """Note a warning. Elements that share one are named together, at its end."""

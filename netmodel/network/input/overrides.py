@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from netmodel.errors import LayoutError, Notice, listed, quoted
+from netmodel.network.belt_size import NEEDED, SHARED_KEYS
 from netmodel.network.input.attribute_values import read_values
 from netmodel.network.input.attributes import ATTRIBUTES, LARGEST, SMALLEST, is_blank
 from netmodel.network.input.belts_on_arrows import arrow_name, belts_as_nodes
@@ -37,6 +38,8 @@ _KEPT = {"lambda": ("mu", "gamma"), "mu": ("lambda", "gamma"), "gamma": ("lambda
 _SIZES = ("capacity", "inflow", "storage")
 _OF_A_CYCLE = {"peak_inflow", "cycle_time", "cycle_steps"}
 _OF_A_CAUSE = ("uptime", "repair", "maintenance", "priority", "derated_to", *QUANTITY_OF)
+# A wildcard for one of these passes over elements that have none of what it goes with.
+NEEDS_BESIDE = {"lambda_per_km": {"length"}} | {k: set(NEEDED[:2]) for k in SHARED_KEYS}
 
 
 def overridden(data: Mapping[Any, Any], changes: Mapping[str, object]) -> dict[Any, Any]:
@@ -55,11 +58,18 @@ def overridden(data: Mapping[Any, Any], changes: Mapping[str, object]) -> dict[A
             remaining = {k: v for k, v in data.items() if canonical(k) not in removed}
             kept = _kept_rate(remaining, given, *quantities)
         dropped |= QUANTITY_OF.keys()
+    if _is_measured(changed):
+        dropped.add("lambda_per_km")
     if "storage" in map(canonical, given) and data.get("kind") == "junction":
         dropped.add("kind")
     if "inflow" in changed and not changed & _OF_A_CYCLE and _is_declared_steady(data):
         dropped.add("peak_inflow")
     return {k: v for k, v in data.items() if canonical(k) not in dropped} | kept | given
+
+
+def _is_measured(changed: set[str]) -> bool:
+    """A rate that comes with its interval, as `fit` gives it, counts the whole belt's failures."""
+    return {"lambda", "lambda_low"} <= changed and "lambda_per_km" not in changed
 
 
 def _is_declared_steady(data: Mapping[Any, Any]) -> bool:
@@ -153,7 +163,7 @@ def with_changes(layout: Layout, changes: Mapping[str, Mapping[str, object]]) ->
         if arrow and (label := arrow_name(arrow)):
             arrows.setdefault(label, []).append(arrow)
     problems: list[str] = []
-    places = dict(origin.places)
+    places, measured = dict(origin.places), []
     for name, new in changes.items():
         if name not in nodes and name not in arrows:
             hint = did_you_mean(name, [*nodes, *arrows], earlier=len(problems))
@@ -162,6 +172,8 @@ def with_changes(layout: Layout, changes: Mapping[str, Mapping[str, object]]) ->
             continue
         for data in [nodes[name]] if name in nodes else arrows[name]:
             replacement = overridden(data, new)
+            if "lambda_per_km" in map(canonical, data) and _is_measured(set(map(canonical, new))):
+                measured.append(name)
             data.clear()
             data.update(replacement)
         places.update({(name, canonical(key)): "as overridden" for key in new})
@@ -170,9 +182,11 @@ def with_changes(layout: Layout, changes: Mapping[str, Mapping[str, object]]) ->
     overrides = origin.overrides | {
         (n, canonical(key)) for n, new in changes.items() for key in new
     }
-    set_origin(
-        changed, replace(origin, places=places, warnings=[*origin.warnings], overrides=overrides)
-    )
+    warnings = [*origin.warnings]
+    if measured:
+        text = "a measured lambda is the whole belt's, so it replaces lambda_per_km too"
+        warnings.append(Notice(f"{text}: {listed(measured)}", "measured-rate", measured))
+    set_origin(changed, replace(origin, places=places, warnings=warnings, overrides=overrides))
     return belts_as_nodes(changed)
 
 
@@ -206,7 +220,9 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
 
 def applies_to(attribute: str, *, is_cause: bool) -> bool:
     """Whether a wildcard's attribute is meant for a cause, or for an element that carries."""
-    return attribute.startswith(_OF_A_CAUSE) if is_cause else attribute != "derated_to"
+    if is_cause:
+        return attribute.startswith(_OF_A_CAUSE) and not attribute.startswith("lambda_per_km")
+    return attribute != "derated_to"
 
 
 def with_settings(layout: Layout, settings: Iterable[str]) -> Layout:
@@ -239,6 +255,8 @@ def with_settings(layout: Layout, settings: Iterable[str]) -> Layout:
             for name in names
             if applies_to(canonical(key), is_cause=_is_cause(nodes.get(name, {})))
         ] or names
+        if needs := NEEDS_BESIDE.get(canonical(key)):
+            names = [n for n in names if needs & set(map(canonical, nodes.get(n, ())))] or names
         if canonical(key) in QUANTITY_OF:
             rated = {name for name in names if _has_rates(nodes.get(name, {}))}
             if rated and pattern == "*":

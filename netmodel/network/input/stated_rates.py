@@ -35,6 +35,9 @@ def stated_rates(values: Mapping[str, float]) -> tuple[float | None, float | Non
     if "availability" in values:
         share = values["availability"]
         gamma = _agreed(gamma, (1 - share) / share, "gamma", "1/availability - 1")
+    if lambda_ is None and gamma is None and "lambda_per_km" in values:
+        # It fails by the kilometre alone.
+        lambda_ = 0.0
     return lambda_, mu, gamma
 
 

@@ -21,6 +21,9 @@ class Dimension(Enum):
     FLOW = "t/h"
     MASS = "t"
     LENGTH = "m"
+    SPEED = "m/s"
+    DENSITY = "t/m³"
+    ANGLE = "°"
     RATIO = "ratio"
     NUMBER = ""
 
@@ -31,6 +34,9 @@ _EXAMPLES = {
     Dimension.FLOW: "a flow, such as '600 t/h' or '10 t/min'",
     Dimension.MASS: "a mass, such as '500 t'",
     Dimension.LENGTH: "a length, such as '1200 m' or '3 km'",
+    Dimension.SPEED: "a speed, such as '3.15 m/s'",
+    Dimension.DENSITY: "a density, such as '0.9 t/m3' or '900 kg/m3'",
+    Dimension.ANGLE: "an angle in degrees, such as 12 or '12 deg'",
     Dimension.RATIO: "a plain number or a percentage",
     Dimension.NUMBER: "a plain number",
 }
@@ -72,17 +78,22 @@ _SIZES = {
     Dimension.TIME: _HOURS,
     Dimension.MASS: _TONNES,
     Dimension.LENGTH: _METRES,
+    Dimension.ANGLE: _spellings({"° o deg degs degree degrees град градусы градусов градуси": 1}),
     Dimension.RATIO: _spellings({
         "% pct percent проц відс": 0.01,
         "- fraction ratio доли долиед де ое частка часткиод во": 1,
     }),
     Dimension.NUMBER: _spellings({"- pcs шт ед од": 1}),
 }  # fmt: skip
+# Tonnes in a cubic metre.
+_DENSITIES = _spellings({
+    "t/m3 т/м3 g/cm3 г/см3": 1, "kg/m3 кг/м3": 1e-3, "lb/ft3 pcf": 0.45359237e-3 / 0.3048**3,
+})  # fmt: skip
 _EVENTS = ("", "1", "failures", "repairs", "отказов", "отказа", "отк", "відмов", "відмови", "раз")
 _SHORTHANDS = {
     "tph": "t/h", "mtph": "t/h", "tpd": "t/d", "tpa": "t/y", "tpy": "t/y", "mtpa": "млнт/y",
     "ktpa": "kt/y", "ktpy": "kt/y", "ktpd": "kt/d",
-    "stph": "st/h", "stpd": "st/d", "stpy": "st/y", "stpa": "st/y",
+    "stph": "st/h", "stpd": "st/d", "stpy": "st/y", "stpa": "st/y", "fpm": "ft/min",
 }  # fmt: skip
 # As in `10⁻³ 1/h`, `per 1000 h` and `per 10⁶ h`, once they are normalised.
 _SCALE = re.compile(r"10\^([-+]?\d{1,2})(?!\d)[ ,·⋅∙×*]*(.+)")
@@ -257,13 +268,17 @@ def _size_and_period(unit: str, dimension: Dimension) -> tuple[float, float]:
         raise LayoutError(
             "the unit 'год' is an hour in Ukrainian and a year in Russian: write 'h' or 'y'"
         )
-    if not slash:
+    if dimension is Dimension.DENSITY:
+        size = _DENSITIES.get(word.replace("^", ""))
+    elif not slash:
         size = _SIZES.get(dimension, {}).get(word)
     elif below in _HOURS:
         if dimension is Dimension.RATE and above in _EVENTS:
             size = 1 / _HOURS[below]
         elif dimension is Dimension.FLOW and above in _TONNES:
             size = _TONNES[above] / _HOURS[below]
+        elif dimension is Dimension.SPEED and above in _METRES:
+            size = _METRES[above] / (3600 * _HOURS[below])
     if size is None and above in ("ton", "tons") and dimension in (Dimension.MASS, Dimension.FLOW):
         raise LayoutError(
             f"the unit {quoted(unit)} is ambiguous: write 't' for tonnes, or 'st' for short tons",

@@ -55,6 +55,12 @@ def differences(first: Variants, second: Variants) -> tuple[Difference, ...]:
         )
         if was != now
     ]
+    was, now = dict(old.belt_defaults), dict(new.belt_defaults)
+    found += [
+        Difference("changed", "", key, was.get(key), now.get(key))
+        for key in was | now
+        if was.get(key) != now.get(key)
+    ]
     return tuple(found)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from netmodel.errors import LayoutError, listed, quoted
+from netmodel.network.belt_size import NEEDED, SIZE_KEYS
 from netmodel.network.input.attributes import ATTRIBUTES, Attribute
 from netmodel.network.input.headings import canonical, recognise
 from netmodel.network.input.overrides import (
@@ -84,6 +85,10 @@ class Variable:
             found = [i for i in found if "idler_model" in variants.values[i]] or found
         elif attribute.name in ("peak_inflow", "cycle_time", "cycle_cv"):
             found = [i for i in found if elements[i].inflow] or found
+        elif attribute.name in SIZE_KEYS:
+            found = [i for i in found if _may_have_a_size(variants, i)] or found
+        elif attribute.name == "lambda_per_km":
+            found = [i for i in found if "length" in variants.values[i]] or found
         elif attribute.name == "resume_level":
             found = [i for i in found if elements[i].kind == "bunker"] or found
         members = tuple((i, variants.present(i, attribute.name)) for i in found)
@@ -148,6 +153,13 @@ class Variable:
         # Rounded, so that 1.1 times 900 t/h is 990 and keeps the flows on a coarse grid.
         value = float(f"{now * factor:.14g}")
         return float(round(value)) if self.attribute.allowed.whole and value < math.inf else value
+
+
+def _may_have_a_size(variants: Variants, i: int) -> bool:
+    """A crusher is a conveyor too, so one that has a capacity and no size is left as it is."""
+    network, values = variants.network, variants.values[i]
+    is_belt = network.elements[i].kind == "conveyor" and bool(network.predecessors[i])
+    return not values.keys().isdisjoint(NEEDED[:2]) or (is_belt and "capacity" not in values)
 
 
 def _of_the_whole(target: str, variants: Variants) -> tuple[Attribute, str] | None:

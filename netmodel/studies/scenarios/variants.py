@@ -79,6 +79,8 @@ class Variants:
         if attribute in IDLER_RATES:
             idlers = self.network.elements[i].idlers
             return idlers.rates[IDLER_RATES.index(attribute)] if idlers else None
+        if (size := self.network.elements[i].size) and attribute in size._fields:
+            return float(getattr(size, attribute))
         if attribute in values or attribute not in QUANTITY_OF:
             rival = {"idler_life": "idler_lambda", "idler_lambda": "idler_life"}.get(attribute)
             return 1 / values[rival] if rival in values else values.get(attribute)
@@ -202,6 +204,7 @@ class Variants:
             self.network.elements[i].name,
             overridden(self.values[i], stated),
             findings,
+            dict(self.network.belt_defaults),
             is_first=not self.network.predecessors[i],
             is_last=not self.network.successors[i],
         )

@@ -3,6 +3,7 @@
 import math
 
 from netmodel.errors import LayoutError, Notice, listed
+from netmodel.network.belt_size import NEEDED, STANDARD_WIDTHS
 from netmodel.studies.scenarios.targets import Target
 from netmodel.studies.scenarios.variables import Variable
 from netmodel.studies.scenarios.variants import CAMPAIGN, Variants
@@ -19,10 +20,12 @@ _SCALES = {
     "availability": Scale(1e-6, 0.98, 1),
     "idler_life": Scale(1, 2e4, 1e8),
     "idler_stop": Scale(1e6, 1, 1e-9),
+    "belt_speed": Scale(0.01, 2, 15),
+    "lambda_per_km": Scale(1e4, 0.01, 1e-12),
     "startup_time": Scale(100, 0.05, 1e-5),
     "changeover": Scale(1000, 0.5, 1e-5),
 }
-_OTHERS = ("peak_inflow", "derated_to", f"{CAMPAIGN}CARGO", "crews")
+_OTHERS = ("belt_width", "peak_inflow", "derated_to", f"{CAMPAIGN}CARGO", "crews")
 # The highest peak tried, over the mean; and the longest campaign, over the whole timetable.
 _MOST_PEAKED, _LONGEST_CAMPAIGN = 256, 64
 
@@ -31,6 +34,10 @@ def scale_for(variable: Variable, variants: Variants, target: Target) -> Scale:
     name, network = variable.attribute.name, variants.network
     if name == "inflow" and target.figure == "k_n":
         raise LayoutError("more inflow does not raise K_n: give the target in t/h or tonnes a year")
+    if name in ("belt_width", "belt_speed"):
+        _refuse_half_sizes(variable, variants)
+    if name == "belt_width":
+        return Scale(STANDARD_WIDTHS[0], 1.0, STANDARD_WIDTHS[-1], series=STANDARD_WIDTHS)
     if name == "crews":
         return Scale(1.0, 1.0, float(len(network.elements)), is_whole=True)
     if name == "derated_to":
@@ -55,6 +62,13 @@ def scale_for(variable: Variable, variants: Variants, target: Target) -> Scale:
     return Scale(meanest, present if is_within else start, most_generous, is_open=True)
 
 
+def _refuse_half_sizes(variable: Variable, variants: Variants) -> None:
+    belts = variants.elements(dict(variable.edits(1.0))).values()
+    if names := [belt.name for belt in belts if not belt.size]:
+        others = " and ".join(key for key in NEEDED if key != variable.attribute.name)
+        raise LayoutError(f"it sets no capacity without {others}. Give those to {listed(names)}")
+
+
 def _by_inflow(variable: Variable, variants: Variants) -> Scale:
     name, elements = variable.attribute.name, variants.network.elements
     # What arrives while the faces work, which a mean over calendar time would understate.
@@ -73,7 +87,7 @@ def _by_inflow(variable: Variable, variants: Variants) -> Scale:
 
 def steady_face_warnings(variable: Variable, variants: Variants) -> list[Notice]:
     """For a capacity or a storage that is sized for faces whose peaks are not known."""
-    if variable.attribute.name not in ("capacity", "storage"):
+    if variable.attribute.name not in ("capacity", "storage", "belt_width", "belt_speed"):
         return []
     network, upstream = variants.network, {i for i, _ in variable.members}
     for i in reversed(range(network.carrier_count)):

@@ -257,12 +257,15 @@ class _Sizing:
             top = self._search.at(self._scale.most_generous)
             if top.low < throughput_needed(self._target, top.inflow, self._hours) <= top.high:
                 surely_enough = None
-        meanest = maybe_enough if surely_short is None or self._scale.is_whole else surely_short
+        is_stepped = self._scale.is_whole or self._scale.series
+        meanest = maybe_enough if surely_short is None or is_stepped else surely_short
         return (meanest, surely_enough) if self._scale.sign > 0 else (surely_enough, meanest)
 
     def _curve_values(self, value: float | None) -> list[float]:
         """Evenly spaced about the value found, or failing that about the present one."""
         scale, present = self._scale, self._variable.present
+        if scale.series:
+            return list(scale.series)
         value = value or (float(present) if present and present < math.inf else scale.start)
         is_simulated = self._search.at(value).certainty == "estimated"
         shares = (0, 0.25, 0.5, 1.5, 2) if is_simulated else [i / 8 for i in range(17)]

@@ -34,13 +34,19 @@ class Scale(NamedTuple):
     is_open: bool = False
     # Whether too much of it often does harm, so that a peak is worth looking for.
     may_peak: bool = False
+    # The only values to be had, if it comes in standard sizes.
+    series: tuple[float, ...] = ()
 
     @property
     def sign(self) -> int:
         return 1 if self.most_generous >= self.meanest else -1
 
     def step(self, value: float, end: float) -> float:
-        return min(value * _STRIDE, end) if end > value else max(value / _STRIDE, end)
+        far = min(value * _STRIDE, end) if end > value else max(value / _STRIDE, end)
+        return self.nearest(far)
+
+    def nearest(self, value: float) -> float:
+        return min(self.series, key=lambda size: abs(size - value), default=value)
 
 
 class Threshold:
@@ -158,6 +164,8 @@ class Threshold:
         return short, enough
 
     def _rounded(self, value: float, near: Outcome) -> float:
+        if self._scale.series:
+            return self._scale.nearest(value)
         if self._scale.is_whole:
             return float(round(value))
         digits = _INEXACT_DIGITS if near.certainty == "estimated" else _EXACT_DIGITS

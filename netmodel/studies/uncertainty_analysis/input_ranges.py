@@ -188,6 +188,9 @@ def free_rates(variants: Variants, given: list[InputRange]) -> list[Variable]:
         if element.own.rates.gamma and "gamma" not in covered:
             quantities = ("lambda", "mu") if element.own.rates.lambda_ else ("gamma",)
             names = [forms.get(name, name) for name in quantities if name not in covered]
+        if variants.values[i].get("lambda_per_km") and element.capacity:
+            names = [name for name in names if variants.present(i, name)]
+            names += ["lambda_per_km"] * ("lambda_per_km" not in covered)
         if element.idlers and element.idlers.rates.gamma:
             repairs = covered & {"idler_stop", "idler_mu"}
             lives = any(subject.startswith("idler") for subject in covered - repairs)

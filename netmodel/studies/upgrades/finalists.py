@@ -6,6 +6,7 @@ from netmodel.studies.upgrades.option_sets import Choices, members
 from netmodel.studies.upgrades.pareto_front import Frontier
 
 _MOST_RIVALS = 3
+_SIZES = ("capacity", "storage", "belt_width", "belt_speed")
 # Interlocking moves a gain by a fifth or so. A set with less than this of the best's is no rival.
 _WITHIN_REACH = 2 / 3
 
@@ -37,7 +38,7 @@ def _spare_options(choices: Choices) -> int:
     found, numbers = 0, range(len(choices.options))
     for number in numbers:
         edits = choices.options[number].edits.values()
-        if all(key not in ("capacity", "storage") for changes in edits for key, _ in changes):
+        if all(key not in _SIZES for changes in edits for key, _ in changes):
             continue
         fullest = 0
         for other in (*numbers, number):

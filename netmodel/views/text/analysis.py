@@ -23,6 +23,7 @@ from netmodel.views.wording import (
 
 _WIDTH = 100
 _RULES = {
+    "size": "size of",
     "idlers": "idlers of",
     "modes": "failure modes:",
     "cause": "stops or slows",
@@ -175,7 +176,7 @@ def explanation(result: Result) -> str:
 
 
 def _step(step: Step) -> str:
-    name = "" if step.rule == "idlers" else f"{step.name} "
+    name = "" if step.rule in ("size", "idlers") else f"{step.name} "
     figures = {"λ": step.lambda_, "μ": step.mu, "γ": step.gamma, "m": step.offered}
     known = [f"{key} {value:.6g}" for key, value in figures.items() if value is not None]
     lines = [_wrapped(f"{name}{_RULES[step.rule]} {some(step.parts, 30)}")]
