@@ -14,11 +14,13 @@ __all__ = [
     "analyze",
     "charts",
     "compare",
+    "design",
     "draw",
     "fit",
     "fit_idlers",
     "fractal_recursion",
     "idlers",
+    "plan",
     "read",
     "report",
     "simulate",
@@ -39,7 +41,7 @@ if TYPE_CHECKING:
     from netmodel.reliability.fractal_recursion import fractal_recursion
     from netmodel.results import Result
     from netmodel.simulation import simulate, stoppage_log
-    from netmodel.studies import compare, size, sweep, uncertainty, upgrade
+    from netmodel.studies import compare, design, plan, size, sweep, uncertainty, upgrade
 else:
     # Each name loads its module on first use, so a command pays only for what it runs.
     _HOMES = {
@@ -50,7 +52,7 @@ else:
         "publish": ("draw", "report"),
         "results": ("Result",),
         "simulation": ("simulate", "stoppage_log"),
-        "studies": ("compare", "size", "sweep", "uncertainty", "upgrade"),
+        "studies": ("compare", "design", "plan", "size", "sweep", "uncertainty", "upgrade"),
     }
 
     def __getattr__(name):

@@ -66,8 +66,8 @@ def report(
     """Write the report on a layout, or on a result of `analyze`, and return the result.
 
     `path` ends in `.html`, for one page that works offline, or `.xlsx`, for a workbook that
-    `read` can open again. `studies` are results of `compare`, `sweep`, `size`, `upgrade` and
-    `uncertainty`, and each gets a section. Other keywords go to `analyze`.
+    `read` can open again. `studies` are results of `compare`, `sweep`, `size`, `upgrade`, `plan`,
+    `design` and `uncertainty`, and each gets a section. Other keywords go to `analyze`.
 
     >>> import pathlib, tempfile, networkx as nx
     >>> mine = nx.DiGraph([("face", "belt")])

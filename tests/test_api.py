@@ -33,6 +33,8 @@ RESULTS = {
     "sweep": lambda: netmodel.sweep(mine(), {f"{NAME}.capacity": [400, 600]}),
     "size": lambda: netmodel.size(mine(), f"{NAME}.capacity", 0.8),
     "upgrade": lambda: netmodel.upgrade(mine(), [OPTION], 5),
+    "plan": lambda: netmodel.plan(mine(), [(NAME, NAME, "capacity", 600)]),
+    "design": lambda: netmodel.design(mine(), [(NAME, "capacity", "400:600:100", 1, "unit")], 0.7),
     "uncertainty": lambda: netmodel.uncertainty(mine(), spread=0.2, samples=50),
     "fit": lambda: netmodel.fit(EXAMPLES / "stoppages.csv", district()),
     "fit_idlers": lambda: netmodel.fit_idlers(EXAMPLES / "idler_replacements.csv"),

@@ -151,6 +151,8 @@ def test_a_feature_that_no_engine_models_is_refused_everywhere(monkeypatch):
         lambda: netmodel.sweep(mine_with({}), "belt.storage=0:100:20"),
         lambda: netmodel.size(mine_with({}), "belt.storage", 0.7),
         lambda: netmodel.upgrade(mine_with({}), [("bin", 1, "belt", "storage", 100)], 1),
+        lambda: netmodel.plan(mine, [("2031", "belt", "mttr", 2)]),
+        lambda: netmodel.design(mine_with({}), [("belt", "storage", 100, 1)], 0.7),
         lambda: netmodel.uncertainty(mine),
     ):
         with pytest.raises(netmodel.LayoutError, match="cannot model bunkers"):

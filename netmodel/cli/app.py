@@ -22,7 +22,7 @@ from netmodel.errors import LayoutError
 # Each has a module of its name here, with a function `command`.
 COMMANDS = (
     "analyze", "draw", "report", "simulate", "compare", "sweep", "size", "upgrade",
-    "uncertainty", "idlers", "fit", "convert", "new",
+    "plan", "design", "uncertainty", "idlers", "fit", "convert", "new",
 )  # fmt: skip
 
 

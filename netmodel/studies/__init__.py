@@ -5,8 +5,12 @@ runs them on any executor.
 """
 
 from netmodel.studies.comparison.study import Comparison, compare
+from netmodel.studies.design_search.result import DesignResult
+from netmodel.studies.design_search.study import design
 from netmodel.studies.parameter_sweep.result import SweepResult
 from netmodel.studies.parameter_sweep.study import sweep
+from netmodel.studies.planning.result import PlanResult
+from netmodel.studies.planning.study import plan
 from netmodel.studies.sizing.result import SizeResult
 from netmodel.studies.sizing.study import size
 from netmodel.studies.uncertainty_analysis.study import UncertaintyResult, uncertainty
@@ -15,11 +19,15 @@ from netmodel.studies.upgrades.study import upgrade
 
 __all__ = [
     "Comparison",
+    "DesignResult",
+    "PlanResult",
     "SizeResult",
     "SweepResult",
     "UncertaintyResult",
     "UpgradeResult",
     "compare",
+    "design",
+    "plan",
     "size",
     "sweep",
     "uncertainty",

@@ -136,15 +136,7 @@ def _values(variable: Variable, typed: object) -> Numbers:
         return variable.numbers(typed.split(";" if ";" in typed else ","))
     if typed.count(":") != 2:
         raise LayoutError("the values are START:STOP:STEP, or a list with commas between")
-    ends, are_factors = variable.numbers(typed.split(":"))
-    if not all(map(math.isfinite, ends)) or not ends[2]:
-        raise LayoutError("START and STOP must be finite, and STEP must not be 0")
-    # In decimals, so that three steps of 0.1 make 0.3.
-    start, stop, step = (Decimal(repr(end)) for end in ends)
-    step = step.copy_sign(stop - start)
-    count = int((stop - start) / step + Decimal("1e-9")) + 1
-    _refuse_too_many(count, None)
-    return Numbers([float(f"{start + i * step:.15g}") for i in range(count)], are_factors)
+    return variable.stepped(typed, MOST_SCENARIOS)
 
 
 def _over_working_hours(

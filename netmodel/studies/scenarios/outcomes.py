@@ -1,7 +1,7 @@
 """What one scenario gives, and how two of them differ."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,9 +18,9 @@ def weakest(*certainties: Certainty) -> Certainty:
 
 
 class StudyResult(Tabular):
-    """The base of the studies' results. Each has one table: the one that `-o` writes."""
+    """The base of the studies' results. `-o` writes the first of their tables."""
 
-    _TABLES = ("rows",)
+    _TABLES: ClassVar[tuple[str, ...]] = ("rows",)
 
 
 @dataclass(frozen=True)

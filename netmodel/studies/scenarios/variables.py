@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import NamedTuple
 
 from netmodel.errors import LayoutError, listed, quoted
@@ -128,6 +129,20 @@ class Variable:
         if not self.unit:
             _refuse_mixed_units(items, values)
         return Numbers(values, False)
+
+    def stepped(self, typed: str, most: int) -> Numbers:
+        """From `START:STOP:STEP`. More than `most` values are refused."""
+        ends, are_factors = self.numbers(typed.split(":"))
+        if not all(map(math.isfinite, ends)) or not ends[2]:
+            raise LayoutError("START and STOP must be finite, and STEP must not be 0")
+        # In decimals, so that three steps of 0.1 make 0.3.
+        start, stop, step = (Decimal(repr(end)) for end in ends)
+        step = step.copy_sign(stop - start)
+        count = int((stop - start) / step + Decimal("1e-9")) + 1
+        if count > most:
+            many = f"{Decimal(count):.3g} scenarios"
+            raise LayoutError(f"that is {many}, and the limit is {most}: take larger steps")
+        return Numbers([float(f"{start + i * step:.15g}") for i in range(count)], are_factors)
 
     def scalable(self, variants: Variants) -> tuple["Variable", list[str]]:
         """Without the elements that have no value to multiply, and a warning that names them."""

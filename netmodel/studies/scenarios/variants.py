@@ -111,7 +111,7 @@ class Variants:
         }
 
     def element(self, i: int, changes: Changes) -> Element:
-        element = self._built.get((i, changes))
+        element = self._built.get((i, changes)) if changes else self.network.elements[i]
         if element is None:
             if len(self._built) >= _MOST_REMEMBERED:
                 self._built.clear()

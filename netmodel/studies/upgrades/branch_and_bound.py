@@ -97,17 +97,20 @@ class Proof:
 
     def __init__(self, frontier: Frontier, open_: int) -> None:
         self._frontier, self._choices, self._open = frontier, frontier.choices, open_
-        self._gains = self._choices.most_gains(open_)
+        self._gains = frontier.most_gains(open_)
         # By the options chosen and those open. One proof needs many of the last one's.
         self._ceilings: dict[tuple[int, int], float] = {}
+        self._target: float | None = None
         # Settling the options that may matter most tightens the bounds soonest.
         self._order = sorted(members(open_), key=lambda number: -self._gains[number])
 
-    def run(self, budget: float | None, most_solved: float) -> bool:
+    def run(self, budget: float | None, most_solved: float, target: float | None = None) -> bool:
         """Prove the best set within `budget`, or with `None` the whole frontier.
 
-        False if that would take the count of scenarios solved past `most_solved`.
+        With a `target`, the best is the cheapest that gives so many t/h. False if the proof would
+        take the count of scenarios solved past `most_solved`.
         """
+        self._target = target
         frontier, choices = self._frontier, self._choices
         nodes, open_ = [_Node(0, 0.0, math.inf)], self._open
         for number in self._order:
@@ -130,9 +133,7 @@ class Proof:
     def _with_ceilings(self, nodes: list[_Node], open_: int) -> list[_Node]:
         keys = [(node.mask, open_ & ~node.barred) for node in nodes]
         fresh = [key for key in keys if key not in self._ceilings]
-        outcomes = self._frontier.solve([self._choices.optimistic(*key) for key in fresh])
-        for key, outcome in zip(fresh, outcomes, strict=True):
-            self._ceilings[key] = math.inf if outcome.error else outcome.high
+        self._ceilings.update(zip(fresh, self._frontier.ceilings_of(fresh), strict=True))
         return [
             node._replace(ceiling=min(node.ceiling, self._ceilings[key]))
             for node, key in zip(nodes, keys, strict=True)
@@ -159,6 +160,10 @@ class Proof:
         """Costs, and for each the t/h that a set at no more than that cost must beat to matter."""
         frontier = self._frontier
         tie, cost_tie = frontier.tie, frontier.cost_tie
+        if self._target is not None:
+            least = self._target - tie
+            spend = next((point.cost for point in frontier.points if point.value >= least), budget)
+            return np.array([math.inf if spend is None else spend - cost_tie]), np.array([least])
         if budget is None:
             costs = [point.cost - cost_tie for point in frontier.points[1:]]
             values = [point.value + tie for point in frontier.points]

@@ -7,16 +7,16 @@ alone, so it holds for options that interact, and for those that make something 
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 
 from netmodel.errors import LayoutError
 from netmodel.network.features import BASIC, Feature, element_features, features_of
-from netmodel.network.input.overrides import campaigns_text
 from netmodel.network.model import Element, Network
-from netmodel.studies.scenarios.variants import CAMPAIGN, WHOLE, Changes, Scenario, Variants
+from netmodel.studies.scenarios.variants import WHOLE, Changes, Scenario, Variants
 from netmodel.studies.upgrades.options_table import Option, clash
+from netmodel.studies.upgrades.result import changes_by_name
 
 # The features under which more never gives less.
 _MONOTONE = BASIC | {Feature.CAUSES}
@@ -66,18 +66,7 @@ class Choices:
 
     def changes(self, mask: int) -> dict[str | None, dict[str, object]]:
         """By element name, or `None` for the layout as a whole."""
-        elements, found = self.variants.network.elements, {}
-        for i, touching in self._touching.items():
-            if mask & touching:
-                name = None if i == WHOLE else elements[i].name
-                found[name] = dict(self._changes(i, mask & touching))
-        whole = found.get(None, {})
-        if single := [key for key in whole if key.startswith(CAMPAIGN)]:
-            timetable = self.variants.build(self.scenario(mask)).timetable
-            assert timetable
-            found[None] = {key: value for key, value in whole.items() if key not in single}
-            found[None]["campaigns"] = campaigns_text(timetable.campaigns)
-        return found
+        return changes_by_name(self.variants, self.scenario(mask))
 
     def _find_changes(self, i: int, mask: int) -> Changes:
         return tuple(sorted({c for number in members(mask) for c in self.options[number].edits[i]}))
@@ -106,44 +95,27 @@ class Choices:
 
     def _find_best(self, i: int, chosen: int, open_: int) -> Element:
         possible = [element for element in self._reachable(i, chosen, open_).values() if element]
-        if not possible:
-            return self.variants.network.elements[i]
-        if possible[0].kind == "cause":
-            return _mildest(possible)
-        # One that is not built has no failures, but passes nothing either.
-        gamma = min((element.rates.gamma for element in possible if element.capacity), default=0.0)
-        capacity, inflow = (
-            max(element.capacity for element in possible),
-            max(e.inflow for e in possible),
-        )
-        return Element(possible[0].name, possible[0].kind, inflow, capacity).with_gamma(gamma)
+        return best_of(possible) if possible else self.variants.network.elements[i]
 
     def stays_exact(self, open_: int) -> bool:
         """Whether every set of the options `open_` has only the features that the bounds assume."""
+        possible = {
+            i: [e for e in self._reachable(i, 0, open_ & touching).values() if e]
+            for i, touching in self._touching.items()
+            if i != WHOLE
+        }
+        edits = (
+            self.options[n].edits[WHOLE] for n in members(open_ & self._touching.get(WHOLE, 0))
+        )
+        crews = [int(value) for edit in edits for key, value in edit if key == "crews"]
         network = self.variants.network
-        elements, crews = list(network.elements), [network.crews] if network.crews else []
-        for i, touching in self._touching.items():
-            if i == WHOLE:
-                edits = (self.options[n].edits[i] for n in members(open_ & touching))
-                crews += [int(value) for edit in edits for key, value in edit if key == "crews"]
-                continue
-            possible = [e for e in self._reachable(i, 0, open_ & touching).values() if e]
-            if any(element.cargo != elements[i].cargo for element in possible):
-                return False
-            worst = max(possible, key=lambda e: (len(element_features([e])), e.rates.gamma))
-            # Built, and on a clock of its own, it brings the most that can need a crew.
-            elements[i] = worst._replace(
-                capacity=max(element.capacity for element in possible),
-                inflow=max(element.inflow for element in possible),
-                derated_to=0.5 * any(element.derated_to for element in possible),
-            )
-        fullest = replace(network, elements=tuple(elements), crews=min(crews, default=None))
-        return features_of(fullest) <= _MONOTONE
+        fewest = min(filter(None, (network.crews, *crews)), default=None)
+        return stays_monotone(replace(network, crews=fewest), possible)
 
     def most_gains(self, open_: int) -> list[float]:
         """For each option, t/h that it cannot add more than, beside any of the options `open_`."""
         best = self.variants.build(self.optimistic(0, open_))
-        reach = _most_flows(best)
+        reach = most_flows(best)
         gains = [0.0] * len(self.options)
         for i, touching in self._touching.items():
             if i == WHOLE:
@@ -157,6 +129,32 @@ class Choices:
                     if not clash(changes, more)
                 )
         return gains
+
+
+def best_of(possible: list[Element]) -> Element:
+    """An element that is at least as good as any of these."""
+    if possible[0].kind == "cause":
+        return _mildest(possible)
+    # One that is not built has no failures, but passes nothing either.
+    gamma = min((element.rates.gamma for element in possible if element.capacity), default=0.0)
+    capacity, inflow = max(e.capacity for e in possible), max(e.inflow for e in possible)
+    return Element(possible[0].name, possible[0].kind, inflow, capacity).with_gamma(gamma)
+
+
+def stays_monotone(network: Network, possible: Mapping[int, list[Element]]) -> bool:
+    """Whether it has only the features that the bounds assume, whatever its elements become."""
+    elements = list(network.elements)
+    for i, each in possible.items():
+        if any(element.cargo != elements[i].cargo for element in each):
+            return False
+        worst = max(each, key=lambda e: (len(element_features([e])), e.rates.gamma))
+        # Built, and on a clock of its own, it brings the most that can need a crew.
+        elements[i] = worst._replace(
+            capacity=max(element.capacity for element in each),
+            inflow=max(element.inflow for element in each),
+            derated_to=0.5 * any(element.derated_to for element in each),
+        )
+    return features_of(replace(network, elements=tuple(elements))) <= _MONOTONE
 
 
 def _joined(first: Changes, second: Changes) -> Changes:
@@ -183,7 +181,7 @@ def _most_gain(before: Element | None, after: Element | None, reach: float, tota
     return gain + max(after.rates.availability - before.rates.availability, 0) * flow
 
 
-def _most_flows(network: Network) -> list[float]:
+def most_flows(network: Network) -> list[float]:
     """For each element, t/h that its flow never exceeds; for a cause, that of its targets."""
     elements = network.elements
     most = [0.0] * len(elements)

@@ -1,47 +1,26 @@
 """Reading a table of upgrades: their costs, and what each changes."""
 
-import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from netmodel.errors import LayoutError, listed, quoted
 from netmodel.formats.tables import (
     ColumnChoices,
-    ColumnMap,
-    Conventions,
-    cell_text,
-    column_map,
-    read_table,
 )
-from netmodel.formats.tables.cells import UNSHOWN_ZERO
-from netmodel.network.input.attributes import LARGEST, is_blank, plain_key
-from netmodel.network.input.headings import DESCRIPTIVE, split_heading
+from netmodel.network.input.attributes import LARGEST, is_blank
 from netmodel.network.input.units import Dimension, flow_period, to_number, unit_size
 from netmodel.network.input.yearly_flows import hours_worked
 from netmodel.network.model import HOURS_A_YEAR
+from netmodel.studies.scenarios.input_tables import InputRows, Row, TableForm, read_input_table
 from netmodel.studies.scenarios.variables import Variable, factor_in, subject_of
 from netmodel.studies.scenarios.variants import Changes, Variants
-from netmodel.support.atomic_write import FilePath
 
-OptionRows = FilePath | Iterable[Mapping[str, Any] | Sequence[Any]]
+OptionRows = InputRows
 
 MOST_OPTIONS = 200
-_COLUMNS = {
-    "option": ("вариант", "мероприятие", "варіант", "захід"),
-    "cost": ("стоимость", "затраты", "вартість", "витрати"),
-    "element": ("элемент", "елемент"),
-    "attribute": ("атрибут", "параметр"),
-    "value": ("значение", "значення"),
-    "unit": ("units", "uom", "единица", "единицы", "единица_измерения", "ед._изм.",
-             "ед._изм", "ед.изм.", "одиниця", "одиниці", "одиниця_виміру", "од._вим.",
-             "од._виміру"),
-}  # fmt: skip
-OPTION_ROLES = tuple(_COLUMNS)
-_REQUIRED = OPTION_ROLES[:-1]
-_COLUMN_OF = {key: name for name, aliases in _COLUMNS.items() for key in (name, *aliases)}
-_WANTED = "the columns option, cost, element, attribute and value"
+_OPTIONS = TableForm("options", ("option", "cost", "element", "attribute", "value"), ("unit",))
+OPTION_ROLES = _OPTIONS.roles
 _MULTIPLES = {"k": 1e3, "m": 1e6, "тыс": 1e3, "тис": 1e3, "млн": 1e6}
 _MONEY = re.compile(rf"(.*\d)\s*({'|'.join(_MULTIPLES)})\.?", re.IGNORECASE)
 
@@ -51,20 +30,6 @@ class Option(NamedTuple):
     cost: float
     # By element index.
     edits: dict[int, Changes]
-
-
-class _Row(NamedTuple):
-    place: str
-    option: Any
-    cost: Any
-    element: Any
-    attribute: Any
-    value: Any
-    unit: Any = None
-
-    @property
-    def target(self) -> str:
-        return f"{'' if is_blank(self.element) else self.element}.{self.attribute}"
 
 
 def money(typed: object, what: str) -> float:
@@ -91,24 +56,21 @@ def read_options(
     columns: ColumnChoices = None,
 ) -> tuple[list[Option], list[str]]:
     """The options in the table's order, and warnings."""
-    file, warnings = "", list[str]()
-    with column_map(columns, OPTION_ROLES, attributes=False) as mapped:
-        if isinstance(table, str | os.PathLike):
-            file, rows = os.fspath(table), _file_rows(table, encoding, sheet, mapped, warnings)
-        else:
-            rows = _given_rows(table, mapped, warnings)
+    file, rows, units, warnings = read_input_table(table, _OPTIONS, encoding, sheet, columns)
+    if unit := units.get("cost"):
+        warnings.append(f"the budget and the value per tonne are taken to be in {quoted(unit)} too")
     costs: dict[str, float | None] = {}
     edits: dict[str, dict[int, Changes]] = {}
     problems = []
     targets: dict[str, list[str]] = {}
     for row in rows:
-        targets.setdefault(str(row.option).strip(), []).append(row.target)
+        targets.setdefault(str(row.option).strip(), []).append(row.changed)
     for row in rows:
         try:
             name = _take_cost(row, costs)
             warnings += _take_change(row, edits.setdefault(name, {}), variants, targets[name])
         except LayoutError as error:
-            problems.append(f"{', '.join(filter(None, (file, row.place)))}: {error}")
+            problems.append(f"{row.place}: {error}")
     if not problems:
         problems = [
             ": ".join(filter(None, (file, problem))) for problem in _faults(costs, edits, variants)
@@ -121,72 +83,7 @@ def read_options(
     return options, warnings
 
 
-def _file_rows(
-    path: FilePath, encoding: str | None, sheet: str | None, mapped: ColumnMap, warnings: list[str]
-) -> list[_Row]:
-    table = read_table(
-        path,
-        lambda headings: set(_REQUIRED) <= set(map(_column, headings)),
-        _WANTED,
-        encoding=encoding,
-        sheet=sheet,
-        columns=mapped,
-    )
-    columns = [_column(heading) for heading in table.header]
-    if repeated := [name for name in _COLUMNS if columns.count(name) > 1]:
-        raise LayoutError(f"{table.file}: there are two columns for {listed(repeated)}")
-    option, cost, element, attribute, value = map(columns.index, _REQUIRED)
-    if split_heading(table.header[value])[1]:
-        raise LayoutError(f"{table.file}: give each value its own unit, and the heading none")
-    if unit := split_heading(table.header[cost])[1]:
-        warnings.append(f"the budget and the value per tonne are taken to be in {quoted(unit)} too")
-    table.drop_rows_struck_in(option)
-    conventions = Conventions(table, (cost, value))
-    rows = []
-    for row in table.rows:
-        try:
-            amount, new = (conventions.plain(row.cells[i]) for i in (cost, value))
-        except LayoutError as error:
-            raise LayoutError(f"{table.file}, {row.place}: {error}") from None
-        new = None if row.cells[value] is UNSHOWN_ZERO else new
-        name, whose, what = (cell_text(row.cells[i]) for i in (option, element, attribute))
-        unit = cell_text(row.cells[columns.index("unit")]) if "unit" in columns else ""
-        rows.append(_Row(row.place, name, amount, whose, what, new, conventions.unit(unit)))
-    filled = [h for i, h in enumerate(table.header) if any(row.cells[i] for row in table.rows)]
-    warnings += [*table.warnings, *(f"{table.file}: {text}" for text in _unread(filled))]
-    return rows
-
-
-def _column(heading: str) -> str | None:
-    return _COLUMN_OF.get(plain_key(split_heading(heading)[0]))
-
-
-def _unread(headings: Iterable[str]) -> list[str]:
-    others = [
-        heading
-        for heading in dict.fromkeys(headings)
-        if heading and not _column(heading) and plain_key(heading) not in DESCRIPTIVE
-    ]
-    return [f"these columns of the options were not read: {listed(others)}"] if others else []
-
-
-def _given_rows(table: Any, mapped: ColumnMap, warnings: list[str]) -> list[_Row]:
-    rows, seen = [], []
-    for number, row in enumerate(table.to_dict("records") if hasattr(table, "columns") else table):
-        if isinstance(row, Mapping):
-            mapped.meet(headings := list(map(str, row)))
-            seen += (headings := mapped.renamed(headings))
-            named = dict(zip(map(_column, headings), row.values(), strict=True))
-            row = [named.get(name) for name in _COLUMNS]
-        elif isinstance(row, str) or not isinstance(row, Sequence) or len(row) != len(_REQUIRED):
-            raise LayoutError(f"row {number + 1} of the options must have {_WANTED}")
-        # NaN is how pandas leaves a cell blank.
-        rows.append(_Row(f"row {number + 1}", *(cell if cell == cell else None for cell in row)))
-    warnings += _unread(seen)
-    return rows
-
-
-def _take_cost(row: _Row, costs: dict[str, float | None]) -> str:
+def _take_cost(row: Row, costs: dict[str, float | None]) -> str:
     if is_blank(row.option):
         raise LayoutError("the option has no name")
     name = str(row.option).strip()
@@ -202,40 +99,38 @@ def _take_cost(row: _Row, costs: dict[str, float | None]) -> str:
 
 
 def _take_change(
-    row: _Row, edits: dict[int, Changes], variants: Variants, beside: list[str]
+    row: Row, edits: dict[int, Changes], variants: Variants, beside: list[str]
 ) -> list[str]:
-    if is_blank(row.attribute) or is_blank(row.value):
-        raise LayoutError(f"the {'attribute' if is_blank(row.attribute) else 'value'} is blank")
-    variable, warnings = Variable.named(row.target, variants, beside), list[str]()
-    if variable.attribute.dimension and (factor := factor_in(row.value)) is not None:
-        variable, warnings = variable.scalable(variants)
-        new = variable.edits(factor, is_factor=True)
-    else:
-        unit = _unit(row, variable)
-        value = variable.attribute.parse(row.value, unit)
-        is_flow = variable.attribute.dimension is Dimension.FLOW
-        if is_flow and flow_period(row.value, unit) == HOURS_A_YEAR:
-            hours = partial(hours_worked, variants.network)
-            new = [
-                (i, ((variable.attribute.name, value * (HOURS_A_YEAR / hours(i))),))
-                for i, _ in variable.members
-            ]
-        else:
-            new = variable.edits(value)
+    row.refuse_blank_change()
+    variable, warnings = Variable.named(row.changed, variants, beside), list[str]()
+    new = edits_in(row.value, unit_of(row, variable), variable, variants, warnings)
     for i, changes in new:
-        [(attribute, value)] = changes
-        if attribute == "kind" and value not in ("bunker", "conveyor", "junction"):
-            raise LayoutError(f"an option cannot make an element's kind {value}")
         if clash(edits.get(i, ()), changes):
             raise LayoutError(f"{quoted(row.option)} has set this to another value already")
         edits[i] = tuple(sorted({*edits.get(i, ()), *changes}))
     return warnings
 
 
-def _unit(row: _Row, variable: Variable) -> str:
+def edits_in(
+    typed: object, unit: str, variable: Variable, variants: Variants, warnings: list[str]
+) -> list[tuple[int, Changes]]:
+    """What a cell's value or factor does to each of the variable's elements."""
+    if variable.attribute.dimension and (factor := factor_in(typed)) is not None:
+        variable, left_out = variable.scalable(variants)
+        warnings += left_out
+        return variable.edits(factor, is_factor=True)
+    name, value = variable.attribute.name, variable.attribute.parse(typed, unit)
+    if name == "kind" and value not in ("bunker", "conveyor", "junction"):
+        raise LayoutError(f"an option cannot make an element's kind {value}")
+    if variable.attribute.dimension is Dimension.FLOW and flow_period(typed, unit) == HOURS_A_YEAR:
+        hours = partial(hours_worked, variants.network)
+        return [(i, ((name, value * (HOURS_A_YEAR / hours(i))),)) for i, _ in variable.members]
+    return variable.edits(value)
+
+
+def unit_of(row: Row, variable: Variable) -> str:
     """The unit of a bare value: that of the `unit` column, or of an attribute like `mttr (min)`."""
-    unit = "" if is_blank(row.unit) else str(row.unit).strip().strip("-–—")
-    dimension = variable.attribute.dimension
+    unit, dimension = row.stated_unit, variable.attribute.dimension
     if not (unit and dimension):
         return variable.unit
     if variable.unit and unit_size(unit, dimension) != unit_size(variable.unit, dimension):

@@ -48,6 +48,14 @@ class Frontier:
     def outcomes_of(self, masks: Sequence[int]) -> list[Outcome]:
         return self.solve([self.choices.scenario(mask) for mask in masks])
 
+    def ceilings_of(self, keys: Sequence[tuple[int, int]]) -> list[float]:
+        """For each pair of options chosen and options open, t/h that no such set exceeds."""
+        outcomes = self.solve([self.choices.optimistic(*key) for key in keys])
+        return [math.inf if outcome.error else outcome.high for outcome in outcomes]
+
+    def most_gains(self, open_: int) -> list[float]:
+        return self.choices.most_gains(open_)
+
     def try_sets(self, masks: Iterable[int]) -> None:
         fresh = [mask for mask in dict.fromkeys(masks) if mask not in self.values]
         points = list(self.points)

@@ -7,8 +7,9 @@ from typing import Any
 from netmodel.errors import Notice
 from netmodel.formats.pydot_graphs import AnyLayout, as_layout
 from netmodel.network.input.headings import canonical
-from netmodel.network.input.overrides import with_changes
+from netmodel.network.input.overrides import campaigns_text, with_changes
 from netmodel.network.input.source_location import Layout
+from netmodel.network.model import Element
 from netmodel.studies.execution.interlocked_check import InterlockedCheck
 from netmodel.studies.scenarios.outcomes import (
     PERFORMANCE_COLUMNS,
@@ -19,6 +20,7 @@ from netmodel.studies.scenarios.outcomes import (
     performance_cells,
 )
 from netmodel.studies.scenarios.targets import Target
+from netmodel.studies.scenarios.variants import CAMPAIGN, WHOLE, Scenario, Variants
 from netmodel.support.frozen_record import Record
 from netmodel.support.result_tables import TableRows
 
@@ -75,16 +77,37 @@ class UpgradeResult(Performance, StudyResult):
 
     def apply(self, layout: AnyLayout) -> Layout:
         """A copy of `layout` with the chosen options carried out."""
-        changes = {name: values for name, values in self._changes.items() if name is not None}
-        upgraded = with_changes(as_layout(layout), changes)
-        for name, value in self._changes.get(None, {}).items():
-            for key in [key for key in upgraded.graph if canonical(key) == name]:
-                del upgraded.graph[key]
-            upgraded.graph[name] = value
-        return upgraded
+        return carried_out(as_layout(layout), self._changes)
 
     def _table(self, name: str) -> TableRows:
         return curve_rows(self.curve, self.chosen)
+
+
+def changes_by_name(variants: Variants, scenario: Scenario) -> dict[str | None, dict[str, Any]]:
+    """By element name, or `None` for the layout as a whole."""
+    elements = variants.network.elements
+    found: dict[str | None, dict[str, Any]] = {
+        None if i == WHOLE else elements[i].name: dict(changes)
+        for i, changes in scenario.items()
+        if not isinstance(changes, Element)
+    }
+    whole = found.get(None, {})
+    if single := [key for key in whole if key.startswith(CAMPAIGN)]:
+        timetable = variants.build(scenario).timetable
+        assert timetable
+        found[None] = {key: value for key, value in whole.items() if key not in single}
+        found[None]["campaigns"] = campaigns_text(timetable.campaigns)
+    return found
+
+
+def carried_out(layout: Layout, changes: Mapping[str | None, Mapping[str, Any]]) -> Layout:
+    """A copy of `layout` with what `changes_by_name` gives."""
+    changed = with_changes(layout, {n: values for n, values in changes.items() if n is not None})
+    for name, value in changes.get(None, {}).items():
+        for key in [key for key in changed.graph if canonical(key) == name]:
+            del changed.graph[key]
+        changed.graph[name] = value
+    return changed
 
 
 def curve_rows(curve: Iterable[CurvePoint], chosen: tuple[str, ...] | None = None) -> TableRows:

@@ -155,7 +155,7 @@ def plot_size(result: SizeResult, ax: "Axes | None" = None) -> "Axes":
     values = [point.value for point in result.curve]
     _curve(ax, values, list(map(_judged, result.curve)), in_flow)
     found = _judged(result)
-    if level := _target_level(replace(result.target, of=None), found, in_flow):
+    if level := target_level(replace(result.target, of=None), found, in_flow):
         ax.axhline(
             level, color=RED, linestyle="--", label=literal(words.target_text(result.target))
         )
@@ -182,7 +182,7 @@ def _judged(point: SizePoint | SizeResult) -> Performance:
     return Performance(math.nan, part.throughput, part.annual_tonnes, part.certainty, part.bounds)
 
 
-def _target_level(target: Target | None, reference: Performance, in_flow: bool) -> float | None:
+def target_level(target: Target | None, reference: Performance, in_flow: bool) -> float | None:
     """Where a target lies on an axis of t/h, or of K_n. One outlet's or cargo's has no place."""
     if target is None or target.of or not (figure := getattr(reference, target.figure)):
         return None
@@ -200,7 +200,7 @@ def plot_upgrade(result: UpgradeResult, ax: "Axes | None" = None) -> "Axes":
     if result.budget <= end:
         budget = f"budget {words.amount(result.budget)}"
         ax.axvline(result.budget, color=GREY, linestyle=":", label=budget)
-    if result.target and (level := _target_level(result.target, result, in_flow=True)):
+    if result.target and (level := target_level(result.target, result, in_flow=True)):
         ax.axhline(level, color=RED, linestyle="--", label=words.target_text(result.target))
     chosen = f"chosen: {words.hourly(result)} t/h for {words.amount(result.cost)}"
     ax.plot(result.cost, result.throughput, "o", color=ORANGE, markersize=9, label=chosen)
@@ -221,7 +221,7 @@ def plot_band(result: UncertaintyResult, ax: "Axes | None" = None) -> "Axes":
     ax.axvspan(low, high, color=SKY, alpha=0.2, label=f"95% band: {low:.4f} to {high:.4f}")
     ax.hist(draws, min(round(math.sqrt(len(draws))), 50), range=limits, color=BLUE)
     ax.axvline(result.nominal.k_n, color="black", linewidth=1, label="nominal")
-    level = _target_level(result.target, result.nominal, in_flow=False)
+    level = target_level(result.target, result.nominal, in_flow=False)
     if result.target and level and result.chance is not None:
         label = f"{words.target_text(result.target)}: {words.chance_text(result)} chance"
         ax.axvline(level, color=RED, linestyle="--", label=label)

@@ -6,15 +6,25 @@ from functools import partial
 from typing import Any, Literal
 
 from netmodel.errors import LayoutError
-from netmodel.studies import Comparison, SizeResult, SweepResult, UncertaintyResult, UpgradeResult
+from netmodel.studies import (
+    Comparison,
+    DesignResult,
+    PlanResult,
+    SizeResult,
+    SweepResult,
+    UncertaintyResult,
+    UpgradeResult,
+)
 from netmodel.studies.execution.interlocked_check import InterlockedCheck
 from netmodel.studies.scenarios.outcomes import StudyResult
 from netmodel.views import study_wording
+from netmodel.views.charts import design as design_charts
 from netmodel.views.charts import studies as study_charts
 from netmodel.views.numbers import percent
 from netmodel.views.report.document import (
     AMOUNT,
     FLOW,
+    PERCENT,
     RATIO,
     TEXT,
     WHOLE,
@@ -28,6 +38,7 @@ from netmodel.views.report.document import (
     Style,
     TableBlock,
 )
+from netmodel.views.text import design as design_text
 from netmodel.views.text import studies as study_text
 from netmodel.views.wording import mark
 
@@ -46,6 +57,12 @@ _COLUMNS = {
     "k_n_at_high": ("K_n at high", RATIO),
     "are_factors": ("As factors", TEXT),
     "is_rough": ("Rough", TEXT),
+    "inflow": ("Inflow, t/h", FLOW),
+    "tonnes": ("Tonnes", WHOLE),
+    "target_tonnes": ("Target, t", WHOLE),
+    "capacity": ("Capacity, t/h", FLOW),
+    "carried": ("Mean flow, t/h", FLOW),
+    "loading": ("Loading", PERCENT),
     "swing": ("Swing", RATIO),
 }
 _BOUNDS = {
@@ -55,7 +72,7 @@ _BOUNDS = {
     "gain_high": ("Gain, high end, t/h", FLOW),
 }
 # Left out when they have nothing to say.
-_REMARKS = ("error", "note", "shift", "are_factors", "is_rough")
+_REMARKS = ("error", "note", "shift", "are_factors", "is_rough", "target_tonnes")
 
 
 def study_sections(studies: Iterable[Any]) -> list[Section]:
@@ -64,14 +81,14 @@ def study_sections(studies: Iterable[Any]) -> list[Section]:
     for study in studies:
         if type(study) not in _KINDS:
             raise LayoutError(
-                "studies are results of compare, sweep, size, upgrade or uncertainty, "
-                f"not {type(study).__name__}"
+                "studies are results of compare, sweep, size, upgrade, plan, design or "
+                f"uncertainty, not {type(study).__name__}"
             )
         name, title, blocks_of = _KINDS[type(study)]
         seen[name] += 1
         number = f" {seen[name]}" if seen[name] > 1 else ""
         blocks = blocks_of(study, name + number)
-        if study.interlocked:
+        if getattr(study, "interlocked", None):
             blocks += _interlocked(study.interlocked, name + number)
         if study.warnings:
             blocks.append(Points("Warnings of this study", study.warnings))
@@ -133,6 +150,40 @@ def _upgrade(study: UpgradeResult, sheet: str) -> list[Block]:
     ]
 
 
+def _plan(study: PlanResult, sheet: str) -> list[Block]:
+    return [
+        _facts(design_text.plan_facts(study)),
+        Chart("The tonnes of each period", partial(design_charts.plot_plan, study)),
+        _figures(study, "Each period", sheet, "open"),
+    ]
+
+
+def _design(study: DesignResult, sheet: str) -> list[Block]:
+    blocks: list[Block] = [
+        _facts(design_text.design_facts(study)),
+        _figures(study, "The chosen equipment", sheet, "open"),
+        Chart("What each cost buys", partial(design_charts.plot_design, study)),
+    ]
+    if study.periods:
+        blocks += [
+            Chart("The tonnes of each period", partial(design_charts.plot_plan, study)),
+            _figures(study, "Each period", f"{sheet} periods", "open", "periods"),
+        ]
+    columns = [_COLUMNS[key] for key in ("cost", "k_n", "throughput")]
+    columns += [("Certainty", TEXT), ("Against the design", TEXT)]
+    for title, name, designs in (
+        ("The runners-up", "runners-up", study.runners_up),
+        ("The best design found for every cost", "curve", study.curve),
+    ):
+        against = partial(design_text.differences, study.chosen)
+        rows = [
+            (d.cost, d.k_n, d.throughput, study_wording.trust(d), against(d.chosen))
+            for d in designs
+        ]
+        blocks.append(TableBlock(title, f"{sheet} {name}", columns, rows, "folded"))
+    return blocks
+
+
 def _uncertainty(study: UncertaintyResult, sheet: str) -> list[Block]:
     facts = study_text.uncertainty_facts(study)
     if study.spread:
@@ -170,9 +221,13 @@ def _facts(pairs: Iterable[tuple[str, str]]) -> Facts:
 
 
 def _figures(
-    study: StudyResult, title: str, sheet: str, on_page: Literal["open", "folded"] = "folded"
+    study: StudyResult,
+    title: str,
+    sheet: str,
+    on_page: Literal["open", "folded"] = "folded",
+    table: str | None = None,
 ) -> TableBlock:
-    keys, *given = study.to_rows()
+    keys, *given = study.to_rows(table)
     columns = {key: [row[number] for row in given] for number, key in enumerate(keys)}
     bounds = _BOUNDS if "throughput" in columns else {}
     is_exact = {*columns.get("certainty", ()), *columns.get("gain_certainty", ())} == {"exact"}
@@ -193,5 +248,7 @@ _KINDS: dict[type, tuple[str, str, Callable[[Any, str], list[Block]]]] = {
     SweepResult: ("sweep", "Sweep", _sweep),
     SizeResult: ("sizing", "Sizing", _size),
     UpgradeResult: ("upgrade", "Upgrades", _upgrade),
+    PlanResult: ("plan", "The mine through its life", _plan),
+    DesignResult: ("design", "Design", _design),
     UncertaintyResult: ("uncertainty", "Uncertainty", _uncertainty),
 }

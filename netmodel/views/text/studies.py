@@ -23,7 +23,7 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_LISTED = 40, 11, 12
 _T = TypeVar("_T")
 
 
-def _thinned(items: Sequence[_T], most: int) -> list[_T]:
+def thinned(items: Sequence[_T], most: int) -> list[_T]:
     """At most so many, evenly spread, with both ends."""
     if len(items) <= most:
         return list(items)
@@ -35,7 +35,7 @@ def _cells(performance: Performance) -> list[str]:
     return [worded(performance) for worded in wordings]
 
 
-def _delivers(figure: Performance | Delivery) -> str:
+def delivers(figure: Performance | Delivery) -> str:
     k_n = f"K_n {words.k_n_text(figure)}, " if isinstance(figure, Performance) else ""
     return (
         f"{k_n}{words.hourly(figure)} t/h, {words.yearly(figure)} t a year ({words.trust(figure)})"
@@ -61,7 +61,7 @@ def interlocked_table(check: InterlockedCheck) -> Table:
     return ["With interlocked belts", "t/h", "Gain", "Gain by default", "Certainty"], rows
 
 
-def _interlocked(check: InterlockedCheck | None) -> str:
+def interlocked_text(check: InterlockedCheck | None) -> str:
     return table(*interlocked_table(check), "<>>><") if check else ""
 
 
@@ -72,7 +72,7 @@ def comparison_text(result: Comparison) -> str:
     return sections(
         table(["Design", "K_n", "t/h", "t a year", "Certainty"], totals, "<>>><"),
         table([f"Gain over {first.name}", "t/h", "t a year", "Certainty"], gains, "<>><"),
-        _interlocked(result.interlocked),
+        interlocked_text(result.interlocked),
         *comparison_notes(result),
     )
 
@@ -112,12 +112,12 @@ def sweep_text(result: SweepResult) -> str:
     text, shown = _grid(result) if len(result.axes) == 2 else _listing(result)
     total = len(result.rows)
     hidden = f"{whole(shown)} of {whole(total)} scenarios are shown; -o and --json give them all."
-    return sections(text, hidden * (shown < total), _interlocked(result.interlocked))
+    return sections(text, hidden * (shown < total), interlocked_text(result.interlocked))
 
 
 def _listing(result: SweepResult) -> tuple[str, int]:
     rows = []
-    for row in _thinned(result.rows, _MOST_ROWS):
+    for row in thinned(result.rows, _MOST_ROWS):
         values = map(words.setting, row.values, (axis.are_factors for axis in result.axes))
         performance = row.performance
         figures = ["-", "-", "-", textwrap.shorten(f"failed: {row.error}", 80, placeholder="…")]
@@ -130,8 +130,8 @@ def _listing(result: SweepResult) -> tuple[str, int]:
 
 def _grid(result: SweepResult) -> tuple[str, int]:
     down, across = result.axes
-    ys = _thinned(range(len(down.values)), _MOST_ROWS)
-    xs = _thinned(range(len(across.values)), _MOST_COLUMNS)
+    ys = thinned(range(len(down.values)), _MOST_ROWS)
+    xs = thinned(range(len(across.values)), _MOST_COLUMNS)
     cells = {(y, x): result.rows[y * len(across.values) + x] for y in ys for x in xs}
     performances = {place: row.performance for place, row in cells.items()}
     rows = [
@@ -162,9 +162,9 @@ def size_facts(result: SizeResult) -> Facts:
         rows.append((label, f"{low} to {high} {result.unit}"))
     if result.present is not None:
         rows.append(("Now", f"{words.setting(result.present)} {result.unit}"))
-    rows.append(("Ceiling" if result.ceiling else "Gives", _delivers(result)))
+    rows.append(("Ceiling" if result.ceiling else "Gives", delivers(result)))
     if result.delivered:
-        rows.append((f"Of that, {result.delivered.name}", _delivers(result.delivered)))
+        rows.append((f"Of that, {result.delivered.name}", delivers(result.delivered)))
     if result.interlocked:
         found = "out of reach"
         if (value := result.interlocked_value) is not None:
@@ -183,7 +183,7 @@ def size_text(result: SizeResult) -> str:
     limits = [[share.element, share.cause, lost(share.shortfall)] for share in result.limited_by]
     headers = ["What sets the ceiling", "Cause", f"t/h lost{mark(result.certainty)}"]
     ceiling = table(headers, limits, "<<") if limits else ""
-    return sections(facts(size_facts(result)), ceiling, _interlocked(result.interlocked))
+    return sections(facts(size_facts(result)), ceiling, interlocked_text(result.interlocked))
 
 
 def _size_found(result: SizeResult) -> str:
@@ -209,8 +209,8 @@ def upgrade_facts(result: UpgradeResult) -> Facts:
     rows = [
         ("Chosen", some(result.chosen, None) or "nothing: no option within the budget helps"),
         ("Cost", f"{words.amount(result.cost)} of {words.amount(result.budget)}"),
-        ("Before", _delivers(result.baseline)),
-        ("After", _delivers(result)),
+        ("Before", delivers(result.baseline)),
+        ("After", delivers(result)),
         ("Gain", f"{hourly} t/h, {annual} t a year ({trust})"),
     ]
     if result.annual_value is not None and result.chosen:
@@ -252,7 +252,7 @@ def _curve_table(result: UpgradeResult) -> str:
         dropped = [f"− {name}" for name in before.chosen if name not in after.chosen]
         return some([*added, *dropped], None)
 
-    kept = _thinned(result.curve, _MOST_LISTED)
+    kept = thinned(result.curve, _MOST_LISTED)
     points = [point for point in result.curve if point in kept or point.chosen == result.chosen]
     rows = [
         [
@@ -273,7 +273,10 @@ def _curve_table(result: UpgradeResult) -> str:
 def upgrade_text(result: UpgradeResult) -> str:
     chosen = table(*upgrade_table(result), "<>>><") if result.purchases else ""
     return sections(
-        facts(upgrade_facts(result)), chosen, _interlocked(result.interlocked), _curve_table(result)
+        facts(upgrade_facts(result)),
+        chosen,
+        interlocked_text(result.interlocked),
+        _curve_table(result),
     )
 
 
@@ -291,7 +294,7 @@ def uncertainty_facts(result: UncertaintyResult) -> Facts:
         return [words.within(value, margin, 4) for value in k_n]
 
     rows = [
-        ("Nominal", _delivers(result.nominal)),
+        ("Nominal", delivers(result.nominal)),
         ("95% band", f"K_n {' to '.join(shown(low, high))} ({drawn})"),
         ("Poor, median, good", f"{', '.join(shown(*result.percentiles.values()))} (10%, 50%, 90%)"),
     ]
@@ -326,4 +329,4 @@ def uncertainty_text(result: UncertaintyResult) -> str:
     text = table(*uncertainty_table(result), "<<")
     if (hidden := len(result.inputs) - _MOST_LISTED) > 0:
         text += f"\nand {hidden} more, which -o and --json list"
-    return sections(facts(uncertainty_facts(result)), text, _interlocked(result.interlocked))
+    return sections(facts(uncertainty_facts(result)), text, interlocked_text(result.interlocked))
