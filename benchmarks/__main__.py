@@ -12,6 +12,7 @@ SUITES = (
     "simulation",
     "losses",
     "studies",
+    "design",
     "fitting",
 )
 
