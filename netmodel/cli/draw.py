@@ -12,6 +12,7 @@ from netmodel.cli.options import (
     LayoutFile,
     LayoutOptions,
     given,
+    run_flag,
     with_option_groups,
 )
 
@@ -27,6 +28,8 @@ def command(
     ],
     options: LayoutOptions,
     effort: EffortOptions,
+    precision: Annotated[str | None, run_flag("precision")] = None,
+    jobs: Annotated[int | None, run_flag("jobs")] = None,
     collapsed: Annotated[
         bool,
         typer.Option("--collapsed", help="Show lines and twin routes as equivalent elements."),
@@ -52,7 +55,7 @@ def command(
     diagram_format(output)
     options.check_outputs([output], file)
     keywords: dict[str, Any] = {"collapsed": collapsed, "direction": direction, **given(effort)}
-    result = draw(options.load(file), output, **keywords).result
+    result = draw(options.load(file), output, precision=precision, jobs=jobs, **keywords).result
     say_warnings(result.warnings)
     say_note(f"Wrote {output}: K_n {result.k_n:.4f} ({result.certainty})")
     if as_json:

@@ -12,9 +12,11 @@ from netmodel.cli.options import (
     LayoutFile,
     LayoutOptions,
     given,
+    run_flag,
     with_option_groups,
 )
 from netmodel.errors import LayoutError
+from netmodel.network.run_options import checked_options
 
 
 @with_option_groups
@@ -26,6 +28,8 @@ def command(
     ],
     options: LayoutOptions,
     effort: EffortOptions,
+    precision: Annotated[str | None, run_flag("precision")] = None,
+    jobs: Annotated[int | None, run_flag("jobs")] = None,
     title: Annotated[
         str | None, typer.Option(metavar="TEXT", help="The heading (default: the file's name).")
     ] = None,
@@ -67,7 +71,9 @@ def command(
         from netmodel.studies.upgrades.options_table import OPTION_ROLES
 
         options, columns = options.columns_apart(OPTION_ROLES)
-    layout, limits = options.load(file), given(effort)
+    layout, limits = options.load(file), given(effort) | checked_options({"jobs": jobs})
+    # Checked now, so that a bad value costs no study.
+    wanted = checked_options({"precision": precision})
     studies: list[Any] = []
     if upgrades is not None and budget is not None:
         from netmodel.studies import upgrade
@@ -86,7 +92,7 @@ def command(
         from netmodel.studies import uncertainty
 
         studies.append(uncertainty(layout, spread=spread, **limits))
-    result = report(layout, output, studies=studies, title=title, **limits)
+    result = report(layout, output, studies=studies, title=title, **wanted, **limits)
     say_warnings(dict.fromkeys(text for part in (result, *studies) for text in part.warnings))
     say_note(f"Wrote {output}: K_n {result.k_n:.4f} ({result.certainty})")
     if as_json:

@@ -9,7 +9,7 @@ from netmodel.analysis.measures.explain import line_steps
 from netmodel.analysis.measures.minimal_cut_sets import minimal_cut_sets
 from netmodel.engines.simulated_review import shortfall_shares, stock_hours
 from netmodel.results import Change, Figures, Limits, Load, OutletUse, Review, Step
-from netmodel.simulation.gains import losses, planned_stop_gains, sizing_gains
+from netmodel.simulation.gains import Allowance, losses, planned_stop_gains, sizing_gains
 from netmodel.simulation.replications.run_length import FEWEST_RUNS
 from netmodel.simulation.replications.threads import run_experiment, using_cores
 from netmodel.simulation.replications.traces import flow_levels
@@ -24,7 +24,11 @@ class SimulationDetails:
     def __init__(
         self, simulation: SimulationResult, work: float, precision: float | None, jobs: int | None
     ) -> None:
-        self._work, self._precision, self._jobs = work, precision, jobs
+        self._precision, self._jobs = precision, jobs
+        # A large layout's fewest runs may be far more precise than was asked.
+        margin, asked = simulation.bounds[1] - simulation.throughput, precision or 0.0
+        slack = margin / (asked * simulation.throughput) if asked * simulation.throughput else 1.0
+        self._allowance = Allowance(work, min(2 * slack**2, 1.0))
         self.simulation = simulation
         self._experiment = simulation._experiment
         self._network = self._experiment.model.network
@@ -82,7 +86,7 @@ class SimulationDetails:
         gains = Frozen(self._capacity_gains())
         lost = {name: max(loss.gain, 0.0) for name, loss in self._losses.items()}
         with using_cores(self._jobs):
-            planned = planned_stop_gains(self._experiment, self._work)
+            planned = planned_stop_gains(self._experiment, self._allowance)
             shares = shortfall_shares(self.simulation, self.limits(), lost, planned)
         singles, pairs = minimal_cut_sets(self._network)
         critical = {*singles, *(name for pair in pairs for group in pair for name in group)}
@@ -96,12 +100,12 @@ class SimulationDetails:
     @cached_property
     def _losses(self) -> dict[str, Change]:
         with using_cores(self._jobs):
-            return {loss.element: loss for loss in losses(self.simulation, self._work)}
+            return {loss.element: loss for loss in losses(self.simulation, self._allowance)}
 
     @cached_property
     def _sizing_gains(self) -> list[Change]:
         with using_cores(self._jobs):
-            return sizing_gains(self.simulation, self._work, list(self._losses.values()))
+            return sizing_gains(self.simulation, self._allowance, list(self._losses.values()))
 
     def _capacity_gains(self) -> dict[str, float]:
         gains = {e.name: 0.0 for e in self._network.elements if 0 < e.capacity < math.inf}

@@ -5,7 +5,7 @@ Every change gets a few samples, and `racing` gives more to those that may be am
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from netmodel.network.features import BASIC, Feature, features_of
 from netmodel.network.model import Element, Network
@@ -33,12 +33,19 @@ _MEMORYLESS = BASIC | {Feature.PLANNED_STOPS, Feature.ROSTERS, Feature.CAUSES, F
 _Kind = Literal["failures", "capacity", "storage"]
 
 
-def losses(simulation: SimulationResult, work: float) -> list[Change]:
-    """The t/h gained if an element never failed, for each that does. `work` is spent freely."""
+class Allowance(NamedTuple):
+    """The `work` spent freely, and the share of the runs that the precision called for."""
+
+    work: float
+    needed: float = 1.0
+
+
+def losses(simulation: SimulationResult, allowance: Allowance) -> list[Change]:
+    """The t/h gained if an element never failed, for each that does."""
     base = simulation._experiment
     if not base.model.modes:
         return []
-    network, budget = base.model.network, _budget(base, work, _FOR_LOSSES)
+    network, budget = base.model.network, _budget(base, allowance, _FOR_LOSSES)
     found = _Losses(simulation, budget)
     race(found, budget, network.inflow, "Ranking the losses")
     return [
@@ -48,7 +55,7 @@ def losses(simulation: SimulationResult, work: float) -> list[Change]:
 
 
 def sizing_gains(
-    simulation: SimulationResult, work: float, rivals: Sequence[Change]
+    simulation: SimulationResult, allowance: Allowance, rivals: Sequence[Change]
 ) -> list[Change]:
     """From lifting each limit that can bind, and from doubling each bunker's storage.
 
@@ -72,7 +79,7 @@ def sizing_gains(
         cases.append(("storage", doubled, lump, bool(bunker.full)))
     known = [rival.gain for rival in rivals]
     tried = [(kind, change, lump) for kind, change, lump, is_met in cases if is_met]
-    budget, task = _budget(base, work, _FOR_SIZING), "Sizing belts and bunkers"
+    budget, task = _budget(base, allowance, _FOR_SIZING), "Sizing belts and bunkers"
     estimates = _raced(base, [case[1:] for case in tried], budget, known, task)
     changes = [
         _change(network, change.name, kind, estimate)
@@ -87,7 +94,7 @@ def sizing_gains(
     ]
 
 
-def planned_stop_gains(base: Experiment, work: float) -> dict[str, float]:
+def planned_stop_gains(base: Experiment, allowance: Allowance) -> dict[str, float]:
     """The t/h gained by dropping each element's planned stops."""
     network = base.model.network
     cases = [
@@ -96,7 +103,7 @@ def planned_stop_gains(base: Experiment, work: float) -> dict[str, float]:
         if element.maintenance
     ]
     every = max((e.maintenance.every for e in network.elements if e.maintenance), default=0.0)
-    budget = _budget(base, work, _FOR_PLANNED_STOPS)
+    budget = _budget(base, allowance, _FOR_PLANNED_STOPS)
     estimates = _raced(base, cases, budget, (), "Costing the planned stops", every)
     return {
         change.name: estimate.gain * (estimate.gain > NOTHING * network.inflow)
@@ -196,11 +203,13 @@ def _raced(
     return found.estimates
 
 
-def _budget(base: Experiment, work: float, multiple: float) -> Budget:
+def _budget(base: Experiment, allowance: Allowance, multiple: float) -> Budget:
     model = base.model
     # As in `run_length_for`, cheap events are counted as dearer.
-    usual = multiple / 2 * work / (max(model.work_per_hour, 4 * model.events_per_hour) + 0.05)
-    most = multiple * base.hours_a_run * len(base.runs)
+    usual = (
+        multiple / 2 * allowance.work / (max(model.work_per_hour, 4 * model.events_per_hour) + 0.05)
+    )
+    most = multiple * allowance.needed * base.hours_a_run * len(base.runs)
     return Budget(usual, max(usual, most))
 
 

@@ -14,9 +14,12 @@ from netmodel.simulation.replications.warmup import PILOT_COST, find_warm_up
 from netmodel.support.arrays import Floats
 
 # The first runs of each change: usually, and where even those cannot be afforded.
-_FIRST_RUNS, _FEWEST_RUNS = 12, 4
+_FIRST_RUNS, _FEWEST_RUNS = 12, 3
 # The shortest run, in warm-ups.
 _SHORTEST = 2
+# If even those cannot be afforded, the warm-up is halved, at most twice. A gain may then be off by
+# these shares, since bunkers are left with a hundredth, and then a tenth, of how they started.
+_SHORT_WARM_UP_DOUBTS = (0.005, 0.03)
 # Bunkers that hold less than this share of a run's tonnes cannot bias it by how they start.
 _SMALL_STOCK = 5e-4
 # A bunker with this share of all the storage may be the one that sets the warm-up.
@@ -35,10 +38,11 @@ class PairedRuns:
     def __init__(self, base: Experiment, count: int, hours: float, shortest: float = 0.0) -> None:
         network, warm_up = base.model.network, base.start.warm_up
         each = hours / (count + 1) / (2 if base.rare else 1)
-        if each < _FEWEST_RUNS * (_SHORTEST + 1) * warm_up and not base.rare:
-            # What half a warm-up leaves of the start is a percent or so of a gain, and no more.
-            warm_up /= 2
-            base = replace(base, start=base.start._replace(warm_up=warm_up))
+        self._doubt = 0.0
+        for doubt in _SHORT_WARM_UP_DOUBTS if not base.rare else ():
+            if each < _FEWEST_RUNS * (_SHORTEST + 1) * warm_up:
+                warm_up, self._doubt = warm_up / 2, doubt
+        base = replace(base, start=base.start._replace(warm_up=warm_up))
         length = max(each / _FIRST_RUNS - warm_up, _SHORTEST * warm_up, shortest, 1.0)
         length = min(whole_days(network, length), base.hours)
         self.first_runs = min(max(int(each / (length + warm_up)), _FEWEST_RUNS), _FIRST_RUNS)
@@ -73,6 +77,7 @@ class PairedRuns:
                 estimate.values += (means - before).tolist()
                 estimate.sizes += [1] * len(runs)
                 estimate.hours += len(runs) * experiment.hours_a_run
+                estimate.bias = self._doubt * abs(estimate.gain)
 
     def _run(self, changed: list[Experiment]) -> list[Floats]:
         """Also makes those of the unchanged runs that are still missing."""

@@ -21,7 +21,8 @@ from netmodel.simulation.replications.rare_stops import rare_modes
 from netmodel.simulation.replications.threads import totals_of_each
 from netmodel.simulation.replications.warmup import replay_horizon
 
-_FIRST_RUNS = 8
+# The first runs: usually, and where even one checkpoint in each cannot be afforded.
+_FIRST_RUNS, _FEWEST_RUNS = 8, 4
 # A length-biased repair from a wider law than this could outlast a run.
 _WIDEST_REPAIR = 3.0
 # A run has room for a repair this many times the longest mean residual one.
@@ -72,7 +73,8 @@ class ReplayedLosses:
         """Make their first runs, which should take about `hours` in all."""
         each = self._spacing + sum(map(self.cost, estimates))
         checkpoints = min(max(int(hours / _FIRST_RUNS / each), 1), 50)
-        self._run([(estimates, _FIRST_RUNS, checkpoints)])
+        runs = min(max(int(hours / each), _FEWEST_RUNS), _FIRST_RUNS)
+        self._run([(estimates, runs, checkpoints)])
 
     def extend(self, more: Mapping[Estimate, int]) -> None:
         rounded = {e: math.ceil(_STEP ** round(math.log(n, _STEP))) for e, n in more.items()}

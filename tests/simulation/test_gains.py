@@ -172,3 +172,18 @@ def test_progress_through_the_losses_only_rises():
     assert {task for task, _ in seen} == {"Ranking the losses"}
     assert seen == sorted(seen)
     assert 0 < seen[-1][1] <= 1
+
+
+@pytest.mark.parametrize(
+    "command", [["analyze"], ["draw", "-o", "a.dot"], ["report", "-o", "a.html"]]
+)
+def test_commands_take_a_precision(command, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    asked = []
+    monkeypatch.setattr(
+        SimulationEngine,
+        "analyze",
+        lambda engine, *_: asked.append(vars(engine)) or netmodel.analyze(case("series")),
+    )
+    assert cli(*command, EXAMPLES / "bunkers.dot", "--precision", "0.2%", "--jobs", "1").code == 0
+    assert asked == [{"_precision": 0.002, "_jobs": 1}]

@@ -25,7 +25,6 @@ from netmodel.simulation.kernel.jit import (
     uint64,
 )
 from netmodel.simulation.kernel.random_variates import scrambled, uniform
-from netmodel.simulation.kernel.replays import next_leg
 from netmodel.simulation.kernel.shared_causes import apply_cause
 from netmodel.simulation.kernel.state import (
     BUNKER_LIMIT,
@@ -60,6 +59,7 @@ def _build(digest: int) -> Any:
         cache: FlowCache,
         out: Output,
         replays: Replays,
+        next_leg: Any,
     ) -> int:
         """Fill a row of `by_run` for each run, unless another thread sets `out.halt`.
 

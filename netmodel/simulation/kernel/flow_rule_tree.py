@@ -184,13 +184,22 @@ def _share(
     for k in range(len(sources) - 1):
         scratch[uint32(end)] = k
         end += sources[k].competes
+    # The gates among the listed nodes come next, the innermost first.
+    last_gate = end
+    for k in range(contested if end > contested + 1 else 0):
+        i = scratch[uint32(contested - 1 - k)]
+        scratch[uint32(last_gate)] = i
+        last_gate += nodes[i].tight
     start = contested
     while start < end:
         source, stop = sources[scratch[uint32(start)]], start + 1
         while stop < end and sources[scratch[uint32(stop)]].rank == source.rank:
             stop += 1
         if stop - start > 1:
-            _share_fairly(nodes, sources, scratch[:contested], scratch[start:stop])
+            gates, rivals = scratch[end:last_gate], scratch[start:stop]
+            _share_fairly(nodes, sources, gates, rivals)
+            if stop < end:
+                _use_up(nodes, sources, gates, rivals)
         else:
             node = nodes[source.node]
             source.amount = _grant(
@@ -229,7 +238,7 @@ def _grant(nodes: RecordArray, first_gate: int, amount: int) -> Any:
 
 @inlined
 def _share_fairly(
-    nodes: RecordArray, sources: RecordArray, contested: RecordArray, rivals: RecordArray
+    nodes: RecordArray, sources: RecordArray, gates: RecordArray, rivals: RecordArray
 ) -> None:
     """Weighted max-min fairness, by water-filling at each gate from the innermost out."""
     for k in range(len(rivals)):
@@ -240,22 +249,30 @@ def _share_fairly(
         # A full bunker's share counts what passes through it already.
         source.base = (node.capacity - node.spare) * (source.is_stock & node.tight)
         if source.amount:
-            _join(nodes[uint32(node.gate)], sources, rivals[k], rivals[k], source.amount)
-    for c in range(len(contested) - 1, -1, -1):
-        gate = nodes[contested[c]]
+            gate = nodes[uint32(node.gate)]
+            _join(gate, sources, rivals[k], rivals[k], source.amount, source.weight)
+    for c in range(len(gates)):
+        gate = nodes[gates[c]]
         if gate.wanted:
             if gate.wanted > gate.spare:
                 _fill(sources, gate)
             if gate.outer_gate >= 0 and gate.spare:
                 outer, passed = nodes[uint32(gate.outer_gate)], min(gate.wanted, gate.spare)
-                _join(outer, sources, uint32(gate.first_rival), uint32(gate.last_rival), passed)
+                first, last = uint32(gate.first_rival), uint32(gate.last_rival)
+                _join(outer, sources, first, last, passed, gate.rivals_weight)
             gate.wanted = 0
-    # What each gate has left for the ranks to come.
+
+
+@inlined
+def _use_up(
+    nodes: RecordArray, sources: RecordArray, gates: RecordArray, rivals: RecordArray
+) -> None:
+    """Find what each gate has left for the ranks to come."""
     for k in range(len(rivals)):
         source = sources[rivals[k]]
         nodes[uint32(nodes[source.node].gate)].wanted += source.amount
-    for c in range(len(contested) - 1, -1, -1):
-        gate = nodes[contested[c]]
+    for c in range(len(gates)):
+        gate = nodes[gates[c]]
         if gate.wanted:
             gate.spare -= gate.wanted
             if gate.outer_gate >= 0:
@@ -264,13 +281,16 @@ def _share_fairly(
 
 
 @inlined
-def _join(gate: Row, sources: RecordArray, first: int, last: int, amount: int) -> None:
+def _join(
+    gate: Row, sources: RecordArray, first: int, last: int, amount: int, weight: float
+) -> None:
     """Put a list of sources, which want `amount` in all, at the head of a gate's list."""
     if gate.wanted:
         sources[last].next = gate.first_rival
+        gate.rivals_weight += weight
     else:
         sources[last].next = -1
-        gate.last_rival = last
+        gate.last_rival, gate.rivals_weight = last, weight
     gate.first_rival = first
     gate.wanted += amount
 
@@ -278,7 +298,8 @@ def _join(gate: Row, sources: RecordArray, first: int, last: int, amount: int) -
 @inlined
 def _fill(sources: RecordArray, gate: Row) -> None:
     """Cut each amount to level·weight − base, at the level that uses just what the gate has."""
-    level, spare = 0.0, gate.spare
+    # Newton's method starts from the level at which none would have all that it wants.
+    level, spare = gate.spare / gate.rivals_weight, gate.spare
     while spare:
         total, slope, next_start, k = 0.0, 0.0, math.inf, gate.first_rival
         while k >= 0:

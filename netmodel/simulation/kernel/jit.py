@@ -43,7 +43,7 @@ def entry_point(function: _F) -> _F:
     return compiled_and_kept(function, **_OPTIONS)
 
 
-def plug_in(function: Callable[..., None], *example: object) -> object:
+def plug_in(function: Callable[..., object], *example: object) -> object:
     """`function`, compiled for arguments like `example`, in a form that the kernel can be handed.
 
     It is compiled and cached apart from the kernel, so only those who need it wait for it.

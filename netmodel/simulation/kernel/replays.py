@@ -6,14 +6,25 @@ leg by leg, until their states agree, after which they would deliver the same fo
 """
 
 import math
+from functools import cache
 from typing import Any
+
+import numpy as np
 
 from netmodel.simulation.kernel.calendar_stops import draw_forced
 from netmodel.simulation.kernel.failures import retime
-from netmodel.simulation.kernel.jit import compiled, inlined, int64, spliced, uint64
+from netmodel.simulation.kernel.jit import (
+    compiled,
+    inlined,
+    int64,
+    plug_in,
+    source_digest,
+    spliced,
+    uint64,
+)
 from netmodel.simulation.kernel.random_variates import scrambled, uniform
-from netmodel.simulation.kernel.state import Replays, Row, Tables
-from netmodel.support.arrays import RecordArray
+from netmodel.simulation.kernel.state import NO_REPLAYS, NO_TABLES, RUN, Replays, Row, Tables
+from netmodel.support.arrays import Floats, RecordArray
 
 # The rows of `Replays.memory`. The tables are views of the first.
 _LIVE, _CHECKPOINT, _OTHER_BRANCH = range(3)
@@ -23,8 +34,24 @@ _SAME = 1e-7
 _LEG_SHARE = 0.2
 
 
+@cache
+def replayer(is_needed: bool) -> object:
+    """`_next_leg` for the event loop to call, or for ordinary runs a stand-in that never is."""
+    # Numba keys its cache on what a function closes over, so `digest` keeps it fresh.
+    digest = source_digest()
+
+    def replay(run: Row, tonnes: float, tables: Tables, replays: Replays, lost: Floats) -> bool:
+        return _next_leg(run, tonnes, tables, replays, lost) if digest else False
+
+    def stand_in(run: Row, tonnes: float, tables: Tables, replays: Replays, lost: Floats) -> bool:
+        return False
+
+    example = np.zeros(1, RUN)[0], 0.0, NO_TABLES, NO_REPLAYS, np.zeros(0)
+    return plug_in(replay if is_needed else stand_in, *example)
+
+
 @spliced
-def next_leg(run: Row, tonnes: float, tables: Tables, replays: Replays, lost: RecordArray) -> bool:
+def _next_leg(run: Row, tonnes: float, tables: Tables, replays: Replays, lost: Floats) -> bool:
     """Count the `tonnes` of the leg just run, and set up the next. False if the run is over.
 
     `lost` gathers, for each suspect, each replay's estimate of its loss.

@@ -70,8 +70,9 @@ NODE = _row(
     # `weight` is a bunker's in the sharing of scarce capacity. `rating` is the element's own
     # capacity in force, whatever holds the node's lower.
     double="weight rating full_area held_area peak",
-    # While a tree's sources share a gate: what they want of it, and a linked list of them.
+    # While a tree's sources share a gate: what they want of it, their weight, and a linked list.
     int64="wanted",
+    float="rivals_weight",
     intc="first_rival last_rival",
 )
 # One for each node, in a layout with cycles, start-ups or shared causes. The ranges are of
@@ -220,6 +221,11 @@ class Tables(NamedTuple):
     cycles: RecordArray
     steps: RecordArray
     scratch: RecordArray
+
+
+_INDEX = np.dtype(np.uint32)
+_ROWS = (NODE, ARROW, SOURCE, _INDEX, BUNKER, MODE, GROUP, PLAN, TIMER, EVENT, _INDEX, _INDEX)
+NO_TABLES = Tables(*(np.zeros(0, row) for row in (*_ROWS, CONTROL, _INDEX, CYCLE, STEP, _INDEX)))
 
 
 class Mesh(NamedTuple):

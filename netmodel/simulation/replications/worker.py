@@ -11,7 +11,7 @@ from netmodel.network.model import working_roster
 from netmodel.network.roster import WEEK
 from netmodel.simulation.assembly.model import Model
 from netmodel.simulation.kernel import state
-from netmodel.simulation.kernel.state import FlowCache, Mesh, Output, Tables
+from netmodel.simulation.kernel.state import FlowCache, Mesh, Output, Replays, Tables
 from netmodel.simulation.replications.experiment import Experiment, Totals
 from netmodel.simulation.replications.rare_stops import calm_chance
 from netmodel.simulation.replications.working_copy import working_copy
@@ -23,8 +23,8 @@ _FEWEST_SAMPLES = 4000
 _WHOLE_TALLY = 2**20
 # Sums that count what was simulated, and so take no weights.
 _UNWEIGHTED = ("events", "tallied_tonnes", "tallies")
-# Whether the kernel is ready for trees (False) and for meshes (True).
-_loaded: set[bool] = set()
+# Whether the kernel is ready, by whether it has a mesh to solve and whether it has replays.
+_loaded: set[tuple[bool, bool]] = set()
 
 
 class Worker:
@@ -171,17 +171,23 @@ def _call_kernel(
     by_run: Floats,
     tables: Tables,
     mesh: Mesh,
-    *rest: object,
+    cache: FlowCache,
+    out: Output,
+    replays: Replays,
 ) -> None:
     # Imported late: they load numba.
     from netmodel.simulation.kernel.compile_lock import first_call
     from netmodel.simulation.kernel.event_loop import run_replications
     from netmodel.simulation.kernel.flow_rule_mesh import mesh_solver
+    from netmodel.simulation.kernel.replays import replayer
 
-    is_mesh = bool(len(mesh.fair_arcs))
-    with nullcontext() if is_mesh in _loaded else first_call(run_replications.stats.cache_path):
-        run_replications(settings, first_run, by_run, tables, mesh, mesh_solver(is_mesh), *rest)
-    _loaded.add(is_mesh)
+    kind = is_mesh, has_replays = bool(len(mesh.fair_arcs)), bool(len(replays.suspects))
+    with nullcontext() if kind in _loaded else first_call(run_replications.stats.cache_path):
+        solver, next_leg = mesh_solver(is_mesh), replayer(has_replays)
+        run_replications(
+            settings, first_run, by_run, tables, mesh, solver, cache, out, replays, next_leg
+        )
+    _loaded.add(kind)
 
 
 def sample_gap(experiment: Experiment) -> int:
