@@ -96,11 +96,12 @@ def against_evolution(work: str, layout, choices, target, **options) -> Row:
     result = netmodel.design(layout, choices, target, **options)
     ours = time.process_time() - start
     scenarios = result.method.rpartition(": ")[2]
+    stopped = ", when it was stopped" * (theirs > MOST_SECONDS)
     return Row(
         f"{work}, against `differential_evolution`",
         f"costs {result.cost:,.0f} ({'proved' if result.optimal else 'not proved'}) in "
         f"{seconds(ours)} and {scenarios}, against {cost:,.0f} in {seconds(theirs)} and "
-        f"{solved:,}{', when it was stopped' * (theirs > MOST_SECONDS)}: {theirs / ours:.0f}× as quick",
+        f"{solved:,}{stopped}: {theirs / ours:.0f}× as quick",
         "costs no more, 10× as quick",
         result.cost <= cost and 10 * ours <= theirs,
     )
