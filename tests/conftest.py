@@ -16,6 +16,22 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--one-of-each", action="store_true", help="Run only the first case of each test."
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--one-of-each"):
+        firsts = {}
+        for item in items:
+            # Each file format goes through other libraries, so all of them stay.
+            suffix = getattr(getattr(item, "callspec", None), "params", {}).get("suffix")
+            firsts.setdefault((item.nodeid.partition("[")[0], suffix), item)
+        items[:] = firsts.values()
+
+
 class Outcome(NamedTuple):
     code: int
     out: str

@@ -103,10 +103,12 @@ def test_faces_that_share_a_belt_agree_with_the_simulation():
     assert netmodel.analyze(mine).certainty == "estimated"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "causes"),
     [
-        ("whole_mine", {"failures", "peaks", "start-ups"}),
+        ("longwall_bin", {"failures", "peaks"}),
+        ("startup_tree", {"failures", "start-ups"}),
         ("roster_bin", {"roster"}),
         ("campaigns_bins", {"campaigns"}),
     ],

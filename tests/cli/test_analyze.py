@@ -99,6 +99,7 @@ def run(*arguments, encoding):
     ).stdout
 
 
+@pytest.mark.long
 def test_a_console_that_is_not_utf8_shows_what_it_can():
     file = DATA / "typed" / "cp1251.dot"
     text = run("analyze", file, "--explain", encoding="cp866").decode("cp866")
@@ -106,6 +107,7 @@ def test_a_console_that_is_not_utf8_shows_what_it_can():
     assert "Уклон" in json.loads(run("analyze", file, "--json", encoding="cp1252"))["elements"]
 
 
+@pytest.mark.long
 def test_a_closed_pipe_ends_quietly():
     command = [sys.executable, "-m", "netmodel", "analyze", CASES / "comb_400.dot", "--json"]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as job:

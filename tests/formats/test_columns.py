@@ -48,6 +48,7 @@ def test_a_mapped_column_keeps_its_unit_and_outranks_another(heading, choice, op
     }
 
 
+@pytest.mark.long
 def test_one_set_of_flags_serves_every_table(saved, cli):
     data = saved("data.csv", "Asset,Limit\nTrunk,300")
     options = saved("options.csv", "Job,Price,element,attribute,value\nw,5,Trunk,capacity,400")

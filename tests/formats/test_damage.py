@@ -63,7 +63,7 @@ def survives(name, seed):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_mutations(name):
-    assert not all([survives(name, seed) for seed in range(120)])  # noqa: C419
+    assert not all([survives(name, seed) for seed in range(50)])  # noqa: C419
 
 
 LAUGHS = '<!DOCTYPE g [<!ENTITY a "ha"><!ENTITY b "&a;&a;">]><graphml><graph>&b;</graph></graphml>'

@@ -49,6 +49,7 @@ def layouts(draw):
     return layout
 
 
+@pytest.mark.long
 @settings(max_examples=40)
 @given(layout=layouts())
 def test_awkward_layouts_survive(layout, tmp_path_factory):

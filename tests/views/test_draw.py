@@ -30,7 +30,7 @@ from tests.views.pictures import (
 
 @pytest.fixture
 def no_analysis(monkeypatch):
-    monkeypatch.setattr(publish, "choose_engine", lambda *_: pytest.fail("analysis was started"))
+    monkeypatch.setattr(publish, "analyze_network", lambda *_: pytest.fail("analysis was started"))
 
 
 def needs(program):
@@ -77,6 +77,7 @@ def test_every_letter_of_an_svg_is_drawn_without_a_font():
     assert all(f'<path id="{use[1:]}" d="M' in svg for use in uses)
 
 
+@pytest.mark.long
 def test_a_png_is_the_same_with_no_fonts_and_no_graphviz_installed(tmp_path):
     netmodel.write(awkward_mine(), tmp_path / "mine.json")
     (tmp_path / "fonts.conf").write_text("<fontconfig/>")

@@ -154,7 +154,7 @@ def test_without_graphviz_the_report_says_what_to_install(text_of, monkeypatch):
     ],
 )
 def test_bad_requests_are_refused_before_any_work(cli, tmp_path, monkeypatch, flags, cause):
-    monkeypatch.setattr(publish, "choose_engine", lambda *_: pytest.fail("analysis was started"))
+    monkeypatch.setattr(publish, "analyze_network", lambda *_: pytest.fail("analysis was started"))
     monkeypatch.chdir(tmp_path)
     for name in ("mine.xlsx", "more.xlsx"):
         netmodel.write(small_mine(), name)
