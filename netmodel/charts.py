@@ -9,6 +9,7 @@
 """
 
 from netmodel.views.charts.analysis import plot_duration, plot_losses, plot_waterfall
+from netmodel.views.charts.design import plot_design, plot_plan
 from netmodel.views.charts.fitting import plot_causes, plot_fit, plot_hours
 from netmodel.views.charts.idlers import plot_idlers
 from netmodel.views.charts.simulation import plot_bunker_levels, plot_surge, plot_tonnage, plot_week
@@ -26,11 +27,13 @@ __all__ = [
     "plot_bunker_levels",
     "plot_causes",
     "plot_comparison",
+    "plot_design",
     "plot_duration",
     "plot_fit",
     "plot_hours",
     "plot_idlers",
     "plot_losses",
+    "plot_plan",
     "plot_size",
     "plot_surge",
     "plot_sweep",
