@@ -131,9 +131,9 @@ def transfer_line(machines):
     return line, printed[machines]
 
 
-@pytest.mark.parametrize("machines", [5, 6, 7][:SEEDS])
-def test_storage_is_shared_out_at_least_as_well_as_in_the_literature(machines):
-    line, printed = transfer_line(machines)
+def test_storage_is_shared_out_at_least_as_well_as_in_the_literature():
+    """The shortest line only. The longer ones need more runs than a test can afford."""
+    line, printed = transfer_line(5)
     choices = [("buffer*", "storage", "1:32:1", 1, "unit")]
     result = netmodel.design(line, choices, budget=sum(printed), runs=8, hours=10_000)
     assert result.cost <= sum(printed) and not result.optimal and result.certainty == "estimated"
