@@ -25,6 +25,7 @@ from netmodel.network.input.older_formats import without_notes
 from netmodel.network.input.sequence_text import parse_campaigns
 from netmodel.network.input.source_location import LOOSE_ARROWS, UNDIRECTED, Layout, origin_of
 from netmodel.network.input.spelling import did_you_mean, look_alikes
+from netmodel.network.input.yearly_flows import with_years_shared
 from netmodel.network.lines import find_lines, placeholders_that_cut
 from netmodel.network.model import HOURS_A_YEAR, Element, Network, Timetable
 
@@ -72,6 +73,7 @@ def _check(layout: Layout, settings: Mapping[str, object]) -> Network:
     findings.raise_problems()
     layout = belts_as_nodes(layout)
     graph = _graph_values(layout.graph, settings, findings)
+    layout = with_years_shared(layout, graph, findings)
 
     names = [str(node) for node in layout]
     _check_names(names, findings)
@@ -121,9 +123,10 @@ def _concerns_inflow(problem: Notice) -> bool:
     return problem.code == "no-inflow" or meant in ("inflow", "cycle_steps", "peak_inflow")
 
 
-def _about_a_cycle(cycle: str) -> str:
-    text = f"the arrows form a cycle: {cycle}"
-    if cycle.count(" -> ") in (2, 4):
+def _about_a_cycle(cycle: list[str]) -> str:
+    shown = cycle if len(cycle) <= 60 else [*cycle[:30], "...", *cycle[-30:]]
+    text = f"the arrows form a cycle: {' -> '.join(shown)}"
+    if len(cycle) - 1 in (2, 4):
         text += (
             ". If this is a reversible belt, draw one belt for each direction. Start each just "
             "before its transfer point and end it just after the other, so that they form no loop"

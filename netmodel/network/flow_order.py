@@ -21,7 +21,7 @@ def flow_order(
     return backwards[::-1]
 
 
-def a_cycle(names: list[str], successors: list[list[int]], ordered: list[int]) -> str:
+def a_cycle(names: list[str], successors: list[list[int]], ordered: list[int]) -> list[str]:
     # Each element left out of the order leads to another that was left out.
     left = set(range(len(names))).difference(ordered)
     walked: dict[int, int] = {}
@@ -31,5 +31,4 @@ def a_cycle(names: list[str], successors: list[list[int]], ordered: list[int]) -
         current = next(head for head in successors[current] if head in left)
     loop = list(walked)[walked[current] :]
     first = loop.index(min(loop, key=names.__getitem__))
-    cycle = [names[i] for i in loop[first:] + loop[: first + 1]]
-    return " -> ".join(cycle if len(cycle) <= 60 else [*cycle[:30], "...", *cycle[-30:]])
+    return [names[i] for i in loop[first:] + loop[: first + 1]]

@@ -117,3 +117,30 @@ def test_a_cargo_that_no_outlet_takes_is_refused():
     mine.nodes["heading"]["cargo"] = "slate"
     problem = problem_of(mine)
     assert (problem.element, "slate" in problem) == ("heading", True)
+
+
+@pytest.mark.parametrize(
+    ("face", "settings", "options"),
+    [
+        ({"inflow": "6 Mtpa"}, {"operating_hours": 6000}, {}),
+        ({"inflow": "6 Mtpa"}, {}, {"operating_hours": 5000}),
+        ({"Inflow, Mtpa": 6}, {"roster": "Mon-Fri"}, {}),
+        ({"inflow": "6 Mtpa", "roster": "06:00-22:00"}, {}, {}),
+    ],
+)
+def test_tonnes_a_year_in_a_graph_made_in_python_are_delivered_in_a_year(face, settings, options):
+    mine = layout("face belt", face=dict(face))
+    mine.graph.update(settings)
+    assert netmodel.analyze(mine, **options).annual_tonnes == pytest.approx(6e6, rel=1e-3)
+    assert mine.nodes["face"] == face
+
+
+def test_tonnes_a_year_in_a_variant(cli, tmp_path):
+    file = tmp_path / "mine.dot"
+    file.write_text("digraph { operating_hours=6000; face [inflow=500]; face -> belt }")
+    assert "6 000 000" in cli("compare", file, "--variant", "face.inflow=6 Mtpa").out
+
+
+def test_tonnes_a_day_in_a_mine_that_rests_get_a_warning():
+    mine = layout("face belt", face={"inflow": "9000 t/d"})
+    assert "flow-by-the-day" in [w.code for w in check(mine, operating_hours=6000).warnings]

@@ -264,4 +264,4 @@ def test_ore_waits_for_the_mill_and_never_goes_to_the_dump():
 )
 def test_time_scales_that_cannot_be_simulated_are_refused(belt, key):
     with pytest.raises(netmodel.LayoutError, match=f"'belt', {key}: this repeats every"):
-        simulate(layout("face belt", face={"inflow": 100}, belt=belt))
+        simulate(layout("face belt", face={"inflow": 100, "mtbf": 9, "mttr": 1}, belt=belt))

@@ -1,12 +1,15 @@
 """A flow given by the year, such as `6 Mtpa`, is shared among the hours that are worked."""
 
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from netmodel.errors import LayoutError, Notice, listed
-from netmodel.network.input.attributes import ATTRIBUTES, is_blank
+from netmodel.network.input.attributes import ATTRIBUTES, Attribute, is_blank
+from netmodel.network.input.findings import Findings
 from netmodel.network.input.headings import canonical, recognise
 from netmodel.network.input.roster_text import parse_roster
-from netmodel.network.input.source_location import Layout, origin_of
+from netmodel.network.input.source_location import Layout, origin_of, set_origin
 from netmodel.network.input.units import Dimension, flow_period
 from netmodel.network.model import HOURS_A_YEAR, Network
 
@@ -38,10 +41,10 @@ def share_among_working_hours(layout: Layout) -> None:
     """Set each yearly flow of `layout` by its operating hours or rosters. It may be done again."""
     settings = {canonical(key): (key, value) for key, value in layout.graph.items()}
     unshared = []
+    flow_keys = _flow_keys(set().union(*(data for _, data in layout.nodes(data=True))))
     for name, data in layout.nodes(data=True):
-        for key, value in [item for item in data.items() if isinstance(item[1], str | LongFlow)]:
-            attribute, unit = recognise(str(key))
-            if not attribute or attribute.dimension is not Dimension.FLOW:
+        for key, attribute, unit in flow_keys:
+            if is_blank(value := data.get(key)) or not (unit or isinstance(value, str | LongFlow)):
                 continue
             try:
                 flow = remembering_period(attribute.parse(value, unit), value, unit)
@@ -62,6 +65,25 @@ def share_among_working_hours(layout: Layout) -> None:
             f"are worked. Give t/h, or tonnes a year: {listed(unshared)}"
         )
         warnings.append(Notice(text, _CODE, unshared))
+
+
+def with_years_shared(layout: Layout, settings: Mapping[str, Any], findings: Findings) -> Layout:
+    """A copy whose yearly flows follow the checked `settings`; `layout` itself if it needs none."""
+    rows = [data for _, data in layout.nodes(data=True)]
+    keys = set().union(*rows)
+    calendar = {key: settings[key] for key in ("operating_hours", "roster") if key in settings}
+    if not (calendar or "roster" in map(canonical, keys)) or not any(
+        unit or not {float, int, type(None)}.issuperset(type(row.get(key)) for row in rows)
+        for key, _, unit in _flow_keys(keys)
+    ):
+        return layout
+    copy = layout.copy()
+    copy.graph = calendar
+    findings.origin = replace(findings.origin, warnings=list(findings.origin.warnings))
+    set_origin(copy, findings.origin)
+    share_among_working_hours(copy)
+    copy.graph = layout.graph
+    return copy
 
 
 def hours_worked(network: Network, element: int) -> float:
@@ -85,6 +107,14 @@ def as_plain_numbers(layout: Layout) -> list[str]:
         f"give operating_hours in the file: {listed(unshared)}"
     )
     return [Notice(text, "flow-by-the-year", unshared)]
+
+
+def _flow_keys(keys: Iterable[Any]) -> list[tuple[Any, Attribute, str]]:
+    """Those that name a flow, each with its attribute and the unit in it."""
+    found = ((key, *recognise(str(key))) for key in sorted(keys, key=str))
+    return [
+        (k, known, unit) for k, known, unit in found if known and known.dimension is Dimension.FLOW
+    ]
 
 
 def _working_hours(data: dict[Any, Any], settings: dict[str, tuple[Any, Any]]) -> float:

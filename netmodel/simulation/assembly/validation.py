@@ -23,6 +23,7 @@ MODELLED = BASIC | {
     Feature.CARGO,
     Feature.CAMPAIGNS,
 }
+_LIKE_PERIODS = 100
 
 
 def discharge_limits(network: Network) -> dict[int, float]:
@@ -117,6 +118,10 @@ def _too_frequent(network: Network, inflow: float) -> list[Notice]:
         element = network.elements[i]
         if (band := element.storage - element.resume_tonnes) and 0 < limit < math.inf:
             repeats.append(([element.name], "resume_level", band / limit + band / inflow))
+    periods = [hours for _, _, hours in repeats]
+    # With failures alone, all about as quick as each other, short runs see everything.
+    if periods and features_of(network) == BASIC and max(periods) < _LIKE_PERIODS * min(periods):
+        return []
     return [
         Notice(
             f"{', '.join([*map(quoted, names), key])}: this repeats every {hours * 3600:.3g} s, "
