@@ -103,7 +103,6 @@ def test_faces_that_share_a_belt_agree_with_the_simulation():
     assert netmodel.analyze(mine).certainty == "estimated"
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "causes"),
     [
@@ -114,7 +113,7 @@ def test_faces_that_share_a_belt_agree_with_the_simulation():
     ],
 )
 def test_the_simulated_shortfall_has_a_share_for_each_way_of_working(name, causes):
-    result = netmodel.analyze(case(name))
+    result = netmodel.analyze(case(name), precision=0.01)
     shares = result.review.shares
     assert {share.cause for share in shares} >= causes
     shortfall = math.fsum(share.shortfall for share in shares)

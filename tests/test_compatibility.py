@@ -57,6 +57,8 @@ def surface():
         found.update(keys(make().to_dict(), f"json {name}"))
     analysis = RESULTS["analyze"]()
     found.update(keys(analysis.review.to_dict(), "json analyze.review"))
+    found.update(keys(analysis.ranking[0].to_dict(), "json analyze.ranking[]"))
+    found.update(keys(analysis.loads[NAME].to_dict(), "json analyze.loads.*"))
     found.update(keys(analysis.steps[0].to_dict(), "json analyze.steps[]"))
     return found
 

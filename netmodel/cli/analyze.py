@@ -66,6 +66,7 @@ def command(
             data["demand"] = {"flow": wanted, "chance": result.chance_of(wanted)}
         if review:
             data["review"] = plain(result.review)
+            data |= {"ranking": plain(result.ranking), "loads": plain(result.loads)}
         if explain:
             data["steps"] = plain(result.steps)
         say_json(data)

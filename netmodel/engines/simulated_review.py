@@ -132,7 +132,7 @@ def _mean(base: Experiment, network: Network) -> float:
     start = find_warm_up(model)
     start = start._replace(warm_up=max(start.warm_up, base.start.warm_up))
     runs = base.runs[: max(len(base.runs) // 4, FEWEST_RUNS // 2)]
-    experiment = Experiment(model, start, base.hours, runs, base.seed)
+    experiment = Experiment(model, start, base.hours, runs, base.seed, rare=base.rare)
     return float(run_experiment(experiment, None, _TASK).totals.means.mean())
 
 

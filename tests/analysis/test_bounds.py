@@ -33,7 +33,6 @@ def solved(mine, zoom, sides=("low", "high"), detail=MEAN):
     ), not first.inexact
 
 
-@pytest.mark.long
 def test_bounds_at_low_effort_contain_the_enumerated_value():
     inexact = 0
     for seed in range(70 * MORE):
@@ -94,7 +93,6 @@ def test_bounds_tighten_with_effort(districts):
     assert gaps[0] > 4 * gaps[1] > 16 * gaps[2] > 0
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("districts", [1, 2])
 def test_whole_numbers_stay_exact_on_a_long_grid(districts):
     mine, expected = faces_onto_a_trunk(22, 3, whole=True, districts=districts)

@@ -56,7 +56,6 @@ def test_every_figure_agrees_with_the_exact_one(mine, sampled):
     assert any(step.rule == "core" for step in result.steps)
 
 
-@pytest.mark.long
 def test_the_interval_covers_the_exact_value_about_95_times_in_100(sampled, monkeypatch):
     monkeypatch.setattr(sampler, "_ENOUGH_FOR_A_VARIANCE", 3000)
     mine = mines.trunks(2, 4, seed=1)
@@ -66,7 +65,6 @@ def test_the_interval_covers_the_exact_value_about_95_times_in_100(sampled, monk
     assert sampled(mine, seed=7).bounds == intervals[7]
 
 
-@pytest.mark.long
 def test_a_wide_mesh_is_sampled_by_itself(monkeypatch):
     monkeypatch.setattr(sampler, "PRECISION", 0.005)
     result = netmodel.analyze(mines.street_grid(16), time_limit=5)
@@ -74,7 +72,6 @@ def test_a_wide_mesh_is_sampled_by_itself(monkeypatch):
     assert result.bounds[0] < result.throughput < result.bounds[1] < result.all_working
 
 
-@pytest.mark.long
 def test_the_kernel_works_where_it_cannot_be_cached(monkeypatch):
     # What numba is left with when neither the package's folder nor the user's can be written.
     monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])

@@ -51,7 +51,6 @@ def test_twin_routes_are_one_element_with_an_offered_flow():
     assert twins.offered == approx(result.throughput * (1 + 0.01 / 0.3))
 
 
-@pytest.mark.long
 def test_a_deep_tree_needs_no_recursion():
     result = netmodel.analyze(mines.comb(2500, capacity_share=2))
     up = 1 / 1.02
@@ -147,7 +146,6 @@ def test_results_are_frozen_plain_and_leave_the_layout_alone():
     assert math.isclose(result.chance_of(0), 1)
 
 
-@pytest.mark.long
 def test_an_exact_layout_loads_nothing_heavy():
     script = (
         "import sys, netmodel\n"

@@ -130,7 +130,6 @@ def test_the_sample_gives_the_same_rates_however_it_is_saved(tmp_path, table, wa
     assert rates(fit(log, **PERIOD)) == pytest.approx(rates(fit(LOG)), rel=1e-9)
 
 
-@pytest.mark.long
 def test_the_intervals_feed_uncertainty(cli, tmp_path):
     rates = tmp_path / "rates.csv"
     cli("fit", LOG, "--layout", MINE, "-o", rates)

@@ -65,7 +65,6 @@ def test_every_kind_of_life_against_a_likelihood_by_quadrature():
         assert profile.fun - best.fun == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=1e-3)
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("shape", [0.8, 1.1, 2.5])
 def test_renewal_records_give_back_shape_and_scale(table, shape):
     random = np.random.default_rng(1)

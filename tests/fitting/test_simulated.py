@@ -43,7 +43,6 @@ def is_plausible(covered):
     return low <= sum(covered) <= high
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("failures", ["line", "independent", "interlocked"])
 def test_intervals_cover_at_their_stated_rate(tmp_path, failures):
     layout = mine(failures=failures)
@@ -54,7 +53,6 @@ def test_intervals_cover_at_their_stated_rate(tmp_path, failures):
     assert all(is_plausible(column) for column in np.concatenate(runs).T)
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("failures", ["line", "independent", "interlocked"])
 def test_only_the_right_assumption_gives_the_rates_back(tmp_path, failures):
     layout = mine(failures=failures, crews=2)

@@ -13,8 +13,10 @@ from netmodel.network.check import check
 from netmodel.network.input.overrides import with_changes, with_settings
 from tests.support import DATA, layout
 
-CASE = DATA / "operation" / "belt_size.dot"
-EXPECTED = json.loads((DATA / "operation" / "expected.json").read_text("utf-8"))[CASE.name]
+CASE = DATA / "cases" / "operation" / "belt_size.dot"
+EXPECTED = json.loads((DATA / "cases" / "operation" / "expected.json").read_text("utf-8"))[
+    CASE.name
+]
 SIZE = {"belt_width": 1, "belt_speed": 2, "density": 0.9}
 
 

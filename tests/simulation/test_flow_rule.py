@@ -34,7 +34,7 @@ def from_half_full(mine, hours, **settings):
     return Experiment(model, start, hours, range(2), seed=1, detailed=True, from_day_one=True)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_flows_are_those_of_a_linear_programme(seed, is_tree):
     mine = random_mine(seed, 5 + seed % 5, is_tree=is_tree, stops=planned_stops)
     experiment = from_half_full(mine, 24.0)

@@ -6,7 +6,7 @@ from tests.support import CASES, DATA, EXAMPLES, layout
 
 COLLIERY = EXAMPLES / "colliery.dot"
 BUNKER_700 = CASES / "bunker_700.dot"
-DECISIONS, OPERATION = DATA / "decisions", DATA / "operation"
+DECISIONS, OPERATION = DATA / "decisions", DATA / "cases" / "operation"
 # Enough for simulated figures to a few parts in ten thousand, in a few milliseconds.
 # Setting `failures` spares the check with interlocked belts.
 BRIEF = {"runs": 40, "hours": 8760, "failures": "line"}

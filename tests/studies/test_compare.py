@@ -46,7 +46,6 @@ def test_a_tiny_bunker_is_no_loss(seed):
     assert bunker.gain.throughput == pytest.approx(fluid_queue(1) - CUT, rel=0.03)
 
 
-@pytest.mark.long
 def test_intervals_hold_the_truth_95_times_in_100():
     designs, truth = [with_bunker(600), with_bunker(700)], fluid_queue(700) - fluid_queue(600)
     own, paired, widths = [], [], []

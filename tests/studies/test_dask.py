@@ -47,7 +47,6 @@ def cluster(tmp_path):
                 worker.wait()
 
 
-@pytest.mark.long
 def test_losing_one_worker_changes_nothing_and_losing_all_stops_the_study(
     cluster, cli, monkeypatch
 ):

@@ -130,7 +130,6 @@ def test_what_counts_as_a_crossover_or_a_bunker(setting, differs):
     assert differ_in_spares(check(mine), check(with_settings(mine, [setting]))) == differs
 
 
-@pytest.mark.long
 def test_a_feeder_that_can_be_too_large():
     mine, options = netmodel.read(DECISIONS / "size_peak.dot"), {"runs": 20, "failures": "line"}
     result = netmodel.size(mine, "east_bin.capacity", 0.871, **options)

@@ -296,7 +296,6 @@ def test_an_outlet_s_target_is_exact_where_the_layout_is(name):
     assert result.delivered.certainty == "exact"
 
 
-@pytest.mark.long
 def test_a_sampled_outlet_has_an_interval(monkeypatch):
     """Twenty faces overfill a first outlet, and the rest goes to a second."""
     monkeypatch.setattr("netmodel.studies.execution.deliveries._SEEDS", 3)

@@ -112,7 +112,6 @@ def test_changed_inputs_are_refused(tmp_path):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == saved
 
 
-@pytest.mark.long
 def test_a_killed_command_resumes(cli, tmp_path):
     table, whole = tmp_path / "rows.csv", tmp_path / "whole.csv"
     study = ["sweep", COLLIERY, "--vary", "Drift belt.mttr=1:3:0.0001", "--jobs", "1", "-o"]
@@ -174,7 +173,6 @@ print(alone == shared, len(sent))
 """
 
 
-@pytest.mark.long
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "study.py"
     script.write_text(UNGUARDED)

@@ -106,7 +106,6 @@ def test_half_a_range_and_a_range_given_twice_are_refused():
         netmodel.uncertainty(one_belt(mttr_low=1))
 
 
-@pytest.mark.long
 def test_command(cli):
     flags = "--spread", "40%", "--target", "9.7 Mt", "--samples", 300, "--json"
     first, again, other = (

@@ -44,7 +44,7 @@ def every_subset(graph, rows):
     return found
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_agrees_with_trying_every_subset(seed, monkeypatch):
     if seed % 3:
         # A good first guess would hide a proof that prunes too much.

@@ -48,13 +48,14 @@ def plot_losses(result: Result, ax: "Axes | None" = None) -> "Axes":
     names = sorted(losing, key=lambda name: (-round(losing[name], 9), name))[:_MOST_BARS]
     ax = _bar_axes(ax, [_short(name) for name in names])
     shown, interval = [losing[name] for name in names], interval_name([result.certainty_of("loss")])
-    margins = [[max(abs(loss.bounds[end] - loss), 0) for loss in shown] for end in (0, 1)]
+    margins = [[abs(loss.bounds[end] - loss) for loss in shown] for end in (0, 1)]
     bars = ax.barh(
         range(len(names)), shown, 0.68, color=ORANGE, xerr=margins if interval and shown else None,
         error_kw={"elinewidth": 1, "capsize": 2.5, "ecolor": "#333333"},
     )  # fmt: skip
     ax.bar_label(bars, list(map(flow, shown)), padding=4, fontsize="small")
-    ax.set_xlim(0, 1.12 * max((loss.bounds[1] for loss in shown), default=1))
+    ends = [end for loss in shown for end in loss.bounds] or [1]
+    ax.set_xlim(min(0, *ends), 1.12 * max(ends))
     note = f"{mark(result.certainty_of('loss'))}; whiskers: {interval.lower()}" * bool(interval)
     ax.set_xlabel(f"t/h gained if it never failed{note}")
     title = "Losses" if names else "No failure costs any throughput"
