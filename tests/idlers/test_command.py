@@ -126,7 +126,6 @@ def test_errors_name_the_file(idlers, more, message):
     assert message in err
 
 
-@pytest.mark.long
 def test_plot_is_written(idlers, tmp_path):
     assert idlers(f"{ROW} --tolerances 1 --plot", tmp_path / "r.svg").code == 0
     drawing = (tmp_path / "r.svg").read_text(encoding="utf-8")
