@@ -234,7 +234,6 @@ def test_causes_do_not_change_what_collapses():
     assert any("3 causes: top loss" in line for line in words(with_them.svg, "element"))
 
 
-@pytest.mark.long
 def test_cards_say_how_the_mine_is_run():
     mine = layout(
         "face belt bin hoist",

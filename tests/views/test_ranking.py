@@ -50,7 +50,6 @@ def test_gains_whose_intervals_overlap_share_their_places():
     assert not close_calls(rows[:1])
 
 
-@pytest.mark.long
 def test_the_terminal_the_diagram_and_the_report_lead_with_the_same_changes(tmp_path):
     result = netmodel.analyze(netmodel.read(EXAMPLES / "colliery.dot"))
     wider = netmodel.read(EXAMPLES / "colliery.dot")
@@ -82,7 +81,6 @@ def test_the_headline_says_how_well_a_limiting_outlet_is_fed():
     assert f"mill is fed {20 / 21:.1%} of its capacity, and starved {1 / 21:.1%}" in text
 
 
-@pytest.mark.long
 def test_the_review_does_not_say_that_stock_is_no_help():
     mine = layout("face belt pile mill", face={"inflow": 200}, belt=RATES, pile={"storage": 1200})
     mine.nodes["mill"]["capacity"] = 100
