@@ -27,7 +27,7 @@ def shared_causes(network: Network) -> list[SharedCause]:
     return [
         cause
         for cause in _causes(network)
-        if not _is_private(cause)
+        if not is_private(cause)
         and (cause.element.rates.gamma or cause.element.maintenance)
         and cause.element.derated_to < 1
         and any(network.elements[i].capacity for i in cause.targets)
@@ -44,7 +44,7 @@ def carriers(network: Network) -> Network:
         return network
     count = network.carrier_count
     elements = list(network.elements[:count])
-    for cause in filter(_is_private, _causes(network)):
+    for cause in filter(is_private, _causes(network)):
         [i] = cause.targets
         if elements[i].capacity and cause.element.rates.gamma:
             mode = cause.element.own._replace(cause=cause.element.name, source=cause.number)
@@ -73,5 +73,6 @@ def _causes(network: Network) -> list[SharedCause]:
     return [SharedCause(i, network.elements[i], targets) for i, targets in numbered]
 
 
-def _is_private(cause: SharedCause) -> bool:
+def is_private(cause: SharedCause) -> bool:
+    """Whether a cause is one more failure mode of a single element."""
     return len(cause.targets) == 1 and not (cause.element.derated_to or cause.element.maintenance)

@@ -41,6 +41,12 @@ def like_throughput(result: AnyResult, value: float) -> Estimate:
     return Estimate(value, (result.bounds[0] * scale, result.bounds[1] * scale))
 
 
+def hourly_and_yearly(result: AnyResult, mean: float) -> tuple[Estimate, Estimate]:
+    """A part of the throughput, in t/h and in tonnes a year."""
+    estimate = like_throughput(result, mean)
+    return estimate, estimate.times(result.operating_hours)
+
+
 def part_of_shortfall(result: Result, amount: float) -> Estimate:
     """`amount` with the throughput's margin, which every part of the shortfall has at least."""
     margin = (result.bounds[1] - result.bounds[0]) / 2

@@ -7,6 +7,7 @@ import networkx as nx
 
 from netmodel.fitting.reading.sheet import Period
 from netmodel.fitting.time_spans import NEVER, Spans, between, intersection, merged, union
+from netmodel.network.causes import SharedCause, is_private
 from netmodel.network.model import Network
 
 
@@ -21,9 +22,7 @@ class Routes:
         self._always = between(*period)
 
     def is_private(self, cause: int) -> bool:
-        """Whether a cause is one more failure mode of a single element."""
-        element = self.network.elements[cause]
-        return len(self.targets(cause)) == 1 and not (element.derated_to or element.maintenance)
+        return is_private(SharedCause(cause, self.network.elements[cause], self.targets(cause)))
 
     def targets(self, cause: int) -> tuple[int, ...]:
         return self.network.targets[cause - self.count]

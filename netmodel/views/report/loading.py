@@ -13,7 +13,7 @@ from netmodel.views.report.document import (
     TableBlock,
     Value,
 )
-from netmodel.views.wording import blocked_faces, like_throughput, mark
+from netmodel.views.wording import blocked_faces, hourly_and_yearly, mark
 
 
 def loading_section(result: Result) -> Section:
@@ -21,7 +21,7 @@ def loading_section(result: Result) -> Section:
         "Tonnes by cargo",
         "cargo",
         [("Cargo", TEXT), ("Delivered, t/h", FLOW), ("t a year", WHOLE)],
-        [(name, *_tonnes(result, mean)) for name, mean in result.cargo.items()],
+        [(name, *hourly_and_yearly(result, mean)) for name, mean in result.cargo.items()],
     )
     meaning = (
         "The peak load is the most that an element carries at any moment. It is full while it "
@@ -33,18 +33,13 @@ def loading_section(result: Result) -> Section:
     return Section("loads", "Outlets and loads", blocks)
 
 
-def _tonnes(result: Result, mean: float) -> tuple[float, float]:
-    estimate = like_throughput(result, mean)
-    return estimate, estimate.times(result.operating_hours)
-
-
 def _outlets(result: Result) -> TableBlock:
     columns = [("Outlet", TEXT), ("Delivered, t/h" + mark(result.certainty_of("outlets")), FLOW)]
     columns += [("t a year", WHOLE)]
     if any(use.fed is not None for use in result.outlets.values()):
         columns += [("Share of its capacity fed", PERCENT), ("Time starved", PERCENT)]
     rows = [
-        (name, *_tonnes(result, use.delivered), use.fed, use.starved)[: len(columns)]
+        (name, *hourly_and_yearly(result, use.delivered), use.fed, use.starved)[: len(columns)]
         for name, use in result.outlets.items()
     ]
     return TableBlock("Outlets", "outlets", columns, rows)

@@ -3,7 +3,7 @@
 from netmodel.results import Result
 from netmodel.views.numbers import flow, percent, whole
 from netmodel.views.text.terminal import listing
-from netmodel.views.wording import AnyResult, blocked_faces, like_throughput, mark
+from netmodel.views.wording import AnyResult, blocked_faces, hourly_and_yearly, mark
 
 
 def loads_table(result: Result, most: int | None) -> str:
@@ -43,8 +43,8 @@ def cargo_table(result: AnyResult) -> str:
 
 
 def _tonnes(result: AnyResult, mean: float) -> tuple[str, str]:
-    estimate = like_throughput(result, mean)
-    return flow(estimate), whole(estimate.times(result.operating_hours))
+    hourly, yearly = hourly_and_yearly(result, mean)
+    return flow(hourly), whole(yearly)
 
 
 def _share(share: float | None) -> str:
