@@ -11,10 +11,22 @@ from netmodel.network.roster import WEEK, Roster
 
 DEFAULT_CYCLE_CV = 0.2
 _AGREEMENT = 0.02
+# Such hours are more likely minutes that were typed with no unit.
+_LONG_STARTUP, _LONG_CYCLE = 1, 12
 
 
 def with_operation(element: Element, values: Values, findings: Findings) -> Element:
     cycle = _cycle(element, values, findings)
+
+    def doubt(attribute: str, what: str) -> None:
+        text = f"{what} is unusual. A bare number is hours: for minutes, write as in '5 min'"
+        findings.warn("long-time", text, element.name, attribute)
+
+    if values.get("startup_time", 0) >= _LONG_STARTUP:
+        doubt("startup_time", f"a start-up of {_LONG_STARTUP} h or more")
+    if cycle and cycle.hours > _LONG_CYCLE:
+        key = "cycle_steps" if "cycle_steps" in values else "cycle_time"
+        doubt(key, f"a cycle of over {_LONG_CYCLE} h")
     return element._replace(
         inflow=cycle.mean if cycle and "cycle_steps" in values else element.inflow,
         cycle=cycle if cycle and len({rate for _, rate in cycle.steps}) > 1 else None,

@@ -5,7 +5,8 @@ out of bunkers. What is still open is settled without names, in this order:
 
 1. Each of `preferences` is maximised in turn. They are linear in the flows.
 2. The faces' intakes are max-min fair, weighted by what each would send now.
-3. The bunkers' discharges are max-min fair, weighted by `discharge_weight`.
+3. The bunkers' discharges are max-min fair, weighted by `discharge_weight`. In a layout without
+   splits, a full bunker that only passes on the stock of one behind it does not count.
 4. The flows along the arrows out of splits are as even as can be, weighted by `branch_weights`:
    the greatest flow over weight is least, then the next greatest, and so on.
 

@@ -24,25 +24,45 @@ _DAYS = (
 _GROUPS = {
     r"daily|everyday|ежедневно|щодня|щоденно": range(7),
     r"weekdays?|workdays?|будн\w+": range(5),
-    r"weekends?|выходн(?:ые|ым)|вихідн(?:і|их)": range(5, 7),
+    r"weekends?|выходным|вихідних": range(5, 7),
 }
-_OFF = r"off|closed|выходной|вихідний"
-_UNTIL = r"-|to|till|until|through|thru|по|до"
-_FILLER = r"from|on|at|and|h|hrs?|с|со|з|із|в|во|у|и|і|та|ч|час\w*|год\w*|дни|дні|дням"
+_WEEKEND = [5.0, 6.0]
+_MARKS = {
+    r"off|closed|выходной|вихідний": "o",
+    # With hours these mean the weekend, and without them days off.
+    r"выходные|вихідні": "w",
+    r"except|кроме|крім|окрім": "x",
+    r"-|to|till|until|through|thru|по|до": "-",
+}
+_FILLER = (
+    r"from|on|at|and|h|hrs?|с|со|от|з|із|від|в|во|у|и|і|та|ч|час\w*|год\w*|день|дни|дні|дням"
+)
 _PHRASES = {
-    r"\b24\s*[/xх×]\s*7\b": " daily 0-24 ",
+    r"\b24\s*[/xх×]\s*7\b": " 0-24 ",
     r"\b24\s*[/xх×]\s*5\b": " mon-fri 0-24 ",
     r"\b24\s*[/xх×]\s*6\b": " mon-sat 0-24 ",
     r"every\s+day|каждый\s+день|кожен\s+день|без\s+выходных|без\s+вихідних": " daily ",
-    r"(?:рабочие|робочі)\s+дн[иі]": " weekdays ",
-    r"all\s+day|a?round[\s-]+the[\s-]+clock|always|continuous|круглосуточно|цілодобово": " 0-24 ",
+    r"\b7\s+days(?:\s+a\s+week)?|all\s+week|вс[яю]\s+недел[яю]|весь\s+тиждень": " daily ",
+    r"(?:рабочи|робоч)\w+\s+дн\w+|\bm-f\b": " weekdays ",
+    # As in `с 8-00 до 17-30`.
+    r"\b(\d\d?)-(00|15|30|45)\s*(?:-|до|по)\s*(\d\d?)-(00|15|30|45)\b": r"\1:\2-\3:\4",
+    r"all\s+day|24\s+hours|a?round[\s-]+the[\s-]+clock|always|continuous|круглосуточно|цілодобово": " 0-24 ",
     r"\bmidnight\b": "12am",
     r"\bnoon\b": "12pm",
 }
 _TOKEN = re.compile(
     r"(?P<hour>\d\d(?=\d\d(?!\d))|\d\d?)(?:[:.h]?(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d))?)?"
-    r"(?!\d)(?:\s*(?P<half>[ap])\.?m\b)?|[^\W\d]+|\d+|[^\s,.:&()]"
+    r"(?!\d)(?:\s*(?P<half>[ap])\.?m\b)?|[^\W\d]+|\d+|[^\s,.:&()/+]"
 )
+_TIMES, _DAY_LIST = r"(?:t-t)+", r"(?:-?(?:d-d|d|g))+"
+
+
+class _Token(NamedTuple):
+    # d day, g group of days, t time, o off, x except, - until.
+    kind: str
+    values: list[float]
+    # For a time: "12" with am or pm, "24" if it can only be on that clock, and else blank.
+    clock: str = ""
 
 
 class _Clause(NamedTuple):
@@ -74,28 +94,22 @@ def _normalised(text: str) -> str:
     return text
 
 
-def _tokens(text: str) -> tuple[str, list[list[float]]]:
-    """A letter for each token (d day, g group of days, t time, o off, - until), and its values."""
-    kinds, values = "", []
+def _tokens(text: str) -> list[_Token]:
+    tokens = []
     for match in _TOKEN.finditer(text):
         word = match[0]
-        if match["hour"]:
-            kind, value = "t", [_time_of_day(match)]
+        if hour := match["hour"]:
+            clock = "12" if match["half"] else "24" * (hour[0] == "0" or int(hour) > 12)
+            tokens.append(_Token("t", [_time_of_day(match)], clock))
         elif days := [day for day, names in enumerate(_DAYS) if re.fullmatch(names, word)]:
-            kind, value = "d", [*days]
+            tokens.append(_Token("d", [*days]))
         elif groups := [days for names, days in _GROUPS.items() if re.fullmatch(names, word)]:
-            kind, value = "g", [*groups[0]]
-        elif re.fullmatch(_OFF, word):
-            kind, value = "o", []
-        elif re.fullmatch(_UNTIL, word):
-            kind, value = "-", []
-        elif re.fullmatch(_FILLER, word):
-            continue
-        else:
+            tokens.append(_Token("g", [*groups[0]]))
+        elif marks := [mark for words, mark in _MARKS.items() if re.fullmatch(words, word)]:
+            tokens.append(_Token(marks[0], _WEEKEND))
+        elif not re.fullmatch(_FILLER, word):
             raise LayoutError(f"{quoted(word)} is not a day or a time: {_EXAMPLE}")
-        kinds += kind
-        values.append(value)
-    return kinds, values
+    return tokens
 
 
 def _time_of_day(match: re.Match[str]) -> float:
@@ -109,53 +123,88 @@ def _time_of_day(match: re.Match[str]) -> float:
 
 
 def _clauses(text: str) -> list[_Clause]:
-    kinds, values = _tokens(text)
-    times, days = r"(?:t-t)+", r"(?:-?(?:d-d|d|g))+"
+    tokens = _tokens(text)
+    kinds = "".join(token.kind for token in tokens)
     # Either days come before their times throughout, or times before their days.
-    form = rf"{times}(?:{days})?" if kinds[:1] == "t" else rf"dt-dt|{days}-?(?:{times}|o)?"
-    clauses, position = [], 0
+    if times_lead := kinds[:1] == "t":
+        kinds = re.sub(r"(?<=t)w(?!-?d)", "g", kinds)
+        form = rf"{_TIMES}(?:{_DAY_LIST}(?![-dg]*o))?|{_DAY_LIST}-?o"
+    else:
+        kinds = re.sub(r"w(?=-?t|o)|^w$", "g", kinds)
+        form = rf"dt-dt|{_DAY_LIST}-?(?:{_TIMES}|o)?"
+    kinds, clauses = kinds.replace("w", "o"), []
+    if re.search(r"[dg]-?o[-dg]+$|t.*x[-dg]+t|(?<![-dg])o[-dg]+t", kinds):
+        raise LayoutError("it is not clear which days are off: set them apart with a semicolon")
+    # Days off may also follow their word.
+    while match := re.search(rf"(?:x|(?<![-dg])o){_DAY_LIST}", kinds):
+        start, end = match.span()
+        clauses.append(_clause("o" + match[0][1:], tokens[start:end]))
+        kinds, tokens = kinds[:start] + kinds[end:], tokens[:start] + tokens[end:]
+    position = 0
     while position < len(kinds):
         match = re.compile(form).match(kinds, position)
-        if not match or not match[0]:
+        if not match or (times_lead and position and match[0][-1] == "t"):
             raise LayoutError(_EXAMPLE)
-        clauses.append(_clause(match[0], values[position : match.end()]))
+        clauses.append(_clause(match[0], tokens[position : match.end()]))
         position = match.end()
     return clauses
 
 
-def _clause(kinds: str, values: list[list[float]]) -> _Clause:
+def _clause(kinds: str, tokens: list[_Token]) -> _Clause:
     if kinds == "dt-dt":
-        [first], [start], _, [last], [end] = values
+        [first], [start], _, [last], [end] = (token.values[:1] for token in tokens)
         length = (24 * (last - first) + end - start) % WEEK
         return _Clause([int(first)], [(start, start + length)])
     days: list[int] = []
     times = []
     for match in re.finditer("d-d|t-t|d|g", kinds):
-        first, last = values[match.start()][0], values[match.end() - 1][-1]
-        if match[0] != "t-t":
-            days += [int(first + step) % 7 for step in range(int(last - first) % 7 + 1)]
-        elif first == last:
-            raise LayoutError(
-                "a window that ends when it starts has no hours. For a whole day write "
-                "00:00-24:00, or name both days, as in 'Mon 06:00-Sat 06:00'"
-            )
+        opening, closing = tokens[match.start()], tokens[match.end() - 1]
+        if match[0] == "t-t":
+            times.append(_window(opening, closing))
         else:
-            times.append((first, last if last > first else last + 24))
+            first, last = opening.values[0], closing.values[-1]
+            days += [int(first + step) % 7 for step in range(int(last - first) % 7 + 1)]
     return _Clause(days, times, "o" in kinds)
+
+
+def _window(opening: _Token, closing: _Token) -> Window:
+    [start], [end] = opening.values, closing.values
+    if start == end:
+        raise LayoutError(
+            "a window that ends when it starts has no hours. For a whole day write "
+            "00:00-24:00, or name both days, as in 'Mon 06:00-Sat 06:00'"
+        )
+    # `9-5` and `2-10pm` may be 8 hours or 20.
+    is_open = {opening.clock, closing.clock} == {"12", ""} or (not closing.clock and end < start)
+    if is_open and (end - start) % 24 > 12 and (start < 13 or opening.clock == "12"):
+        raise LayoutError(
+            "it is not clear which times are after noon. Use the 24-hour clock with two digits, "
+            "as in 06:00-14:00 or 06:00-02:00"
+        )
+    return start, end if end > start else end + 24
 
 
 def _windows(clauses: list[_Clause]) -> list[Window]:
     days_off = {day for clause in clauses if clause.is_off for day in clause.days}
-    working = [clause for clause in clauses if not clause.is_off]
+    working: list[_Clause] = []
+    for clause in clauses:
+        # In `Mon-Fri; 06:00-14:00; 15:00-23:00`, the times belong to the days before them.
+        if working and not clause.days:
+            working[-1].times.extend(clause.times)
+        elif not clause.is_off:
+            working.append(_Clause(clause.days or [*range(7)], clause.times))
     if clauses and not working:
         raise LayoutError(f"it has days off, but no working hours: {_EXAMPLE}")
-    windows, days = [], list(range(7))
-    for clause, following in zip(working, [*working[1:], None], strict=False):
-        # In `Mon-Fri; 06:00-14:00; 15:00-23:00`, the times belong to the days before them.
-        days = clause.days or days
-        if clause.times or not following or following.days:
-            times = clause.times or [(0.0, 24.0)]
-            windows += [
-                (24 * d + a, 24 * d + b) for d in days if d not in days_off for a, b in times
-            ]
-    return windows
+    by_day: dict[int, list[Window]] = {day: [] for day in range(7)}
+    widest = dict.fromkeys(range(7), 0)
+    for days, times, _ in sorted(working, key=lambda clause: -len(clause.days)):
+        hours = times or [(0.0, 24.0)]
+        # Hours for nothing but days off stand, as in `daily except Sun; Sun 6-14`.
+        for day in set(days) - days_off or set(days):
+            # In `daily 6-22; Sat 6-14`, Saturday's hours would add nothing, so they replace the rest.
+            had = by_day[day]
+            if len(days) < widest[day] and Roster.of(had + hours) == Roster.of(had):
+                by_day[day], widest[day] = [], 0
+            by_day[day] += hours
+            widest[day] = max(widest[day], len(days))
+    return [(24 * day + a, 24 * day + b) for day, hours in by_day.items() for a, b in hours]
