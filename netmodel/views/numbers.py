@@ -2,6 +2,9 @@
 
 import math
 
+# A gram an hour. Less is what rounding leaves when two equal flows are subtracted.
+_DUST = 1e-6
+
 
 class Estimate(float):
     """A figure that is written with no more digits than its bounds support."""
@@ -48,7 +51,9 @@ def fixed(value: float, most: int) -> str:
 
 def flow(value: float) -> str:
     """Tonnes an hour, without the unit."""
-    if value and abs(value) < 0.95:
+    if abs(value) < _DUST:
+        return "0.0"
+    if abs(value) < 0.95:
         is_coarse = decimals(value, 20) <= -math.floor(math.log10(abs(value)))
         return f"{value:.{1 if is_coarse else 2}g}"
     return fixed(value, 1)
@@ -67,7 +72,9 @@ def ratio(value: float) -> str:
 def span(estimate: Estimate, joined_by: str = "to") -> str:
     """The bounds of a flow, rounded outwards so that they remain bounds."""
     low, high = estimate.bounds
-    places = max(decimals(Estimate(max(high, -low), estimate.bounds), 6), 0) if low < high else 1
+    places = max(decimals(Estimate(max(high, -low), estimate.bounds), 6), 0)
+    if high - low < _DUST:
+        low, high, places = round(low, 6), round(high, 6), 1
     scale = 10**places
     ends = math.floor(low * scale) / scale, math.ceil(high * scale) / scale
     return f" {joined_by} ".join(fixed(end, places) for end in ends)
@@ -75,11 +82,11 @@ def span(estimate: Estimate, joined_by: str = "to") -> str:
 
 def percent(share: float) -> str:
     """A share, never rounded to 0% or 100% unless it is so."""
-    if 0 < share < 0.0005:
+    if 1e-12 < share < 0.0005:
         return f"{100 * share:.2g}%" if share >= 1e-6 else "<0.0001%"
     if 0.9995 <= share < 1 - 1e-12:
         return f"{100 * share:.3f}%" if share < 0.999995 else ">99.999%"
-    return f"{100 * share:.1f}%"
+    return f"{round(100 * share, 1) + 0.0:.1f}%"
 
 
 def rate(value: float | None, digits: int = 4) -> str:

@@ -53,7 +53,7 @@ def trust(figure: Figure) -> str:
     """The certainty of a figure in t/h, with its bounds."""
     if figure.certainty == "exact":
         return "exact"
-    return f"{figure.certainty} ± {rounded(margin_of(figure), 2, up=True)} t/h"
+    return f"{figure.certainty} ± {rounded(round(margin_of(figure), 6), 2, up=True)} t/h"
 
 
 def like(figure: Figure, value: float) -> Estimate:
@@ -63,8 +63,7 @@ def like(figure: Figure, value: float) -> Estimate:
 
 
 def hourly(figure: Figure) -> str:
-    # Rounding hides the dust that is left when two equal throughputs are subtracted.
-    return flow(around(round(figure.throughput, 9), margin_of(figure)))
+    return flow(around(figure.throughput, margin_of(figure)))
 
 
 def yearly(figure: Figure) -> str:

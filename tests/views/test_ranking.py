@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 import netmodel
 from netmodel.charts import plot_surge, plot_waterfall
 from netmodel.results import Change
-from netmodel.views.numbers import around, flow, ratio, span, whole
+from netmodel.views.numbers import around, flow, percent, ratio, span, whole
 from netmodel.views.ranking import close_calls, ranked
 from netmodel.views.text import analysis
 from tests.support import EXAMPLES, layout
@@ -34,6 +34,12 @@ CUTTING = {"inflow": 600, "peak_inflow": 1200, "cycle_time": 0.5}
         (whole, -0.2, 0, "0"),
         (span, 100, 0, "100.0 to 100.0"),
         (span, 12.34, 0.42, "11.9 to 12.8"),
+        (span, 250 / 3, 1e-11, "83.3 to 83.4"),
+        (span, 50 - 1e-13, 0, "50.0 to 50.0"),
+        (flow, -2.1e-13, 0, "0.0"),
+        (percent, 2.1e-16, 0, "0.0%"),
+        (percent, -2.1e-16, 0, "0.0%"),
+        (flow, 0.0053, 0, "0.0053"),
     ],
 )
 def test_an_estimate_has_only_the_digits_that_it_supports(write, value, margin, text):

@@ -176,9 +176,8 @@ def size_facts(result: SizeResult) -> Facts:
 def size_text(result: SizeResult) -> str:
     def lost(shortfall: float) -> str:
         # A simulated loss comes from brief runs.
-        return (
-            flow(shortfall) if result.certainty != "estimated" else rate(float(f"{shortfall:.2g}"))
-        )
+        is_rough = result.certainty == "estimated" and shortfall >= 1
+        return rate(float(f"{shortfall:.2g}")) if is_rough else flow(shortfall)
 
     limits = [[share.element, share.cause, lost(share.shortfall)] for share in result.limited_by]
     headers = ["What sets the ceiling", "Cause", f"t/h lost{mark(result.certainty)}"]

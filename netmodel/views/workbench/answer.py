@@ -22,8 +22,6 @@ from netmodel.views.workbench.sheet import notice_part
 
 _MOST_RANKED, _BADGES = 30, 3
 _THINNEST, _THICKEST = 1.0, 5.0
-# A smaller share of the inflow would be shown as a loss such as 2.1e-13.
-_NOISE = 1e-7
 
 
 def headline_part(result: Result, *, is_final: bool) -> dict[str, Any]:
@@ -81,15 +79,11 @@ def losses_part(result: Result) -> dict[str, Any]:
     about = "" if result.certainty_of("loss") == "exact" else "≈ "
     badges = {c.element: str(n) for n, c in reversed([*enumerate(changes[:_BADGES], 1)])}
 
-    def loss_text(element: ElementResult) -> str:
-        is_noise = abs(element.loss) < _NOISE * result.inflow
-        return about + flow(0.0 if is_noise else loss_of(element))
-
     return {
         "elements": [
             {
                 "name": name,
-                "loss": loss_text(element) if element.loss or element.gamma else "",
+                "loss": about + flow(loss_of(element)) if element.loss or element.gamma else "",
                 "bounds": _bounds(loss_of(element)),
                 "colour": loss_colour(element.loss, worst),
                 "badge": badges.get(name, ""),
