@@ -30,9 +30,8 @@ def problem_of(mine):
         ({"inflow": 500, "roster": "Mon-Fri 06:00-06:00"}, "roster", "06:00"),
         ({"inflow": 500, "roster": "Mon-Fri 06:00-25:00"}, "roster", "25:00"),
         ({"inflow": 500, "roster": "Moonday 06:00-14:00"}, "roster", "oonday"),
-        ({"inflow": 500, "roster": "Mon-Fri 9-5"}, "roster", "24-hour clock"),
-        ({"inflow": 500, "roster": "Mon-Fri 2-10pm"}, "roster", "24-hour clock"),
-        ({"inflow": 500, "roster": "6-22 Mon-Fri, Sat 6-14"}, "roster", "days and times"),
+        ({"inflow": 500, "roster": "6-22 Mon-Fri, Sat 6-14"}, "roster", "which hours"),
+        ({"inflow": 500, "roster": "Mon-Fri 6-22, 6-14 Sat"}, "roster", "which hours"),
         ({"inflow": 500, "roster": "пн-пт, выходные: сб, вс"}, "roster", "semicolon"),
         ({"inflow": 500, "roster": "daily 6-22 except Sun 6-14"}, "roster", "semicolon"),
         ({"inflow": 500, "startup_time": -1}, "startup_time", "-1"),
@@ -69,6 +68,8 @@ def test_a_bad_way_of_working_names_the_element_and_the_cause(face, attribute, c
         ("daily except Sun; Sun 6-14", 152),
         ("пн-пт с 8-00 до 17-30", 47.5),
         ("Mon-Fri 24/7", 120),
+        ("Sun off, Mon-Sat", 144),
+        ("Mon-Fri 6-22; Sat 6-14; Sat off", 80),
         ("daily 6-22; Sat 6-14", 104),
         ("Fri 6-10; 11-14; Mon-Fri 6-22", 71),
         ("Mon/Wed/Fri 6-2pm", 24),
@@ -86,10 +87,13 @@ def test_a_roster_as_people_type_it(text, hours):
         ({"inflow": 500, "startup_time": 3}, ["startup_time"]),
         (CUTTING | {"cycle_time": 45}, ["cycle_time"]),
         ({"cycle_steps": "21 min @ 900; 13 @ 0"}, ["cycle_steps"]),
+        ({"inflow": 500, "roster": "Mon-Fri 9-5"}, ["roster"]),
+        ({"inflow": 500, "roster": "Mon-Fri 2-10pm"}, ["roster"]),
+        ({"inflow": 500, "roster": "Mon 06:00-02:00; Tue 18-7; Wed 6-2pm; Thu 6-22"}, []),
         (CUTTING | {"cycle_time": 12, "startup_time": "45 min"}, []),
     ],
 )
-def test_minutes_that_may_have_been_typed_as_hours_get_a_warning(face, doubted):
+def test_times_that_may_be_meant_otherwise_get_a_warning(face, doubted):
     warnings = check(layout("face belt", face=face | RATES, belt=RATES)).warnings
     assert [(w.attribute, w.elements) for w in warnings] == [(key, ("face",)) for key in doubted]
 

@@ -14,6 +14,7 @@ from netmodel.network.input.headings import (
     recognise,
     split_heading,
 )
+from netmodel.network.input.roster_text import has_unclear_clock, parse_roster
 
 Values = dict[str, Any]
 
@@ -150,6 +151,12 @@ def _read_value(
             else:
                 findings.refuse("bad-value", str(error), name, attribute.name)
             return
+        if attribute.name == "roster" and has_unclear_clock(parsed):
+            text = (
+                f"the roster {quoted(parsed)} was read on the 24-hour clock, as "
+                f"{quoted(str(parse_roster(parsed)))}. Write it so if that is right"
+            )
+            findings.warn("unclear-roster", text, name, "roster")
         if values.setdefault(attribute.name, parsed) != parsed:
             findings.refuse(
                 "repeated-attribute", "given twice, with different values", name, attribute.name

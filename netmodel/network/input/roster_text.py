@@ -34,9 +34,7 @@ _MARKS = {
     r"except|кроме|крім|окрім": "x",
     r"-|to|till|until|through|thru|по|до": "-",
 }
-_FILLER = (
-    r"from|on|at|and|h|hrs?|с|со|от|з|із|від|в|во|у|и|і|та|ч|час\w*|год\w*|день|дни|дні|дням"
-)
+_FILLER = r"from|on|at|and|h|hrs?|с|со|от|з|із|від|в|во|у|и|і|та|ч|час\w*|год\w*|день|дни|дні|дням"
 _PHRASES = {
     r"\b24\s*[/xх×]\s*7\b": " 0-24 ",
     r"\b24\s*[/xх×]\s*5\b": " mon-fri 0-24 ",
@@ -46,7 +44,8 @@ _PHRASES = {
     r"(?:рабочи|робоч)\w+\s+дн\w+|\bm-f\b": " weekdays ",
     # As in `с 8-00 до 17-30`.
     r"\b(\d\d?)-(00|15|30|45)\s*(?:-|до|по)\s*(\d\d?)-(00|15|30|45)\b": r"\1:\2-\3:\4",
-    r"all\s+day|24\s+hours|a?round[\s-]+the[\s-]+clock|always|continuous|круглосуточно|цілодобово": " 0-24 ",
+    r"all\s+day|24\s+hours|a?round[\s-]+the[\s-]+clock|always|continuous": " 0-24 ",
+    r"круглосуточно|цілодобово": " 0-24 ",
     r"\bmidnight\b": "12am",
     r"\bnoon\b": "12pm",
 }
@@ -84,6 +83,17 @@ def parse_roster(value: object) -> Roster:
     if not roster.windows:
         raise LayoutError(f"{quoted(text)} has no working hours: {_EXAMPLE}")
     return roster
+
+
+def has_unclear_clock(value: object) -> bool:
+    """Whether a valid roster has a window such as `9-5` or `2-10pm`, which may be 8 hours or 20."""
+    tokens = _tokens(re.sub(r"[;|]", " ", _normalised(str(value))))
+    for match in re.finditer("t-t", "".join(token.kind for token in tokens)):
+        (_, [start], opening), _, (_, [end], closing) = tokens[match.start() : match.end()]
+        is_open = {opening, closing} == {"12", ""} or (not closing and end < start < 13)
+        if is_open and (end - start) % 24 > 12:
+            return True
+    return False
 
 
 def _normalised(text: str) -> str:
@@ -133,17 +143,21 @@ def _clauses(text: str) -> list[_Clause]:
         kinds = re.sub(r"w(?=-?t|o)|^w$", "g", kinds)
         form = rf"dt-dt|{_DAY_LIST}-?(?:{_TIMES}|o)?"
     kinds, clauses = kinds.replace("w", "o"), []
-    if re.search(r"[dg]-?o[-dg]+$|t.*x[-dg]+t|(?<![-dg])o[-dg]+t", kinds):
+    # In English `off` comes after its days, but `выходной` may come on either side.
+    has_two_sides = not text.isascii() and re.search(r"[dg]-?o[-dg]+$", kinds)
+    if has_two_sides or re.search(r"t.*x[-dg]+t|(?<![-dg])o[-dg]+t", kinds):
         raise LayoutError("it is not clear which days are off: set them apart with a semicolon")
     # Days off may also follow their word.
     while match := re.search(rf"(?:x|(?<![-dg])o){_DAY_LIST}", kinds):
         start, end = match.span()
         clauses.append(_clause("o" + match[0][1:], tokens[start:end]))
         kinds, tokens = kinds[:start] + kinds[end:], tokens[:start] + tokens[end:]
+    if re.search(r"[dg].*t$" if times_lead else r"tt-t[-dg]+$", kinds):
+        raise LayoutError(f"it is not clear which days have which hours: {_EXAMPLE}")
     position = 0
     while position < len(kinds):
         match = re.compile(form).match(kinds, position)
-        if not match or (times_lead and position and match[0][-1] == "t"):
+        if not match:
             raise LayoutError(_EXAMPLE)
         clauses.append(_clause(match[0], tokens[position : match.end()]))
         position = match.end()
@@ -158,53 +172,49 @@ def _clause(kinds: str, tokens: list[_Token]) -> _Clause:
     days: list[int] = []
     times = []
     for match in re.finditer("d-d|t-t|d|g", kinds):
-        opening, closing = tokens[match.start()], tokens[match.end() - 1]
+        first, last = tokens[match.start()].values[0], tokens[match.end() - 1].values[-1]
         if match[0] == "t-t":
-            times.append(_window(opening, closing))
+            times.append(_window(first, last))
         else:
-            first, last = opening.values[0], closing.values[-1]
             days += [int(first + step) % 7 for step in range(int(last - first) % 7 + 1)]
     return _Clause(days, times, "o" in kinds)
 
 
-def _window(opening: _Token, closing: _Token) -> Window:
-    [start], [end] = opening.values, closing.values
+def _window(start: float, end: float) -> Window:
     if start == end:
         raise LayoutError(
             "a window that ends when it starts has no hours. For a whole day write "
             "00:00-24:00, or name both days, as in 'Mon 06:00-Sat 06:00'"
         )
-    # `9-5` and `2-10pm` may be 8 hours or 20.
-    is_open = {opening.clock, closing.clock} == {"12", ""} or (not closing.clock and end < start)
-    if is_open and (end - start) % 24 > 12 and (start < 13 or opening.clock == "12"):
-        raise LayoutError(
-            "it is not clear which times are after noon. Use the 24-hour clock with two digits, "
-            "as in 06:00-14:00 or 06:00-02:00"
-        )
     return start, end if end > start else end + 24
 
 
 def _windows(clauses: list[_Clause]) -> list[Window]:
-    days_off = {day for clause in clauses if clause.is_off for day in clause.days}
-    working: list[_Clause] = []
+    days_off: set[int] = set()
+    working: list[tuple[set[int], list[Window]]] = []
     for clause in clauses:
-        # In `Mon-Fri; 06:00-14:00; 15:00-23:00`, the times belong to the days before them.
-        if working and not clause.days:
-            working[-1].times.extend(clause.times)
-        elif not clause.is_off:
-            working.append(_Clause(clause.days or [*range(7)], clause.times))
+        if clause.is_off:
+            days_off.update(clause.days)
+            working = [(days.difference(clause.days), times) for days, times in working]
+        elif working and not clause.days:
+            # In `Mon-Fri; 06:00-14:00; 15:00-23:00`, the times belong to the days before them.
+            working[-1][1].extend(clause.times)
+        else:
+            # Later hours for nothing but days off stand, as in `daily except Sun; Sun 6-14`.
+            days = set(clause.days or range(7))
+            working.append((days - days_off or days, clause.times))
     if clauses and not working:
         raise LayoutError(f"it has days off, but no working hours: {_EXAMPLE}")
-    by_day: dict[int, list[Window]] = {day: [] for day in range(7)}
-    widest = dict.fromkeys(range(7), 0)
-    for days, times, _ in sorted(working, key=lambda clause: -len(clause.days)):
-        hours = times or [(0.0, 24.0)]
-        # Hours for nothing but days off stand, as in `daily except Sun; Sun 6-14`.
-        for day in set(days) - days_off or set(days):
-            # In `daily 6-22; Sat 6-14`, Saturday's hours would add nothing, so they replace the rest.
-            had = by_day[day]
-            if len(days) < widest[day] and Roster.of(had + hours) == Roster.of(had):
-                by_day[day], widest[day] = [], 0
-            by_day[day] += hours
-            widest[day] = max(widest[day], len(days))
-    return [(24 * day + a, 24 * day + b) for day, hours in by_day.items() for a, b in hours]
+    windows = []
+    for day in range(7):
+        hours: list[Window] = []
+        widest = 0
+        for days, times in sorted(working, key=lambda clause: -len(clause[0])):
+            if day in days:
+                more = times or [(0.0, 24.0)]
+                # In `daily 6-22; Sat 6-14`, the later hours would add nothing, so they replace.
+                if len(days) < widest and Roster.of(hours + more) == Roster.of(hours):
+                    hours, widest = [], 0
+                hours, widest = hours + more, max(widest, len(days))
+        windows += [(24 * day + start, 24 * day + end) for start, end in hours]
+    return windows
