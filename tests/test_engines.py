@@ -184,7 +184,7 @@ def test_problems_and_warnings_say_what_they_concern():
     for result in (
         netmodel.analyze(mine),
         netmodel.simulate(mine, runs=50),
-        netmodel.sweep(mine, "belt.capacity=100,120"),
+        netmodel.sweep(mine, "east.inflow=100,120"),
     ):
         [warning] = result.warnings
         assert (warning.code, warning.elements) == ("no-rates", ("belt",))

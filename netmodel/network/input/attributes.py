@@ -79,10 +79,7 @@ class Attribute:
         """`value` as a float in base units, or as the canonical choice. Text passes unchanged."""
         if self.dimension is None:
             return self._choice(value) if self.choices else value
-        if self.may_be_share:
-            number = _share_or_tonnes(value, unit)
-        else:
-            number = to_number(value, self.dimension, unit)
+        number = self.number(value, unit)
         low, high, wording, whole = self.allowed
         if low <= number <= high and (not whole or number.is_integer()):
             return number
@@ -92,6 +89,13 @@ class Attribute:
         if number > high >= LARGEST:
             raise LayoutError(f"{shown} is too large; the limit is {LARGEST:g}")
         raise LayoutError(f"{shown} must be {wording}")
+
+    def number(self, value: object, unit: str = "") -> float:
+        """`value` in base units, whether or not it is in range."""
+        assert self.dimension is not None
+        if self.may_be_share:
+            return _share_or_tonnes(value, unit)
+        return to_number(value, self.dimension, unit)
 
     def _choice(self, value: object) -> str:
         word = plain_key(str(value))

@@ -26,6 +26,7 @@ from netmodel.studies.scenarios.outcomes import (
     performance_cells,
     weakest,
 )
+from netmodel.studies.scenarios.steady_faces import steady_faces, steady_warning
 from netmodel.studies.scenarios.variants import Variants
 from netmodel.support.result_tables import TableRows
 
@@ -104,6 +105,8 @@ def compare(
         rows += _designs(study, drawn, cut)
         if same := [design.name for design in rows[1:] if not design.differences]:
             study.warn(f"no different from {quoted(rows[0].name)}: {listed(same)}")
+        steady = (face for design in rows for face in _steady_behind(design, drawn[design.name]))
+        study.warn(*steady_warning([*dict.fromkeys(steady)]))
         certainty = weakest(*(design.certainty for design in rows))
         interlocked = _cross_check(study, cut, rows)
         return study.saved(Comparison(tuple(rows), certainty, study.warnings, interlocked))
@@ -117,6 +120,16 @@ def _cross_check(
     finalists = [baseline, *(other for other in others if other in leaders)]
     best = max(range(len(finalists)), key=lambda number: finalists[number].throughput)
     return cross_check(study, finalists, best)
+
+
+def _steady_behind(design: Design, variants: Variants) -> list[str]:
+    index, edits = variants.network.index, []
+    for change in design.differences:
+        if change.change == "added" and variants.network.elements[index[change.name]].stores:
+            edits.append((index[change.name], (("storage", change.after),)))
+        elif change.change == "changed" and change.name:
+            edits.append((index[change.name], ((change.attribute, change.after),)))
+    return steady_faces(edits, variants)
 
 
 def _named(designs: Mapping[str, AnyLayout] | Iterable[AnyLayout]) -> dict[str, Layout]:

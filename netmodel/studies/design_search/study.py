@@ -39,10 +39,10 @@ from netmodel.studies.planning.study import (
 )
 from netmodel.studies.scenarios.input_tables import InputRows, read_input_table
 from netmodel.studies.scenarios.outcomes import Performance, delivery
+from netmodel.studies.scenarios.steady_faces import steady_faces, steady_warning
 from netmodel.studies.scenarios.targets import Target, parse_target, throughput_needed
 from netmodel.studies.scenarios.variables import subject_of
 from netmodel.studies.scenarios.variants import WHOLE, Variants
-from netmodel.studies.sizing.scales import SIZED_FOR_PEAKS, steady_faces, steady_warning
 from netmodel.studies.upgrades.options_table import money
 from netmodel.studies.upgrades.result import carried_out, changes_by_name
 from netmodel.support.frozen_record import Frozen
@@ -165,8 +165,8 @@ def _idle_choices(ladders: Sequence[Ladder], periods: Sequence[Variants]) -> lis
 
 
 def _steady(offers: Offers, drawn: Variants | None, periods: Sequence[Variants]) -> list[Notice]:
-    sized = [i for i, attributes in offers.items() if attributes.keys() & SIZED_FOR_PEAKS]
-    names = dict.fromkeys(name for variants in periods for name in steady_faces(sized, variants))
+    edits = [(i, tuple(attributes.items())) for i, attributes in offers.items()]
+    names = dict.fromkeys(name for variants in periods for name in steady_faces(edits, variants))
     # A face that is drawn as steady stays so when a period changes its inflow.
     known = drawn.network.index if drawn else {}
     declared = {name for name, i in known.items() if drawn and "peak_inflow" in drawn.values[i]}

@@ -23,6 +23,7 @@ from netmodel.studies.execution.context import Study, StudyOptions
 from netmodel.studies.execution.resume import writing
 from netmodel.studies.parameter_sweep.interlocked_ends import check_ends
 from netmodel.studies.parameter_sweep.result import Axis, Rows, SweepResult, cells_of, header_for
+from netmodel.studies.scenarios.steady_faces import steady_faces, steady_warning
 from netmodel.studies.scenarios.variables import Numbers, Variable, named_pairs
 from netmodel.studies.scenarios.variants import Changes, Scenario, Variants, merged
 from netmodel.support.atomic_write import check_outputs, write_atomically
@@ -79,6 +80,7 @@ def sweep(
     variants = drawn.cut_for(edits)
     study.warn(
         *variants.warnings_for(edits),
+        *steady_warning(steady_faces(edits, drawn)),
         *variants.unmoved([merged(*(along[-1] for along in extremes))]),
     )
     rows = Rows(axes, variants.network.operating_hours)

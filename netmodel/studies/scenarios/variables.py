@@ -111,8 +111,7 @@ class Variable:
 
     def numbers(self, typed: Iterable[object]) -> Numbers:
         """If the first of `typed` is a factor, all are."""
-        dimension = self.attribute.dimension
-        if dimension is None:
+        if self.attribute.dimension is None:
             raise LayoutError(f"{self.attribute.name} is not a number, so it cannot be varied")
         items = list(typed)
         if not items:
@@ -125,7 +124,7 @@ class Variable:
             )
         if any(factor is not None for factor in factors):
             raise LayoutError("factors such as x1.5 cannot be mixed with values")
-        values = [to_number(item, dimension, self.unit) for item in items]
+        values = [self.attribute.number(item, self.unit) for item in items]
         if not self.unit:
             _refuse_mixed_units(items, values)
         return Numbers(values, False)

@@ -1,9 +1,8 @@
-"""The values that `size` may try for each attribute, and what it should have been told."""
+"""The values that `size` may try for each attribute."""
 
 import math
-from collections.abc import Iterable
 
-from netmodel.errors import LayoutError, Notice, listed
+from netmodel.errors import LayoutError, listed
 from netmodel.network.belt_size import NEEDED, STANDARD_WIDTHS
 from netmodel.studies.scenarios.targets import Target
 from netmodel.studies.scenarios.variables import Variable
@@ -26,7 +25,6 @@ _SCALES = {
     "startup_time": Scale(100, 0.05, 1e-5),
     "changeover": Scale(1000, 0.5, 1e-5),
 }
-SIZED_FOR_PEAKS = ("capacity", "storage", "belt_width", "belt_speed")
 _OTHERS = ("belt_width", "peak_inflow", "derated_to", f"{CAMPAIGN}CARGO", "crews")
 # The highest peak tried, over the mean; and the longest campaign, over the whole timetable.
 _MOST_PEAKED, _LONGEST_CAMPAIGN = 256, 64
@@ -85,33 +83,3 @@ def _by_inflow(variable: Variable, variants: Variants) -> Scale:
         most = min([most, *(face["peak_inflow"] for face in stated if "cycle_time" in face)])
     # One face, or one bunker's feeder, may crowd out others that have nowhere to wait.
     return Scale(least, min(start, most), most, may_peak=True)
-
-
-def steady_face_warnings(variable: Variable, variants: Variants) -> list[Notice]:
-    """For a capacity or a storage that is sized for faces whose peaks are not known."""
-    if variable.attribute.name not in SIZED_FOR_PEAKS:
-        return []
-    return steady_warning(steady_faces([i for i, _ in variable.members], variants))
-
-
-def steady_faces(sized: Iterable[int], variants: Variants) -> list[str]:
-    """Those that feed any of `sized`, and whose peaks are not known."""
-    network, upstream = variants.network, set(sized)
-    for i in reversed(range(network.carrier_count)):
-        if i in upstream:
-            upstream.update(network.predecessors[i])
-    return [
-        network.elements[i].name
-        for i in sorted(upstream)
-        if network.elements[i].inflow
-        if variants.values[i].keys().isdisjoint(("peak_inflow", "cycle_steps"))
-    ]
-
-
-def steady_warning(steady: list[str]) -> list[Notice]:
-    text = (
-        f"peaks were not given for {listed(steady)}, so this is sized for a steady flow, and may "
-        "be far too small. Give each face peak_inflow and cycle_time, or cycle_steps. If its flow "
-        "really is steady, set peak_inflow equal to inflow"
-    )
-    return [Notice(text, "steady-faces", steady, "peak_inflow")] if steady else []

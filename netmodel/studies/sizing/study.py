@@ -23,6 +23,7 @@ from netmodel.studies.execution.interlocked_check import (
 )
 from netmodel.studies.scenarios.outcomes import delivery, figures
 from netmodel.studies.scenarios.spare_routes import differ_in_spares
+from netmodel.studies.scenarios.steady_faces import steady_faces, steady_warning
 from netmodel.studies.scenarios.targets import (
     Target,
     check_target,
@@ -32,7 +33,7 @@ from netmodel.studies.scenarios.targets import (
 from netmodel.studies.scenarios.variables import Variable
 from netmodel.studies.scenarios.variants import Scenario, Variants
 from netmodel.studies.sizing.result import SizePoint, SizeResult, size_rows
-from netmodel.studies.sizing.scales import scale_for, steady_face_warnings
+from netmodel.studies.sizing.scales import scale_for
 from netmodel.studies.sizing.threshold_search import Scale, Threshold
 from netmodel.support.result_tables import TableRows
 
@@ -74,7 +75,7 @@ def size(
     except LayoutError as error:
         raise LayoutError(origin_of(layout).locate(f"vary {quoted(vary)}: {error}")) from None
     study.warn(*drawn.unmoved([dict(variable.edits(scale.start))]))
-    study.warn(*steady_face_warnings(variable, drawn))
+    study.warn(*steady_warning(steady_faces(variable.edits(None), drawn)))
     with study.started(drawn.fingerprint, variable.name, goal):
         return study.saved(_Sizing(study, drawn, variable, scale, goal).result())
 

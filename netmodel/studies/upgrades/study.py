@@ -13,6 +13,7 @@ from netmodel.studies.execution.context import Study, StudyOptions, required
 from netmodel.studies.execution.interlocked_check import Finalist, InterlockedCheck, cross_check
 from netmodel.studies.execution.task import Method, is_costly
 from netmodel.studies.scenarios.outcomes import Performance, delivery, figures, gain
+from netmodel.studies.scenarios.steady_faces import steady_faces, steady_warning
 from netmodel.studies.scenarios.targets import Target, check_target, parse_target, throughput_needed
 from netmodel.studies.scenarios.variants import Scenario
 from netmodel.studies.upgrades.branch_and_bound import Proof, buy_in_order, explore, try_every_set
@@ -82,6 +83,7 @@ def upgrade(
     choices = Choices(drawn.cut_for(edits), offers)
     study.warn(*warnings, *drawn.warnings_for(edits), *_alternatives(choices))
     study.warn(*drawn.unmoved(option.edits for option in offers))
+    study.warn(*steady_warning(steady_faces(edits, drawn)))
     with study.started(drawn.fingerprint, offers, limit, goal and goal.of):
         shift = study.note_shift(drawn, choices.variants)
         search = _Search(study, choices, limit)
