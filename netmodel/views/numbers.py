@@ -89,6 +89,12 @@ def percent(share: float) -> str:
     return f"{round(100 * share, 1) + 0.0:.1f}%"
 
 
+def in_minutes(hours: float) -> str | None:
+    """As in `4 min`, for a time of under an hour that is round in minutes."""
+    is_round = 0 < hours < 1 and abs(round(60 * hours, 1) - 60 * hours) < 1e-9
+    return f"{60 * hours:.10g} min" if is_round else None
+
+
 def rate(value: float | None, digits: int = 4) -> str:
     """λ, μ, γ and other figures of any size; a dash where unknown."""
     if value is None or math.isnan(value):

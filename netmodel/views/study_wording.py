@@ -25,8 +25,20 @@ def setting(value: float, is_factor: bool = False) -> str:
     return whole(value) if value >= 10_000 and value % 1 == 0 else rate(value, 6)
 
 
-def axis_title(axis: Axis) -> str:
-    unit = "factor" if axis.are_factors else axis.unit
+def shown_unit(varied: Axis | SizeResult | UncertainInput) -> tuple[int, str]:
+    """What to multiply values by, and their unit then. Start-ups and cycles go in minutes."""
+    if getattr(varied, "are_factors", False):
+        return 1, "factor"
+    is_brief = varied.name.endswith((".startup_time", ".cycle_time"))
+    return (60, "min") if is_brief else (1, varied.unit)
+
+
+def axis_value(axis: Axis, value: float) -> str:
+    return setting(shown_unit(axis)[0] * value, axis.are_factors)
+
+
+def axis_title(axis: Axis | SizeResult) -> str:
+    _, unit = shown_unit(axis)
     return f"{axis.name}, {unit}" if unit else axis.name
 
 
@@ -92,6 +104,7 @@ def size_value(result: SizeResult) -> str:
 
 def sized(result: SizeResult, value: float, *, up: bool) -> str:
     """A value of what was sized, with the digits that the result's own interval supports."""
+    scale, unit = shown_unit(result)
     digits = 5
     if (result.delivered or result).certainty == "estimated":
         low, high = result.value_bounds
@@ -99,7 +112,7 @@ def sized(result: SizeResult, value: float, *, up: bool) -> str:
         if low is not None and high is not None and value > 0:
             before_the_point = math.floor(math.log10(value)) + 1
             digits = min(max(before_the_point + decimals(Estimate(value, (low, high)), 9), 2), 4)
-    return f"{rounded(value, digits, up=up)} {result.unit}".strip()
+    return f"{rounded(scale * value, digits, up=up)} {unit}".strip()
 
 
 def payback_text(years: float | None) -> str:
@@ -120,4 +133,5 @@ def chance_text(result: UncertaintyResult) -> str:
 def range_text(item: UncertainInput) -> str:
     if item.are_factors:
         return f"×{item.low:.3g} to ×{item.high:.3g}"
-    return f"{rate(item.low, 3)} to {rate(item.high, 3)} {item.unit}".strip()
+    scale, unit = shown_unit(item)
+    return f"{rate(scale * item.low, 3)} to {rate(scale * item.high, 3)} {unit}".strip()

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from netmodel.studies.execution.task import Method, Task, solve
 from netmodel.studies.scenarios.variants import Variants
 from netmodel.studies.upgrades.option_sets import Choices
 from netmodel.studies.upgrades.options_table import read_options
-from netmodel.views.text.studies import size_text
+from netmodel.views.text.studies import size_text, sweep_text
 from tests.studies.mines import OPERATION, one_belt
 from tests.support import layout
 
@@ -132,8 +133,36 @@ def test_steady_faces_are_named_when_a_capacity_or_a_bunker_is_sized():
     assert (warning.code, warning.elements) == ("steady-faces", ("a",))
     assert all(name in warning for name in ("peak_inflow", "cycle_time", "cycle_steps"))
     assert netmodel.size(steady, "belt.mttr", 0.8).warnings == ()
+    wider = [{"option": "wider", "cost": 1, "element": "belt", "attribute": "capacity", "value": 9}]
+    for result in (
+        netmodel.sweep(steady, "belt.capacity=100,200"),
+        netmodel.compare({"now": steady, "new": with_settings(steady, ["belt.capacity=200"])}),
+        netmodel.upgrade(steady, wider, 1),
+    ):
+        assert warning in result.warnings
+    assert warning not in netmodel.sweep(steady, ["belt.capacity=9", "a.peak_inflow=100"]).warnings
     # A face that is declared steady stays so at any inflow.
     assert netmodel.sweep(steady, "b.inflow=50,300").throughput == pytest.approx([325, 550])
+
+
+def test_a_resume_level_is_swept_in_shares_or_in_tonnes():
+    shares, tonnes = (
+        netmodel.sweep(mine("resume_level"), f"bin.resume_level={values}", runs=4, hours=200)
+        for values in ("20%,60%", "120 t,360 t")
+    )
+    assert shares.throughput == pytest.approx(tonnes.throughput)
+    assert shares.axes[0].values == (0.2, 0.6)
+
+
+def test_a_start_up_is_shown_in_minutes():
+    line = mine("startup_line")
+    swept = sweep_text(netmodel.sweep(line, "belt*.startup_time=1 min,2 min"))
+    assert re.search(r"startup_time, min .*\n.*\n +1 .*\n +2 ", swept)
+    # γ is 0.3555 without the belts' start-ups, and 21 × 0.125 more for each hour of theirs.
+    minutes = 60 * (2000 / 1450 - 1 - 0.3555) / (21 * 0.125)
+    sized = size_text(netmodel.size(line, "belt*.startup_time", "1450 t/h"))
+    assert float(re.search(r"at most (\S+) min", sized)[1]) == pytest.approx(minutes, rel=1e-3)
+    assert re.search(r"Now +1.5 min", sized)
 
 
 def test_a_bunker_is_never_tried_below_its_resume_level():

@@ -246,6 +246,9 @@ def test_cards_say_how_the_mine_is_run():
     svg = netmodel.draw(mine).svg
     said = {name: lines_of(card) for name, card in cards(svg).items()}
     assert {"peak 3 500 t/h, cycle 45 min", "cargo: ore"} <= set(said["face"])
+    # 1,633.3 t/h for 80 hours in 168.
+    assert "inflow 1 633.3 t/h on roster" in said["face"]
+    assert any(line.endswith("of 777.8 t/h") for line in said["face"])
     assert "starts in 45 s" in said["belt"]
     assert "resumes at 80%" in said["bin"]
     assert {"Mon-Sat 06:00-22:00", "takes ore"} <= set(said["hoist"])

@@ -10,6 +10,7 @@ from netmodel.charts import plot_surge, plot_waterfall
 from netmodel.results import Change
 from netmodel.views.numbers import around, flow, percent, ratio, span, whole
 from netmodel.views.ranking import close_calls, ranked
+from netmodel.views.report.closing import inputs_table
 from netmodel.views.text import analysis
 from tests.support import EXAMPLES, layout
 
@@ -143,3 +144,9 @@ def test_the_workbook_has_loads_outlets_and_cargo(tmp_path):
     assert rows["loads", "face"][4] == pytest.approx(cutting)
     assert rows["outlets", "mill"] == pytest.approx((mean, 8760 * mean, mean / 2000, 1 - cutting))
     assert rows["cargo", "ore"][0] == pytest.approx(mean)
+
+
+def test_the_reports_inputs_give_a_short_time_in_minutes():
+    mine = layout("face belt", face={"inflow": 5, "mttr": 1.5}, belt={"startup_time": 4 / 60})
+    given = [data for _, _, data in inputs_table(mine).rows]
+    assert given == ["inflow 5 t/h; mttr 1.5 h", "startup_time 4 min"]

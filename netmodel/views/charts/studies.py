@@ -79,10 +79,12 @@ def plot_sweep(result: SweepResult, ax: "Axes | None" = None) -> "Axes":
         return ax
     [axis] = result.axes
     order = np.argsort(axis.values)[:: math.ceil(len(axis.values) / _MOST_POINTS)].tolist()
-    values = _positions(ax, [axis.values[i] for i in order])
+    scale, _ = words.shown_unit(axis)
+    values = _positions(ax, [scale * axis.values[i] for i in order])
     _curve(ax, values, [result.rows[i].performance for i in order], in_flow)
-    if axis.present is not None and values[0] <= axis.present <= values[-1] == max(axis.values):
-        ax.axvline(axis.present, color=GREY, linestyle=":", label="now")
+    now, most = axis.present, scale * max(axis.values)
+    if now is not None and values[0] <= scale * now <= values[-1] == most:
+        ax.axvline(scale * now, color=GREY, linestyle=":", label="now")
     ax.set(xlabel=literal(words.axis_title(axis)), ylabel=title)
     _legend(ax)
     return ax
@@ -145,14 +147,15 @@ def _heat_map(ax: "Axes", result: SweepResult, in_flow: bool, title: str) -> Non
 def _ticks(axis: Axis) -> tuple[range, list[str]]:
     values = sorted(axis.values)
     places = range(0, len(values), math.ceil(len(values) / _MOST_TICKS))
-    return places, [words.setting(values[i], axis.are_factors) for i in places]
+    return places, [words.axis_value(axis, values[i]) for i in places]
 
 
 def plot_size(result: SizeResult, ax: "Axes | None" = None) -> "Axes":
     """The curve about the value found, with the target."""
     ax = styled(ax)
     in_flow = result.target.figure != "k_n"
-    values = [point.value for point in result.curve]
+    scale, _ = words.shown_unit(result)
+    values = [scale * point.value for point in result.curve]
     _curve(ax, values, list(map(_judged, result.curve)), in_flow)
     found = _judged(result)
     if level := target_level(replace(result.target, of=None), found, in_flow):
@@ -161,13 +164,12 @@ def plot_size(result: SizeResult, ax: "Axes | None" = None) -> "Axes":
         )
     height = found.throughput if in_flow else found.k_n
     if result.value is not None:
-        ax.plot(
-            result.value, height, "o", color=ORANGE, markersize=9, label=words.size_value(result)
-        )
+        label = words.size_value(result)
+        ax.plot(scale * result.value, height, "o", color=ORANGE, markersize=9, label=label)
     if result.ceiling:
         ax.axhline(height, color=GREY, label="ceiling")
     verdict = "" if result.status == "reached" else f": the target is {result.status}"
-    ax.set_xlabel(literal(", ".join(filter(None, (result.name, result.unit)))))
+    ax.set_xlabel(literal(words.axis_title(result)))
     measure = f"{_label(result.target.of or 'Throughput')}, t/h" if in_flow else "K_n"
     ax.set_ylabel(f"{measure} ({found.certainty})")
     ax.set_title(f"Sizing {_label(result.name)}{verdict}")

@@ -223,6 +223,10 @@ class _CardWriter:
         carried = self.result.carried[name]
         figures = _given(given, self.roster)
         if not self.layout.pred[name] and capacity >= inflow > 0:
+            if "roster" in given and (simulation := self.result.simulation):
+                # What it sends is a mean over all hours, and so must be what it could send.
+                figures.append(f"inflow {_amount(inflow)} t/h on roster")
+                inflow = simulation.faces[name].inflow
             figures.append(self._flow("sends", carried, inflow))
         else:
             figures += [f"inflow {_amount(inflow)} t/h"] * bool(inflow)

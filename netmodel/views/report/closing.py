@@ -2,13 +2,15 @@
 
 from datetime import date
 from pathlib import PurePath
+from typing import Any
 
 from netmodel._version import __version__
 from netmodel.formats.values import as_scalar
+from netmodel.network.input.attributes import Attribute
 from netmodel.network.input.headings import recognise
 from netmodel.network.input.source_location import Layout
 from netmodel.results import Result
-from netmodel.views.numbers import whole
+from netmodel.views.numbers import in_minutes, whole
 from netmodel.views.report.document import (
     TEXT,
     Block,
@@ -91,9 +93,13 @@ def repeat_section(result: Result, layout_file: str, inputs: Block) -> Section:
 
 
 def inputs_table(layout: Layout) -> TableBlock:
+    def stated(attribute: Attribute, value: Any) -> str:
+        minutes = attribute.unit == "h" and isinstance(value, float) and in_minutes(value)
+        return minutes or f"{_AS_GIVEN.shown(value)} {attribute.unit}".strip()
+
     def given(data: dict[str, object]) -> str:
         known = ((a, as_scalar(v)) for key, v in data.items() if (a := recognise(key)[0]))
-        return "; ".join(f"{a.name} {_AS_GIVEN.shown(v)} {a.unit}".strip() for a, v in known)
+        return "; ".join(f"{a.name} {stated(a, v)}" for a, v in known)
 
     rows = [(name, ", ".join(layout[name]), given(data)) for name, data in layout.nodes(data=True)]
     columns = [("Element", TEXT), ("Feeds", TEXT), ("Data", TEXT)]

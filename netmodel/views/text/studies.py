@@ -118,7 +118,7 @@ def sweep_text(result: SweepResult) -> str:
 def _listing(result: SweepResult) -> tuple[str, int]:
     rows = []
     for row in thinned(result.rows, _MOST_ROWS):
-        values = map(words.setting, row.values, (axis.are_factors for axis in result.axes))
+        values = map(words.axis_value, result.axes, row.values)
         performance = row.performance
         figures = ["-", "-", "-", textwrap.shorten(f"failed: {row.error}", 80, placeholder="…")]
         if performance:
@@ -135,7 +135,7 @@ def _grid(result: SweepResult) -> tuple[str, int]:
     cells = {(y, x): result.rows[y * len(across.values) + x] for y in ys for x in xs}
     performances = {place: row.performance for place, row in cells.items()}
     rows = [
-        [words.setting(down.values[y], down.are_factors)]
+        [words.axis_value(down, down.values[y])]
         + [words.k_n_text(found) if (found := performances[y, x]) else "failed" for x in xs]
         for y in ys
     ]
@@ -145,7 +145,7 @@ def _grid(result: SweepResult) -> tuple[str, int]:
     title = printable(f"K_n ({trust}{within}). Across: {words.axis_title(across)}")
     headers = [
         words.axis_title(down),
-        *(words.setting(across.values[x], across.are_factors) for x in xs),
+        *(words.axis_value(across, across.values[x]) for x in xs),
     ]
     return f"{title}\n{table(headers, rows, '>')}", len(cells)
 
@@ -153,22 +153,25 @@ def _grid(result: SweepResult) -> tuple[str, int]:
 def size_facts(result: SizeResult) -> Facts:
     rows = [("Target", words.target_text(result.target)), (result.name, _size_found(result))]
     certainty = (result.delivered or result).certainty
+    scale, unit = words.shown_unit(result)
     if result.status == "reached" and certainty != "exact":
         low, high = (
-            "no limit" if end is None else words.rounded(end, 3, up=up)
+            "no limit" if end is None else words.rounded(scale * end, 3, up=up)
             for end, up in zip(result.value_bounds, (False, True), strict=True)
         )
         label = "95% interval" if certainty == "estimated" else "Proved bounds"
-        rows.append((label, f"{low} to {high} {result.unit}"))
+        rows.append((label, f"{low} to {high} {unit}"))
     if result.present is not None:
-        rows.append(("Now", f"{words.setting(result.present)} {result.unit}"))
+        rows.append(("Now", f"{words.setting(scale * result.present)} {unit}"))
     rows.append(("Ceiling" if result.ceiling else "Gives", delivers(result)))
     if result.delivered:
         rows.append((f"Of that, {result.delivered.name}", delivers(result.delivered)))
     if result.interlocked:
         found = "out of reach"
         if (value := result.interlocked_value) is not None:
-            found = f"{words.rounded(value, 3, up=result.more_is_better)} {result.unit} (estimated)"
+            found = (
+                f"{words.rounded(scale * value, 3, up=result.more_is_better)} {unit} (estimated)"
+            )
         rows.append(("If interlocked", found))
     return rows
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from netmodel.results import ElementResult, Result
+from netmodel.results import Result
 from netmodel.studies import Comparison
 from netmodel.views import study_wording
 from netmodel.views.diagram.style import loss_colour

@@ -11,6 +11,7 @@ from netmodel.network.input.source_location import Layout
 from netmodel.network.input.stated_rates import QUANTITY_OF
 from netmodel.network.input.units import Dimension
 from netmodel.network.model import Kind
+from netmodel.views.numbers import in_minutes
 
 _KINDS = ("face", "conveyor", "bunker", "junction", "outlet", "cause")
 _USUAL_SETTINGS = ("roster", "operating_hours", "failures", "crews", "density")
@@ -102,10 +103,8 @@ def value_text(attribute: Attribute | None, value: object) -> str:
         return "; ".join(map(as_text, value))
     if isinstance(value, bool) or not isinstance(value, int | float):
         return as_text(value)
-    is_short = attribute and attribute.dimension is Dimension.TIME and 0 < value < 1
-    if is_short and abs(round(60 * value, 1) - 60 * value) < 1e-9:
-        return f"{60 * value:.10g} min"
-    return f"{value:.10g}"
+    is_time = attribute and attribute.dimension is Dimension.TIME
+    return (is_time and in_minutes(value)) or f"{value:.10g}"
 
 
 def notice_part(notice: Notice, layout: Layout) -> dict[str, Any]:
