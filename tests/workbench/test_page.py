@@ -126,6 +126,13 @@ def test_a_mine_from_blank_to_a_study_a_played_shift_and_a_saved_file(visit, cli
     keys(page, "Enter")
     page.get_by_role("tab", name="Studies").click()
     page.fill("#form-size [name=vary]", "Belt 1.capacity")
+    page.fill("#form-size [name=target]", "480 m")
+    keys(page, "Enter")
+    # A refusal does not outlive its form.
+    expect(page.locator("#study-job")).to_contain_text("480 m")
+    page.get_by_role("button", name="Uncertainty").click()
+    expect(page.locator("#study-job")).not_to_contain_text("480 m")
+    page.locator("#study-names").get_by_role("button", name="Size").click()
     page.fill("#form-size [name=target]", "480 t/h")
     keys(page, "Enter")
     page.get_by_role("button", name="Apply to the mine").click()
@@ -271,3 +278,10 @@ def test_the_colliery_is_worked_by_keyboard_alone(visit, cli):
     expect(page.locator("#reload")).to_be_visible()
     page.locator("#reload").press("Enter")
     expect(page.locator("#hours:not(.stale)")).to_have_text("in 6 000 h")
+
+    # A save from inside a cell holds what was just typed there.
+    cell(page, 0, "mtbf").click()
+    keys(page, ("77",), "Control+s")
+    expect(cell(page, 0, "mtbf")).to_have_text("77")
+    expect(page.locator("#saved")).to_have_text("saved")
+    assert 77 in dict(netmodel.read("colliery.dot").nodes(data="mtbf")).values()
