@@ -41,7 +41,7 @@ def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationRes
     }
     throughput, margin = _interval(experiment, totals)
     elements = _element_times(model, means)
-    busy = _share(means["busy_area"][0], most=math.inf)
+    busy = _share(means["down_area"].sum() - means["queued_area"][0], most=math.inf)
     roster = working_roster(network)
     tonnes, tally = {}, float(totals.sums["tallies"][0]) / len(experiment.runs)
     for p, (name, hours) in enumerate(zip(PERIOD_NAMES, experiment.periods, strict=False)):

@@ -66,7 +66,7 @@ def set_fault(node: Row, fault: int, clock: float) -> None:
     if node.plans | node.holds | node.starting | ((node.fault | fault) & AWAITING_CREW):
         _set_fault_among_others(node, int64(fault), clock)
     else:
-        node.repair_area += (node.fault - fault) * clock
+        node.repair_area += clock if fault == SOUND else -clock
         node.fault, node.up = fault, node.built & (fault == SOUND)
 
 

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from netmodel.simulation.kernel.accumulators import mark_changed, record
-from netmodel.simulation.kernel.event_queue import set_timer
-from netmodel.simulation.kernel.jit import compiled, inlined, least, uint32
+from netmodel.simulation.kernel.event_queue import set_busiest_timer
+from netmodel.simulation.kernel.jit import compiled, greatest, inlined, least, uint32
 from netmodel.simulation.kernel.state import DUST, INSTANT, LEVEL, Row, Tables
 from netmodel.support.arrays import RecordArray
 
@@ -83,7 +83,7 @@ def change_net(run: Row, bunker: Row, node: Row, net: int, trace: RecordArray) -
     _advance(run, bunker, node, trace)
     room, stock = bunker.storage - bunker.level, bunker.level - bunker.floor
     if net:
-        bunker.due = run.now + (room if net > 0 else -stock) / net
+        bunker.due = run.now + greatest(room / net, -stock / net)
     else:
         # Stops that coincide can move a bunker off its limit for no time at all. It goes back.
         near = least(abs(bunker.net) * INSTANT, bunker.storage * _SLIVER)
@@ -99,4 +99,4 @@ def set_bunker_timer(run: Row, bunkers: RecordArray, timers: RecordArray) -> Non
         first = b if bunkers[b].due < due else first
         due = least(bunkers[b].due, due)
     run.next_bunker, run.bunkers_changed = first, False
-    set_timer(run, timers, run.bunker_slot, due)
+    set_busiest_timer(run, timers, run.bunker_slot, due)

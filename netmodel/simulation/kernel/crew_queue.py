@@ -35,6 +35,7 @@ def call_crew(
         place -= 1
     queue[place] = group.mode
     run.queued += 1
+    run.queued_area -= clock_of(run)
     return math.inf
 
 
@@ -42,9 +43,9 @@ def call_crew(
 def release_crew(run: Row, tables: Tables, trace: RecordArray) -> None:
     """A repair has ended. Its crew takes the next in the queue, if there is one."""
     run.free_crews += 1
-    run.busy_area += clock_of(run)
     if run.queued:
         run.queued -= 1
+        run.queued_area += clock_of(run)
         served = tables.modes[tables.queue[run.queued]]
         ends = _begin_repair(run, tables.groups[served.group], tables.nodes[served.node], trace)
         set_timer(run, tables.timers, served.group, ends)
@@ -54,7 +55,6 @@ def release_crew(run: Row, tables: Tables, trace: RecordArray) -> None:
 def _begin_repair(run: Row, group: Row, node: Row, trace: RecordArray) -> Any:
     """Returns when it will end."""
     run.free_crews -= 1
-    run.busy_area -= clock_of(run)
     set_fault(node, state.IN_REPAIR, clock_of(run))
     record(run, trace, state.REPAIR_BEGAN, group.mode, 0.0)
     return run.now + group.repair_time

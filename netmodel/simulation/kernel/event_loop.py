@@ -46,7 +46,6 @@ from netmodel.simulation.kernel.state import (
     PLANNED_STOP,
     RUNNING,
     SPANS,
-    STARTUP_END,
     FlowCache,
     Mesh,
     Output,
@@ -113,13 +112,37 @@ def _build(digest: int) -> Any:
 def _run_once(
     run: Row, tables: Tables, tree: Tree, mesh: Mesh, solve_mesh: Any, cache: FlowCache, out: Output
 ) -> Any:
-    """The tonnes delivered from now to `run.until`."""
+    """The tonnes delivered from now to `run.until`.
+
+    Basic runs get copies of the loop from which the compiler drops all that they never need.
+    """
+    yes, no = bool_(True), bool_(False)
+    if len(out.trace) or not run.is_basic:
+        return _loop(run, no, run.uses_cache, tables, tree, mesh, solve_mesh, cache, out)
+    if run.uses_cache:
+        return _loop(run, yes, yes, tables, tree, mesh, solve_mesh, cache, out)
+    return _loop(run, yes, no, tables, tree, mesh, solve_mesh, cache, out)
+
+
+@inlined
+def _loop(
+    run: Row,
+    is_basic: bool,
+    uses_cache: bool,
+    tables: Tables,
+    tree: Tree,
+    mesh: Mesh,
+    solve_mesh: Any,
+    cache: FlowCache,
+    out: Output,
+) -> Any:
+    trace = out.trace[: 0 if is_basic else len(out.trace)]
     tonnes, mark = 0.0, run.until if run.now > 0 else 0.0
     changed, known = uint32(0), uint64(0)
     while True:
         since = accumulators.clock_of(run)
         while True:
-            if run.uses_cache:
+            if uses_cache:
                 flow_cache.rehash(run, tables.nodes[changed])
             else:
                 update_tree(run, tables.nodes, tree, changed, since)
@@ -127,14 +150,16 @@ def _run_once(
                 break
             run.changes -= 1
             changed = tables.changed[uint32(run.changes)]
-        if run.uses_cache:
+        if uses_cache:
             known = flow_cache.look_up(run, bool_(False), tables, tree, mesh, solve_mesh, cache)
             rate = float(cache.states[known].delivered)
         else:
             rate = float(tables.nodes[-1].supply)
-        if run.follows_flows:
-            _follow_flows(run, tables, cache, known, out)
-        accumulators.record(run, out.trace, DELIVERY, 0, rate)
+        if len(tables.bunkers):
+            _follow_bunkers(run, uses_cache, tables, cache.rates, known, trace)
+        if not is_basic:
+            _follow_routes(run, tables, cache.rates, known)
+        accumulators.record(run, trace, DELIVERY, 0, rate)
 
         slot, when = event_queue.next_timer(run, tables.timers)
         if when < mark:
@@ -142,9 +167,9 @@ def _run_once(
         else:
             mark = _pass_marks(run, mark, when, rate, tables, out)
         span = accumulators.clock_of(run) - since
-        periods.note_span(run, out.spans, since, tonnes, rate)
+        periods.note_span(run, out, since, tonnes, rate)
         tonnes += rate * span
-        if len(cache.flows):
+        if uses_cache and len(cache.flows):
             flow_cache.stay(run, cache, known, span)
         if run.next_sample <= run.now:
             _sample(run, since, known, tables, tree, mesh, solve_mesh, cache, out)
@@ -153,8 +178,13 @@ def _run_once(
             if run.now >= run.until or out.halt[0]:
                 return tonnes
         run.events += run.now >= 0
-        changed = _handle_event(run, slot, tables, out.trace)
-        if run.operates and run.routes_changed:
+        run.routes_changed = True
+        # A group's slot is its own number, which spares the commonest event a look-up.
+        if slot < len(tables.groups):
+            changed = failures.fail_or_mend(run, uint32(slot), tables, trace)
+        else:
+            changed = _handle_event(run, is_basic, tables.events[uint32(slot)], tables, trace)
+        if not is_basic and run.operates and run.routes_changed:
             _pass_on(run, changed, tables, out)
 
 
@@ -203,11 +233,13 @@ def _sample(
 
 
 @inlined
-def _follow_flows(run: Row, tables: Tables, cache: FlowCache, known: int, out: Output) -> None:
-    """Reset the timers that depend on the flows and routes."""
-    nodes, bunkers, rates, trace = tables.nodes, tables.bunkers, cache.rates, out.trace
-    touched = 0 if run.uses_cache else run.touched
-    for b in range(len(bunkers) if run.uses_cache else 0):
+def _follow_bunkers(
+    run: Row, uses_cache: bool, tables: Tables, rates: RecordArray, known: int, trace: RecordArray
+) -> None:
+    """Take up each bunker's filling rate, and reset their timer."""
+    nodes, bunkers = tables.nodes, tables.bunkers
+    touched = 0 if uses_cache else run.touched
+    for b in range(len(bunkers) if uses_cache else 0):
         touched |= (rates[known, b] != bunkers[b].net) << (b % BUNKER_BITS)
     run.touched = 0
     while touched:
@@ -216,15 +248,20 @@ def _follow_flows(run: Row, tables: Tables, cache: FlowCache, known: int, out: O
         while b < len(bunkers):
             bunker = bunkers[uint32(b)]
             node = nodes[bunker.node]
-            net = rates[known, uint32(b)] if run.uses_cache else bunker_levels.net_of(node)
+            net = rates[known, uint32(b)] if uses_cache else bunker_levels.net_of(node)
             if net != bunker.net:
                 bunker_levels.change_net(run, bunker, node, net, trace)
                 if not (node.stocked & node.has_room):
-                    _leave_limit(run, nodes, tables.changed, bunker.node)
+                    _leave_limit(run, uses_cache, nodes, tables.changed, bunker.node)
             b += BUNKER_BITS
     if run.bunkers_changed:
         bunker_levels.set_bunker_timer(run, bunkers, tables.timers)
-    for c in range(len(tables.cycles) if run.operates else 0):
+
+
+@inlined
+def _follow_routes(run: Row, tables: Tables, rates: RecordArray, known: int) -> None:
+    """Reset the timers of cycles and interlocked failures, and count the working routes."""
+    for c in range(len(tables.cycles)):
         cycle = tables.cycles[c]
         column = len(tables.bunkers) + c
         taken = rates[known, column] if run.uses_cache else tables.nodes[cycle.node].taken
@@ -238,12 +275,14 @@ def _follow_flows(run: Row, tables: Tables, cache: FlowCache, known: int, out: O
 
 
 @inlined
-def _leave_limit(run: Row, nodes: RecordArray, changed: RecordArray, bunker: int) -> None:
+def _leave_limit(
+    run: Row, uses_cache: bool, nodes: RecordArray, changed: RecordArray, bunker: int
+) -> None:
     """This only relaxes a constraint that was not binding, so no flow changes."""
     node = nodes[bunker]
     was_full = not node.has_room
     node.stocked = node.has_room = run.routes_changed = True
-    if run.uses_cache:
+    if uses_cache:
         flow_cache.rehash(run, node)
     elif was_full:
         # Its feeders' routes now end at it, which the tree need not know until the next event.
@@ -253,31 +292,25 @@ def _leave_limit(run: Row, nodes: RecordArray, changed: RecordArray, bunker: int
 
 
 @inlined
-def _handle_event(run: Row, slot: int, tables: Tables, trace: RecordArray) -> Any:
-    """Act on a timer. Returns the node that changed."""
-    run.routes_changed = True
-    # A group's slot is its own number, which spares the commonest event a look-up.
-    if slot < len(tables.groups):
-        return failures.fail_or_mend(run, uint32(slot), tables, trace)
-    event = tables.events[uint32(slot)]
+def _handle_event(run: Row, is_basic: bool, event: Row, tables: Tables, trace: RecordArray) -> Any:
+    """Act on a timer that is not a group's. Returns the node that changed."""
+    if event.kind == BUNKER_LIMIT:
+        bunker = tables.bunkers[uint32(run.next_bunker)]
+        bunker_levels.reach_limit(run, bunker, tables, trace)
+        return bunker.node
+    if is_basic or event.kind == PLANNED_STOP:
+        plan = tables.plans[event.subject]
+        planned_stops.turn_plan(
+            run, plan, tables.nodes, tables.modes, tables.groups, tables.timers, trace
+        )
+        return plan.node
     if event.kind == CYCLE_STEP:
         cycle = tables.cycles[event.subject]
         control = tables.controls[cycle.node]
         face_cycles.next_step(run, cycle, tables.nodes[cycle.node], control, tables.steps)
         run.routes_changed = False
         return cycle.node
-    if event.kind == BUNKER_LIMIT:
-        bunker = tables.bunkers[run.next_bunker]
-        bunker_levels.reach_limit(run, bunker, tables, trace)
-        return bunker.node
-    if event.kind == PLANNED_STOP:
-        plan = tables.plans[event.subject]
-        planned_stops.turn_plan(
-            run, plan, tables.nodes, tables.modes, tables.groups, tables.timers, trace
-        )
-        return plan.node
-    if event.kind == STARTUP_END:
-        tables.controls[event.subject].drive = RUNNING
+    tables.controls[event.subject].drive = RUNNING
     return event.subject
 
 
@@ -297,6 +330,7 @@ def _start(run: Row, run_bits: Any, tables: Tables, tree: Tree, out: Output) -> 
     run.now = -run.warm_up
     for slot in range(run.timer_slots):
         event_queue.set_timer(run, tables.timers, slot, math.inf)
+    event_queue.set_busiest_timer(run, tables.timers, run.timer_slots - 1, math.inf)
     for i in range(len(tables.nodes)):
         node = tables.nodes[i]
         node.fault = node.plans = node.holds = 0
@@ -336,7 +370,7 @@ def _start(run: Row, run_bits: Any, tables: Tables, tree: Tree, out: Output) -> 
 @compiled
 def _finish(run: Row, nodes: RecordArray, bunkers: RecordArray) -> None:
     """Bring everything back to 0, which completes its integral."""
-    run.busy_area += (run.crews - run.free_crews) * run.now
+    run.queued_area += run.queued * run.now
     flow_clock = 0.0 if run.uses_cache else run.now
     for i in range(len(nodes) - 1):
         node = nodes[i]

@@ -17,6 +17,7 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 # Casts. An unsigned index is spared the test for a negative one, and a constant that has been cast
 # does not get a function compiled specially for it.
 bool_: Any = np.bool_
+float64: Any = np.float64
 int64: Any = np.int64
 uint32: Any = np.uint32
 uint64: Any = np.uint64

@@ -59,7 +59,7 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":
                 function.linkage = "internal"
-        passes = self._codegen._module_pass_manager(opt=3)
+        passes = self._codegen._module_pass_manager(opt=3, loop_vectorize=False)
         manager, *builder = passes if isinstance(passes, tuple) else [passes]
         manager.run(self._final_module, *builder)
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from netmodel.simulation.kernel.calendar_stops import draw_forced
+from netmodel.simulation.kernel.event_queue import time_of
 from netmodel.simulation.kernel.failures import retime
 from netmodel.simulation.kernel.jit import (
     compiled,
@@ -136,7 +137,7 @@ def _signature(run: Row, tables: Tables) -> tuple[float, float]:
     """A random projection of all that decides the future, and the stock in the bunkers."""
     total = stock = 0.0
     for slot in range(len(tables.events)):
-        total += _term(slot, tables.timers[run.timer_slots + slot].when - run.now)
+        total += _term(slot, time_of(run, tables.timers, slot) - run.now)
     key = len(tables.events)
     for m in range(len(tables.modes)):
         mode = tables.modes[m]

@@ -164,13 +164,13 @@ PLAN = _row(
     "f8: every duration start origin", "i8: cycle group", "u4: node slot", "bool: is_on is_roster"
 )
 EVENT = _row("u4: kind subject")
-TIMER = _row("f8: when", "i8: rank")
 PERIOD = _row(
-    "f8: length offset origin date ends_at tonnes_before bins_per_tonne squares tallied_tonnes",
+    "f8: length offset origin date tonnes_before bins_per_tonne squares tallied_tonnes",
     "i8: count",
     "bool: on_calendar",
 )
-SPAN = _row("f8: start end tonnes rate")
+# The flow was `rate` through a span, with `tonnes` delivered before it.
+SPAN = _row("f8: tonnes rate")
 WINDOW = _row("f8: start end")
 TONNAGE_BIN = _row("i8: count", "f8: largest")
 TRACE = _row("f8: time value", "i4: kind subject")
@@ -199,14 +199,14 @@ STATE = _row("u8: tag", "i8: delivered", "f8: hours", "bool: listed is_fair")
 
 RUN = _row(
     "u8: seed tag slot_bits sample_bits",
-    "f8: hours warm_up now busy_area sampled_area ranks_per_hour first_date",
+    "f8: hours warm_up now queued_area sampled_area ranks_per_hour first_date",
     "i8: crews free_crews queued spans events traced listed timer_slots first_link end_link",
     # `changes` counts the rows of `changed`. Groups past `routed_groups` are shared causes.
     "i8: changes routed_groups visits samples_taken face_sources bunker_slot next_bunker",
     # The bunkers whose filling rates may have changed.
     "i8: touched",
-    # Whether any timer or count depends on the flows or routes.
-    "bool: follows_flows",
+    # A basic run has no `controls` and no interlocks, and counts no routes.
+    "bool: is_basic",
     "f8: sample_hours next_sample",
     # `times_flows`: a tree that is updated counts each node's flow. `is_fair`: a mesh shares out
     # all its flows in every state, and not only those that matter.
@@ -265,8 +265,8 @@ class Tables(NamedTuple):
     scratch: RecordArray
 
 
-_INDEX = np.dtype(np.uint32)
-_ROWS = (NODE, ARROW, _INDEX, BUNKER, MODE, GROUP, PLAN, TIMER, EVENT, _INDEX, _INDEX)
+_INDEX, _WORD = np.dtype(np.uint32), np.dtype(np.int64)
+_ROWS = (NODE, ARROW, _INDEX, BUNKER, MODE, GROUP, PLAN, _WORD, EVENT, _INDEX, _INDEX)
 NO_TABLES = Tables(*(np.zeros(0, row) for row in (*_ROWS, CONTROL, _INDEX, CYCLE, STEP, _INDEX)))
 
 
@@ -334,6 +334,7 @@ class Output(NamedTuple):
     tonnage: RecordArray
     # The latest steps of the delivered flow, which are not yet counted in `tonnage`.
     spans: RecordArray
+    span_starts: RecordArray
     # When some face is rostered, through two weeks; empty if one always is.
     windows: RecordArray
     trace: RecordArray

@@ -42,14 +42,14 @@ class Worker:
         self.mesh = Mesh(*(table.copy() for table in model.mesh))
         self.cache = _flow_cache(experiment, before)
         self.tables.bunkers["start_level"] = self.tables.bunkers["storage"] * experiment.start.fill
-        slots = len(self.tables.timers) // 2
+        slots = len(self.tables.timers) // 3
         for name, value in {
             "seed": experiment.seed % 2**64,
             "hours": experiment.hours,
             "warm_up": experiment.start.warm_up,
             "crews": model.network.crews or len(self.tables.groups),
             "timer_slots": slots,
-            "ranks_per_hour": 2**61 / slots / max(experiment.hours, experiment.start.warm_up),
+            "ranks_per_hour": 2**61 / max(experiment.hours, experiment.start.warm_up),
             "first_link": model.links.start,
             "end_link": model.links.stop,
             # An empty slot of the cache has the tag 0.
@@ -64,11 +64,8 @@ class Worker:
             "routed_groups": model.routed_groups,
             "face_sources": len(self.tables.faces),
             "bunker_slot": len(self.tables.groups),
-            "follows_flows": bool(
-                len(self.tables.bunkers)
-                or len(self.tables.cycles)
-                or model.is_interlocked
-                or experiment.routes
+            "is_basic": not (
+                len(self.tables.controls) or model.is_interlocked or experiment.routes
             ),
             "counts_levels": experiment.detailed,
             "times_flows": experiment.detailed and not model.uses_cache,
@@ -96,6 +93,7 @@ class Worker:
         self.periods["bins_per_tonne"] = state.TONNAGE_BINS * model.unit / most
         self.tonnage = np.zeros((len(lengths), state.TONNAGE_BINS + 1), state.TONNAGE_BIN)
         self.spans = np.zeros(state.SPANS + state.LOOK_AHEAD, state.SPAN)
+        self.span_starts = np.zeros(len(self.spans))
         self.frame = np.zeros(0, np.int64)
         self.references: list[object] = []
 
@@ -177,7 +175,14 @@ class Worker:
             self.references = [Reference(arrays) for arrays in parts]
         out = Reference(
             Output(
-                self.periods, self.tonnage, self.spans, self.windows, trace, self.frame, self.halt
+                self.periods,
+                self.tonnage,
+                self.spans,
+                self.span_starts,
+                self.windows,
+                trace,
+                self.frame,
+                self.halt,
             )
         )
         kind = is_mesh, has_replays = (
