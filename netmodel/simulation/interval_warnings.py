@@ -67,11 +67,11 @@ def _too_rare(experiment: Experiment, margin: float) -> list[str]:
 
 def _kinds_of_stop(experiment: Experiment) -> list[_Stops]:
     elements, hours = experiment.model.network.elements, experiment.hours * len(experiment.runs)
-    kinds = []
+    kinds, usual_skew = [], squared_skew(TimeLaw())
     forced = set(map(id, rare_modes(experiment)))
     for mode in (mode for mode in experiment.model.modes if id(mode) not in forced):
         # A law with a long tail acts like fewer and longer stops.
-        tail = max(squared_skew(mode.repair) / squared_skew(TimeLaw()), 1)
+        tail = max(squared_skew(mode.repair) / usual_skew, 1)
         lump = tail / (mode.rates.mu or 1)
         down = (1 - mode.rates.availability) * hours
         kinds.append(_Stops(elements[mode.element].name, down, lump))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationRes
     }
     throughput, margin = _interval(experiment, totals)
     elements = _element_times(model, means)
-    busy = _share(means["down_area"].sum() - means["queued_area"][0], most=math.inf)
+    busy = _shares(means["down_area"].sum() - means["queued_area"][0], most=math.inf)
     roster = working_roster(network)
     tonnes, tally = {}, float(totals.sums["tallies"][0]) / len(experiment.runs)
     for p, (name, hours) in enumerate(zip(PERIOD_NAMES, experiment.periods, strict=False)):
@@ -96,9 +97,10 @@ def _interval(experiment: Experiment, totals: Totals) -> tuple[float, float]:
     return mean, t_half_width((mean_square - mean**2) * PARTS / (PARTS - 1), PARTS)
 
 
-def _share(value: float, most: float = 1.0) -> float:
-    """Without the rounding errors that long sums leave in what should be 0 or 1."""
-    return min(max(0.0, round(float(value), 12)), most)
+def _shares(values: Floats, most: float = 1.0) -> Any:
+    """As floats, without the rounding errors that long sums leave in what should be 0 or 1."""
+    # Adding 0 turns -0 into 0.
+    return (np.minimum(np.maximum(values.round(12), 0.0), most) + 0.0).tolist()
 
 
 def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
@@ -115,15 +117,14 @@ def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
     carried = np.maximum(means["flow_area"][leads] * model.unit, 0).tolist()
     count = model.network.carrier_count
     for mode, down in zip(model.modes, means["down_area"], strict=True):
-        row = shares[model.node_of[mode.element]]
         # A cause that is one of its target's modes never stops its own node.
-        if mode.element >= count and not row[1:4].any():
+        if mode.element >= count and not (row := shares[model.node_of[mode.element]])[1:4].any():
             row[1] = down
     for node in model.node_of[count:]:
         shares[node, [0, 5]] = 1 - shares[node, 1:4].sum(), 0
-    times = {}
+    times, rows = {}, _shares(shares)
     for node in model.node_of:
-        running, failed, waiting, planned, blocked, starved = map(_share, shares[node])
+        running, failed, waiting, planned, blocked, starved = rows[node]
         times[model.names[node]] = ElementTimes(
             running, failed, waiting, planned, blocked, starved, carried[node]
         )
@@ -133,15 +134,12 @@ def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
 def _loads(experiment: Experiment, totals: Totals) -> Mapping[str, Load]:
     model, sums = experiment.model, totals.sums
     hours = sums["sampled_area"][0] or experiment.hours * len(experiment.runs)
-    full, held = (sums[name] / hours for name in ("full_area", "held_area"))
+    full, held = (_shares(sums[name] / hours) for name in ("full_area", "held_area"))
+    peaks = (sums["peak"] * model.unit).tolist()
     carriers = model.network.elements[: model.network.carrier_count]
     return Frozen(
         {
-            element.name: Load(
-                float(f"{sums['peak'][node] * model.unit:.10g}"),
-                _share(full[node]),
-                _share(held[node]),
-            )
+            element.name: Load(float(f"{peaks[node]:.10g}"), full[node], held[node])
             for element, node in zip(carriers, model.node_of, strict=False)
         }
     )
@@ -153,7 +151,7 @@ def _idle_times(model: Model, means: _Means) -> Mapping[str, IdleTimes]:
         if element.startup_time or element.roster:
             off = 1 - element.roster.share if element.roster else 0.0
             starting, planned = (
-                _share(means[f"{name}_area"][node]) for name in ("starting", "planned")
+                _shares(means[f"{name}_area"][node]) for name in ("starting", "planned")
             )
             idle[element.name] = IdleTimes(
                 starting, min(planned, off) if element.maintenance else planned
@@ -189,12 +187,12 @@ def _faces(model: Model, means: _Means) -> Mapping[str, FaceOutput]:
 
 def _bunkers(model: Model, means: _Means) -> Mapping[str, BunkerUse]:
     network, uses = model.network, {}
+    full, empty = _shares(means["filled_area"]), _shares(means["empty_area"])
     for b, node in enumerate(model.tables.bunkers["node"]):
         name = model.names[node]
         storage = network.elements[network.index[name]].storage
         level = min(float(means["level_area"][b] * model.unit), storage)
-        full, empty = _share(means["filled_area"][b]), _share(means["empty_area"][b])
-        uses[name] = BunkerUse(storage, level, full, empty)
+        uses[name] = BunkerUse(storage, level, full[b], empty[b])
     return Frozen(uses)
 
 
@@ -210,12 +208,12 @@ def _arrow_flows(model: Model, means: _Means) -> Mapping[tuple[int, int], float]
 
 def _tonnage(hours: float, mean: float, bins: RecordArray, unit: float, tally: float) -> Tonnage:
     """A period counts `tally` times in the `bins`, on average."""
-    used = bins[bins["count"] > 0]
+    used = np.flatnonzero(bins["count"] > 0)
     if not len(used):
         return Tonnage(hours, 0, mean, None, None, None, ())
-    below = np.cumsum(used["count"])
+    below = np.cumsum(bins["count"][used])
     ranks = below[-1] * np.arange(_CURVE_POINTS) / (_CURVE_POINTS - 1)
-    tonnes = used["largest"][np.searchsorted(below, ranks)] * unit
+    tonnes = bins["largest"][used[np.searchsorted(below, ranks)]] * unit
     # Seven digits of the greatest, which drops what rounding left in a difference of large totals.
     curve = np.round(tonnes, 7 - math.ceil(math.log10(tonnes[-1] or 1))).tolist()
     p10, p50, p90 = (curve[(_CURVE_POINTS - 1) * share // 100] for share in (10, 50, 90))

@@ -83,7 +83,7 @@ class Model:
         starts = halts[:-1][self.tables.controls["startup_time"] > 0].sum()
         return 2 * stops + float(starts) + self.steps_per_hour
 
-    @property
+    @cached_property
     def work_per_hour(self) -> float:
         """Roughly the computing in a simulated hour, in tenths of a microsecond."""
         size = len(self.names)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +63,8 @@ def failure_arrays(network: Network, node_of: list[int]) -> FailureArrays:
             continue
         group_of.update(dict.fromkeys(members, len(bounds)))
         # Tried in turn, these chances leave each mode down with probability γ/(1+Σγ).
-        odds = 1 + np.cumsum([mode.rates.gamma for _, mode in reversed(found)])[::-1]
-        for (i, mode), total in zip(found, odds.tolist(), strict=True):
+        later = list(accumulate(mode.rates.gamma for _, mode in reversed(found)))
+        for (i, mode), total in zip(found, reversed(later), strict=True):
             owner, cause = (i, mode.cause) if mode.source is None else (mode.source, OWN)
             lambda_, mu, gamma = mode.rates
             assert lambda_ and mu
@@ -71,7 +72,7 @@ def failure_arrays(network: Network, node_of: list[int]) -> FailureArrays:
             rows.append(
                 {
                     "key": stream_key(elements[owner].name, cause),
-                    "start_chance": gamma / total,
+                    "start_chance": gamma / (1 + total),
                     # A cause with no priority of its own is as urgent as what it stops.
                     "priority": elements[owner].priority or elements[i].priority,
                     "node": node_of[i],

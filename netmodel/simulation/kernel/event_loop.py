@@ -223,7 +223,8 @@ def _sample(
         return
     run.sampled_area += hours
     if len(out.frame):
-        record_frame(run, since, cache.flows[known], tables.nodes, tables.groups, out)
+        flows = cache.flows[cache.states[known].row]
+        record_frame(run, since, flows, tables.nodes, tables.groups, out)
     elif run.uses_cache:
         flow_cache.stay(run, cache, known, -hours)
         fair = flow_cache.look_up(run, bool_(True), tables, tree, mesh, solve_mesh, cache)

@@ -78,7 +78,7 @@ def _solve(
     nodes, bunkers, cycles, state = tables.nodes, tables.bunkers, tables.cycles, cache.states[slot]
     links = mesh.fair_arcs[run.first_link : run.end_link]
     if state.hours:
-        _add_hours(state, nodes, tables.faces, links, cache.flows[slot])
+        _add_hours(state, nodes, tables.faces, links, cache.flows[state.row])
     if run.is_tree:
         solve_tree(run, nodes, tree)
     else:
@@ -91,7 +91,10 @@ def _solve(
     if len(cache.flows):
         if run.is_tree:
             add_up_flows(nodes)
-        _keep(nodes, tables.faces, links, cache.flows[slot])
+        if not state.has_row:
+            state.has_row, state.row = True, run.rows
+            run.rows += 1
+        _keep(nodes, tables.faces, links, cache.flows[state.row])
 
 
 @inlined
@@ -109,9 +112,9 @@ def flush_hours(run: Row, tables: Tables, mesh: Mesh, cache: FlowCache) -> None:
     """Add up every state's hours, in order of first visit so that rounding is repeatable."""
     links = mesh.fair_arcs[run.first_link : run.end_link]
     for k in range(run.listed):
-        slot = cache.listed[k]
-        cache.states[slot].listed = False
-        _add_hours(cache.states[slot], tables.nodes, tables.faces, links, cache.flows[slot])
+        state = cache.states[cache.listed[k]]
+        state.listed = False
+        _add_hours(state, tables.nodes, tables.faces, links, cache.flows[state.row])
     run.listed = 0
 
 

@@ -37,7 +37,7 @@ class Reference:
     def __init__(self, arrays: Any) -> None:
         assert all(array.flags.c_contiguous for array in arrays)
         self.arrays, self._numba_type_ = arrays, _type_of(arrays)
-        rows = [(array.ctypes.data, *array.shape, 1)[:_WORDS] for array in arrays]
+        rows = [(array.size and array.ctypes.data, *array.shape, 1)[:_WORDS] for array in arrays]
         self.words = np.array(rows, np.uint64)
         self.address = self.words.ctypes.data
 

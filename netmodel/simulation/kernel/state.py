@@ -195,12 +195,13 @@ FAIR_POINT = _row(
 )
 
 # A state of the layout whose flows are known, and the hours spent in it that are not yet added up.
-STATE = _row("u8: tag", "i8: delivered", "f8: hours", "bool: listed is_fair")
+# `row` is its row of the cache's `flows`. Those are given out in turn, so most are never touched.
+STATE = _row("u8: tag", "i8: delivered", "f8: hours", "u4: row", "bool: has_row listed is_fair")
 
 RUN = _row(
     "u8: seed tag slot_bits sample_bits",
     "f8: hours warm_up now queued_area sampled_area ranks_per_hour first_date",
-    "i8: crews free_crews queued spans events traced listed timer_slots first_link end_link",
+    "i8: crews free_crews queued spans events traced listed rows timer_slots first_link end_link",
     # `changes` counts the rows of `changed`. Groups past `routed_groups` are shared causes.
     "i8: changes routed_groups visits samples_taken face_sources bunker_slot next_bunker",
     # The bunkers whose filling rates may have changed.

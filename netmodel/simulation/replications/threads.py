@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from netmodel.simulation.replications.experiment import Experiment, Totals
-from netmodel.simulation.replications.worker import Worker
+from netmodel.simulation.replications.worker import Worker, load_kernel
 from netmodel.support.arrays import RecordArray
 from netmodel.support.machine import cores
 from netmodel.support.progress import report_progress
@@ -136,8 +136,8 @@ def _share_out(
             workers.values()
         )
     # Any compiling is done here, where Ctrl-C can interrupt it.
-    for experiment in {each.model.is_tree: each for each in experiments}.values():
-        Worker(experiment, halt).run(range(0))
+    for experiment in experiments:
+        load_kernel(experiment)
     blocks = [_blocks(experiment) for experiment in experiments]
     threads = min(jobs or _usual_jobs.get() or cores(), sum(map(len, blocks)))
     with ThreadPoolExecutor(threads) as pool:

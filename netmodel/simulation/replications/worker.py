@@ -14,13 +14,13 @@ from netmodel.simulation.kernel import state
 from netmodel.simulation.kernel.state import FlowCache, Mesh, Output, Tree
 from netmodel.simulation.replications.experiment import Experiment, Totals
 from netmodel.simulation.replications.rare_stops import calm_chance
-from netmodel.simulation.replications.working_copy import working_copy
+from netmodel.simulation.replications.working_copy import copy_of, working_copy
 from netmodel.support.arrays import Floats, RecordArray
 
 _CACHE_BYTES = 32 << 20
 _FEWEST_SAMPLES = 4000
 # A mesh's fair shares are sampled once in this many events, unless its states are so few.
-_MESH_GAP, _FEW_STATE_BITS = 32, 4
+_MESH_GAP, _FEW_STATE_BITS = 32, 3
 # What a weight of 1 counts as in the histogram. Whole numbers add up alike in any order.
 _WHOLE_TALLY = 2**20
 # Sums that count what was simulated, and so take no weights.
@@ -38,8 +38,8 @@ class Worker:
         model = experiment.model
         self.experiment, self.halt = experiment, halt
         self.settings, self.tables, self.replays = working_copy(experiment)
-        self.tree = Tree(*(table.copy() for table in model.tree))
-        self.mesh = Mesh(*(table.copy() for table in model.mesh))
+        self.tree = Tree(*map(copy_of, model.tree))
+        self.mesh = Mesh(*map(copy_of, model.mesh))
         self.cache = _flow_cache(experiment, before)
         self.tables.bunkers["start_level"] = self.tables.bunkers["storage"] * experiment.start.fill
         slots = len(self.tables.timers) // 3
@@ -185,10 +185,7 @@ class Worker:
                 self.halt,
             )
         )
-        kind = is_mesh, has_replays = (
-            not self.experiment.model.is_tree,
-            bool(self.experiment.replays),
-        )
+        kind = is_mesh, has_replays = _plug_ins_of(self.experiment)
         with nullcontext() if kind in _loaded else first_call(run_replications.stats.cache_path):
             plug_ins = mesh_solver(is_mesh), replayer(has_replays)
             run_replications(self.settings, runs.start, by_run, *self.references, out, *plug_ins)
@@ -216,6 +213,16 @@ class Worker:
                 table[name] = 0
         means = delivered * (self.experiment.model.unit / self.experiment.hours)
         return Totals(means, sums), weights
+
+
+def load_kernel(experiment: Experiment) -> None:
+    """Compile or load all that the experiment needs, unless that is done."""
+    if _plug_ins_of(experiment) not in _loaded:
+        Worker(experiment, np.zeros(1, np.bool_)).run(range(0))
+
+
+def _plug_ins_of(experiment: Experiment) -> tuple[bool, bool]:
+    return not experiment.model.is_tree, bool(experiment.replays)
 
 
 def sample_gap(experiment: Experiment) -> int:
@@ -255,9 +262,9 @@ def _flow_cache(experiment: Experiment, before: Worker | None) -> FlowCache:
     rows = math.ceil(wanted) * model.uses_cache
     return FlowCache(
         states=np.zeros(rows, state.STATE),
-        rates=np.zeros((rows, rates), np.int64),
-        flows=np.zeros((rows * experiment.detailed, width), np.int64),
-        listed=np.zeros(rows * experiment.detailed, np.uint32),
+        rates=np.empty((rows, rates), np.int64),
+        flows=np.empty((rows * experiment.detailed, width), np.int64),
+        listed=np.empty(rows * experiment.detailed, np.uint32),
     )
 
 

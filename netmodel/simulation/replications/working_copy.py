@@ -24,9 +24,7 @@ def working_copy(experiment: Experiment) -> tuple[RecordArray, Tables, Replays]:
     """Blank settings, the tables, and what replays need."""
     model, plan = experiment.model, experiment.replays
     settings = np.zeros(1, state.RUN)
-    tables = Tables(*(table.copy() for table in model.tables))._replace(
-        nodes=_aligned(model.tables.nodes)
-    )
+    tables = Tables(_aligned(model.tables.nodes), *map(copy_of, model.tables[1:]))
     if not (plan or experiment.rare or experiment.on_calendar):
         return settings, tables, NO_REPLAYS
     modes = tables.modes
@@ -59,13 +57,17 @@ def working_copy(experiment: Experiment) -> tuple[RecordArray, Tables, Replays]:
     return settings, tables, Replays(suspects, progress, memory)
 
 
+def copy_of(array: RecordArray) -> RecordArray:
+    """NumPy's own `copy` goes field by field, which takes many times as long."""
+    return np.ndarray(array.shape, array.dtype, bytearray(array.tobytes())) if array.size else array
+
+
 def _aligned(array: RecordArray) -> RecordArray:
     """A copy that starts on a cache line of the processor."""
     space = np.empty(array.nbytes + _CACHE_LINE, np.uint8)
     start = -space.ctypes.data % _CACHE_LINE
-    copy = np.ndarray(array.shape, array.dtype, space, start)
-    copy[:] = array
-    return copy
+    space.data[start : start + array.nbytes] = array.tobytes()
+    return np.ndarray(array.shape, array.dtype, space, start)
 
 
 def _in_one_block(arrays: Sequence[RecordArray]) -> tuple[RecordArray, list[RecordArray]]:
