@@ -24,10 +24,16 @@ def update_moving(nodes: RecordArray, lead: Row, clock: float) -> None:
         moving = (lead.drawn > DUST) | (is_fed & (not lead.absorbs))
         if moving == lead.moving:
             return
-        lead.moving = moving
-        lead.moving_area += (1 - 2 * moving) * clock
+        set_moving(nodes, lead, moving, clock)
         lead = nodes[lead.onward]
-        lead.moving_feeders += 2 * moving - 1
+
+
+@inlined
+def set_moving(nodes: RecordArray, lead: Row, moving: bool, clock: float) -> None:
+    fall = lead.moving - moving
+    lead.moving_area += fall * clock
+    lead.moving = moving
+    nodes[lead.onward].moving_feeders -= fall
 
 
 @inlined

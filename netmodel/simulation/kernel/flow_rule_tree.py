@@ -13,13 +13,14 @@ from typing import Any
 
 from netmodel.simulation.kernel.accumulators import (
     set_clear,
+    set_moving,
     set_supplied,
     set_taken,
     supplied_hours,
     update_moving,
 )
 from netmodel.simulation.kernel.jit import compiled, greatest, inlined, int64, least, uint32
-from netmodel.simulation.kernel.state import Row, Tree
+from netmodel.simulation.kernel.state import DUST, Row, Tree
 from netmodel.simulation.kernel.tree_shares import FACES, STOCKS, is_tight, offer_of, share_out
 from netmodel.support.arrays import RecordArray
 
@@ -45,7 +46,9 @@ def solve_tree(run: Row, nodes: RecordArray, tree: Tree) -> None:
     i = int64(nodes[ground].before)
     while i >= 0:
         node = nodes[uint32(i)]
-        _serve_in_full(run, nodes, node, _sink_of(nodes, node), 0.0)
+        _serve_in_full(run, node, _sink_of(nodes, node), 0.0)
+        if run.times_flows:
+            update_moving(nodes, node, 0.0)
         face_top = ground if is_tight(node, FACES) else face_top
         stock_top = ground if is_tight(node, STOCKS) else stock_top
         i = int64(node.before)
@@ -95,7 +98,9 @@ def update_tree(run: Row, nodes: RecordArray, tree: Tree, changed: int, clock: f
         if (rise == 0) | (not node.passes):
             return
         first_sink = int64(node.sink)
-        _serve_in_full(run, nodes, node, first_sink, clock)
+        _serve_in_full(run, node, first_sink, clock)
+        if run.times_flows:
+            update_moving(nodes, node, clock)
         face_rise, face_top, stock_top = 0, _NONE, _NONE
 
 
@@ -172,33 +177,34 @@ def _reroute(
     Returns whether any of them has a route and is tight for faces, and whether for stocks.
     """
     node = nodes[uint32(start)]
-    sink = _sink_of(nodes, node)
-    new_sink = start if node.absorbs else sink
-    first = start if new_sink == feeders_sink else int64(node.first)
-    i, faces_are_tight, stocks_are_tight = start, False, False
+    _serve_in_full(run, node, _sink_of(nodes, node), clock)
+    faces_are_tight = is_tight(node, FACES) & (node.sink >= 0)
+    stocks_are_tight = is_tight(node, STOCKS) & (node.sink >= 0)
+    sink = start if node.absorbs else int64(node.sink)
+    i, first = int64(node.before), start if sink == feeders_sink else int64(node.first)
     while i >= first:
         lead = nodes[uint32(i)]
         # Read early, so that finding the next lead waits on nothing else.
         past, before = int64(lead.past), int64(lead.before)
-        following = past if lead.ends_route & (i != start) else before
-        _serve_in_full(run, nodes, lead, sink if lead.passes else _NONE, clock)
+        i = past if lead.ends_route else before
+        _serve_in_full(run, lead, sink if lead.passes else _NONE, clock)
+        if run.times_flows:
+            set_moving(nodes, lead, (offer_of(lead) > DUST) & (sink >= 0), clock)
         if (lead.supply > lead.limit) & (sink >= 0):
             faces_are_tight |= is_tight(lead, FACES)
             stocks_are_tight |= is_tight(lead, STOCKS)
-        i, sink = following, new_sink
+    if run.times_flows:
+        update_moving(nodes, node, clock)
     return faces_are_tight, stocks_are_tight
 
 
 @inlined
-def _serve_in_full(run: Row, nodes: RecordArray, node: Row, sink: int, clock: float) -> None:
+def _serve_in_full(run: Row, node: Row, sink: int, clock: float) -> None:
     """Give a lead's face and stock all that they want, if they have a route."""
     node.sink = sink
-    if node.bunker_bit:
-        run.touched |= node.bunker_bit
-        node.drawn = offer_of(node) * (sink >= 0)
+    run.touched |= node.bunker_bit
+    node.drawn = offer_of(node) * ((sink >= 0) & (node.bunker_bit != 0))
     set_taken(node, node.wanted * ((sink >= 0) | node.absorbs), clock)
-    if run.times_flows:
-        update_moving(nodes, node, clock)
 
 
 @inlined
