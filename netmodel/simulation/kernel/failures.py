@@ -11,7 +11,7 @@ from netmodel.simulation.kernel.accumulators import clock_of, record, set_fault
 from netmodel.simulation.kernel.calendar_stops import catch_up, start_calendar, take_stop
 from netmodel.simulation.kernel.crew_queue import call_crew, release_crew
 from netmodel.simulation.kernel.event_queue import set_timer
-from netmodel.simulation.kernel.jit import compiled, inlined
+from netmodel.simulation.kernel.jit import compiled, inlined, least, uint64
 from netmodel.simulation.kernel.random_variates import (
     duration,
     next_bits,
@@ -105,10 +105,10 @@ def retime(run: Row, groups: RecordArray, modes: RecordArray, timers: RecordArra
 
 @inlined
 def _pause(group: Row, modes: RecordArray, now: float) -> None:
-    m = group.first_mode
-    while m < group.end_mode:
-        modes[m].left -= now - group.since
-        m += 1
+    m, end, ran = uint64(group.first_mode), uint64(group.end_mode), now - group.since
+    while m < end:
+        modes[m].left -= ran
+        m += uint64(1)
     group.running = False
 
 
@@ -121,10 +121,11 @@ def _next_failure(group: Row, modes: RecordArray, now: float) -> Any:
         catch_up(group, modes, now)
     group.running = True
     group.since = now
-    group.mode = group.first_mode
-    m = group.first_mode + 1
-    while m < group.end_mode:
-        if modes[m].left < modes[group.mode].left:
-            group.mode = m
-        m += 1
-    return now + modes[group.mode].left
+    first = uint64(group.first_mode)
+    m, left = first + uint64(1), modes[first].left
+    while m < uint64(group.end_mode):
+        first = m if modes[m].left < left else first
+        left = least(modes[m].left, left)
+        m += uint64(1)
+    group.mode = first
+    return now + left
