@@ -9,7 +9,9 @@ from scipy import stats
 from netmodel.network.check import check
 from netmodel.reliability.confidence_intervals import mean_interval
 from netmodel.simulation import api, simulate
+from netmodel.simulation.kernel.state import DELIVERY
 from netmodel.simulation.replications.run_length import run_means
+from netmodel.simulation.replications.traces import trace_of
 from tests.simulation.layouts import case, standard_error
 from tests.support import EXPECTED, layout
 
@@ -176,6 +178,23 @@ def test_percentiles_are_those_of_the_runs():
     day, expected = result.tonnes["day"], np.percentile(days, [10, 50, 90], method="inverted_cdf")
     assert (day.p10, day.p50, day.p90) == pytest.approx(expected, abs=24 * 750 / 10000)
     assert (result.tonnes["month"].count, result.tonnes["month"].p50) == (0, None)
+
+
+@pytest.mark.parametrize(("mtbf", "shift"), [(0.2, 8), (9, 7), (300, 8), (300, 0.25)])
+def test_each_shift_and_day_holds_what_the_trace_delivered(mtbf, shift):
+    """From a hundred stops in a shift to a thousand shifts between stops."""
+    face = {"inflow": 100, "mtbf": mtbf, "mttr": mtbf / 4}
+    result = simulate(layout("a c, b c", a=face, b=face), hours=2400, runs=1, shift=shift)
+    experiment = result._experiment
+    steps = trace_of(experiment.plain())
+    steps = steps[steps["kind"] == DELIVERY]
+    so_far = np.cumsum([0, *steps["value"][:-1] * np.diff(steps["time"])]) * experiment.model.unit
+    for name, hours in (("shift", shift), ("day", 24)):
+        tonnes = np.diff(np.interp(np.arange(2400 // hours + 1) * hours, steps["time"], so_far))
+        ranks = [max(math.ceil(len(tonnes) * point / 200), 1) for point in range(201)]
+        expected = np.sort(tonnes)[np.array(ranks) - 1].tolist()
+        assert result.tonnes[name].count == len(tonnes)
+        assert result.tonnes[name]._curve == pytest.approx(expected, abs=hours * 200 / 10000)
 
 
 def test_two_designs_meet_the_same_failures():

@@ -219,3 +219,15 @@ def test_ore_waits_for_the_mill_and_never_goes_to_the_dump():
 def test_time_scales_that_cannot_be_simulated_are_refused(belt, key):
     with pytest.raises(netmodel.LayoutError, match=f"'belt', {key}: this repeats every"):
         simulate(layout("face belt", face={"inflow": 100, "mtbf": 9, "mttr": 1}, belt=belt))
+
+
+@pytest.mark.parametrize("resume_level", [0.2, 0.8, 0.97])
+def test_a_bunker_that_keeps_shutting_counts_towards_the_work(resume_level):
+    mine = layout(
+        "face bin belt",
+        face={"inflow": 1500, "mtbf": 10, "mttr": 1},
+        bin={"storage": 300, "resume_level": resume_level},
+        belt={"capacity": 1000, "mtbf": 50, "mttr": 1},
+    )
+    expected = 2 * 2000 * models.build_model(check(mine)).events_per_hour
+    assert simulate(mine, hours=2000, runs=2).events == pytest.approx(expected, rel=0.2)

@@ -67,21 +67,36 @@ class Model:
         cycles = (element.cycle for element in self.network.elements if element.cycle)
         return math.fsum(len(cycle.steps) / cycle.hours for cycle in cycles)
 
+    @property
+    def latches_per_hour(self) -> float:
+        """How often bunkers with a resume level shut or open, as they do if fed too fast."""
+        network = self.network
+        if not (self.tables.bunkers["inlet"] >= 0).any():
+            return 0.0
+        limits, passed, count = discharge_limits(network), [0.0] * len(network.elements), 0.0
+        for i, element in enumerate(network.elements):
+            supply = element.inflow + sum(passed[tail] for tail in network.predecessors[i])
+            passed[i] = min(supply, element.capacity)
+            band = element.storage - element.resume_tonnes
+            if band and 0 < limits[i] < supply:
+                count += 2 / (band / limits[i] + band / (supply - limits[i]))
+        return count
+
     @cached_property
     def events_per_hour(self) -> float:
-        """A little above the true rate of events, apart from bunkers filling and emptying."""
+        """A little above the true rate of events, apart from bunkers that stops fill and empty."""
         cycles = [(mode.rates.lambda_ or 0) * mode.rates.availability for mode in self.modes]
         plans = self.tables.plans
         stops = math.fsum(cycles) + float(np.sum(1 / plans["every"]))
         if not len(self.tables.controls):
-            return 2 * stops
+            return 2 * stops + self.latches_per_hour
         # A stop restarts all that feeds it.
         halts = np.bincount(self.tables.modes["node"], cycles, len(self.names) + 1).astype(float)
         halts += np.bincount(plans["node"], 1 / plans["every"], len(halts))
         for tail, head in self.tables.arrows[::-1].tolist():
             halts[tail] = min(halts[tail] + halts[head], stops)
         starts = halts[:-1][self.tables.controls["startup_time"] > 0].sum()
-        return 2 * stops + float(starts) + self.steps_per_hour
+        return 2 * stops + float(starts) + self.steps_per_hour + self.latches_per_hour
 
     @cached_property
     def work_per_hour(self) -> float:
