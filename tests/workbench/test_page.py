@@ -279,9 +279,10 @@ def test_the_colliery_is_worked_by_keyboard_alone(visit, cli):
     page.locator("#reload").press("Enter")
     expect(page.locator("#hours:not(.stale)")).to_have_text("in 6 000 h")
 
-    # A save from inside a cell holds what was just typed there.
+    # A save from inside a cell holds what was just typed there, and keeps the cursor.
     cell(page, 0, "mtbf").click()
     keys(page, ("77",), "Control+s")
     expect(cell(page, 0, "mtbf")).to_have_text("77")
+    expect(cell(page, 0, "mtbf")).to_be_focused()
     expect(page.locator("#saved")).to_have_text("saved")
     assert 77 in dict(netmodel.read("colliery.dot").nodes(data="mtbf")).values()
