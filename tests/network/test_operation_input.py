@@ -30,9 +30,6 @@ def problem_of(mine):
         ({"inflow": 500, "roster": "Mon-Fri 06:00-06:00"}, "roster", "06:00"),
         ({"inflow": 500, "roster": "Mon-Fri 06:00-25:00"}, "roster", "25:00"),
         ({"inflow": 500, "roster": "Moonday 06:00-14:00"}, "roster", "oonday"),
-        ({"inflow": 500, "roster": "6-22 Mon-Fri, Sat 6-14"}, "roster", "which hours"),
-        ({"inflow": 500, "roster": "Mon-Fri 6-22, 6-14 Sat"}, "roster", "which hours"),
-        ({"inflow": 500, "roster": "пн-пт, выходные: сб, вс"}, "roster", "semicolon"),
         ({"inflow": 500, "roster": "daily 6-22 except Sun 6-14"}, "roster", "semicolon"),
         ({"inflow": 500, "startup_time": -1}, "startup_time", "-1"),
         ({"inflow": 500, "resume_level": 0.5}, "resume_level", "only a bunker"),
@@ -182,3 +179,15 @@ def test_tonnes_a_year_in_a_variant(cli, tmp_path):
 def test_tonnes_a_day_in_a_mine_that_rests_get_a_warning():
     mine = layout("face belt", face={"inflow": "9000 t/d"})
     assert "flow-by-the-day" in [w.code for w in check(mine, operating_hours=6000).warnings]
+
+
+@pytest.mark.parametrize(
+    "roster", ["6-22 Mon-Fri, Sat 6-14", "Mon-Fri 6-22, 6-14 Sat", "пн-пт, выходные: сб, вс"]
+)
+def test_a_saved_roster_with_two_readings_opens_with_a_warning(roster, tmp_path):
+    file = tmp_path / "mine.dot"
+    text = f'digraph {{ netmodel_format=2; a [inflow=100, roster="{roster}"]; a -> b }}'
+    file.write_text(text, encoding="utf-8")
+    mine = netmodel.read(file)
+    assert mine.nodes["a"]["roster"] == roster
+    assert [w.attribute for w in check(mine).warnings if w.code == "unclear-roster"] == ["roster"]

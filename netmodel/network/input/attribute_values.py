@@ -14,7 +14,7 @@ from netmodel.network.input.headings import (
     recognise,
     split_heading,
 )
-from netmodel.network.input.roster_text import has_unclear_clock, parse_roster
+from netmodel.network.input.roster_text import is_unclear, parse_roster
 
 Values = dict[str, Any]
 
@@ -151,9 +151,9 @@ def _read_value(
             else:
                 findings.refuse("bad-value", str(error), name, attribute.name)
             return
-        if attribute.name == "roster" and has_unclear_clock(parsed):
+        if attribute.name == "roster" and is_unclear(parsed):
             text = (
-                f"the roster {quoted(parsed)} was read on the 24-hour clock, as "
+                f"the roster {quoted(parsed)} can be read in two ways, and was taken as "
                 f"{quoted(str(parse_roster(parsed)))}. Write it so if that is right"
             )
             findings.warn("unclear-roster", text, name, "roster")

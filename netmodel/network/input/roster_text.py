@@ -69,6 +69,7 @@ class _Clause(NamedTuple):
     # One of these is hours from each day's midnight, or else the days are off.
     times: list[Window]
     is_off: bool = False
+    is_unclear: bool = False
 
 
 def parse_roster(value: object) -> Roster:
@@ -76,8 +77,7 @@ def parse_roster(value: object) -> Roster:
     if len(text) > _LONGEST:
         raise LayoutError(f"a roster may have at most {_LONGEST} characters")
     try:
-        clauses = [c for part in re.split(r"[;\n|]", _normalised(text)) for c in _clauses(part)]
-        roster = Roster.of(_windows(clauses))
+        roster = Roster.of(_windows(_all_clauses(text)))
     except LayoutError as error:
         raise LayoutError(f"{quoted(text)}: {error}") from None
     if not roster.windows:
@@ -85,8 +85,13 @@ def parse_roster(value: object) -> Roster:
     return roster
 
 
-def has_unclear_clock(value: object) -> bool:
-    """Whether a valid roster has a window such as `9-5` or `2-10pm`, which may be 8 hours or 20."""
+def is_unclear(value: object) -> bool:
+    """Whether a valid roster can be read in two ways, as `9-5` and `Mon-Fri 6-22, 6-14 Sat` can.
+
+    Saved layouts may hold these and must still open, so they get a warning and not an error.
+    """
+    if any(clause.is_unclear for clause in _all_clauses(str(value))):
+        return True
     tokens = _tokens(re.sub(r"[;|]", " ", _normalised(str(value))))
     for match in re.finditer("t-t", "".join(token.kind for token in tokens)):
         (_, [start], opening), _, (_, [end], closing) = tokens[match.start() : match.end()]
@@ -94,6 +99,10 @@ def has_unclear_clock(value: object) -> bool:
         if is_open and (end - start) % 24 > 12:
             return True
     return False
+
+
+def _all_clauses(text: str) -> list[_Clause]:
+    return [c for part in re.split(r"[;\n|]", _normalised(text)) for c in _clauses(part)]
 
 
 def _normalised(text: str) -> str:
@@ -145,15 +154,15 @@ def _clauses(text: str) -> list[_Clause]:
     kinds, clauses = kinds.replace("w", "o"), []
     # In English `off` comes after its days, but `выходной` may come on either side.
     has_two_sides = not text.isascii() and re.search(r"[dg]-?o[-dg]+$", kinds)
-    if has_two_sides or re.search(r"t.*x[-dg]+t|(?<![-dg])o[-dg]+t", kinds):
+    is_off_unclear = has_two_sides or re.search(r"(?<![-dg])o[-dg]+t", kinds)
+    if re.search(r"t.*x[-dg]+t", kinds):
         raise LayoutError("it is not clear which days are off: set them apart with a semicolon")
     # Days off may also follow their word.
     while match := re.search(rf"(?:x|(?<![-dg])o){_DAY_LIST}", kinds):
         start, end = match.span()
         clauses.append(_clause("o" + match[0][1:], tokens[start:end]))
         kinds, tokens = kinds[:start] + kinds[end:], tokens[:start] + tokens[end:]
-    if re.search(r"[dg].*t$" if times_lead else r"tt-t[-dg]+$", kinds):
-        raise LayoutError(f"it is not clear which days have which hours: {_EXAMPLE}")
+    is_mixed = re.search(r"[dg].*t$" if times_lead else r"tt-t[-dg]+$", kinds)
     position = 0
     while position < len(kinds):
         match = re.compile(form).match(kinds, position)
@@ -161,7 +170,7 @@ def _clauses(text: str) -> list[_Clause]:
             raise LayoutError(_EXAMPLE)
         clauses.append(_clause(match[0], tokens[position : match.end()]))
         position = match.end()
-    return clauses
+    return [clause._replace(is_unclear=bool(is_off_unclear or is_mixed)) for clause in clauses]
 
 
 def _clause(kinds: str, tokens: list[_Token]) -> _Clause:
