@@ -10,7 +10,7 @@ import math
 from typing import Any
 
 from netmodel.simulation.kernel.jit import compiled, inlined, int64, least, uint32
-from netmodel.simulation.kernel.state import BRANCH_TURN, Row
+from netmodel.simulation.kernel.state import BRANCH_TURN, DUST, Row
 from netmodel.support.arrays import RecordArray
 
 _NONE = -1
@@ -34,7 +34,7 @@ def even_out(
     start = 0
     while True:
         for step in range(2):
-            if not (is_fair or _any_matters(arcs, free[start:count])):
+            if not _needs_sharing(arcs, free[start:count], is_fair):
                 count = start
             count = start + _keep_cycles(run, arcs, points, free[start:count], work, step == 0)
         turn = _NO_TURN
@@ -62,11 +62,12 @@ def even_out(
 
 
 @inlined
-def _any_matters(arcs: RecordArray, free: RecordArray) -> Any:
-    found = False
+def _needs_sharing(arcs: RecordArray, free: RecordArray, is_fair: bool) -> Any:
+    matters, has_turn = is_fair, False
     for k in range(len(free)):
-        found |= arcs[free[k]].matters
-    return found
+        matters |= arcs[free[k]].matters
+        has_turn |= arcs[free[k]].turn != 0
+    return matters & has_turn
 
 
 @compiled
@@ -115,11 +116,15 @@ def _keep_cycles(
             if point.cursor_out != _NONE:
                 via = point.cursor_out
                 arc = arcs[via]
-                point.cursor_out, other, has_room = arc.next_out, arc.head, arc.flow < arc.high
+                point.cursor_out, other, has_room = (
+                    arc.next_out,
+                    arc.head,
+                    arc.flow + DUST < arc.high,
+                )
             elif point.cursor_in != _NONE:
                 via = point.cursor_in
                 arc = arcs[via]
-                point.cursor_in, other, has_room = arc.next_in, arc.tail, arc.flow > arc.low
+                point.cursor_in, other, has_room = arc.next_in, arc.tail, arc.flow > arc.low + DUST
             else:
                 if point.reach == point.index:
                     run.visits += 1
@@ -183,8 +188,8 @@ def _fix_top_level(
                 arc.cap = int64(math.ceil(least(level * arc.weight, arc.high)))
     for k in range(len(free)):
         arc = arcs[free[k]]
-        if arc.in_cut:
-            arc.low = arc.high = arc.flow
+        # No later level is higher. With that bound, other cuts at this level lie on no cycle.
+        arc.low, arc.high = (arc.flow, arc.flow) if arc.in_cut else (arc.low, arc.cap)
 
 
 @inlined

@@ -7,7 +7,7 @@ arc of greatest `weight`. No two arcs weigh the same, so there is one optimum an
 
 from typing import Any
 
-from netmodel.simulation.kernel.jit import compiled, greatest, inlined, uint32
+from netmodel.simulation.kernel.jit import compiled, greatest, inlined, int64, least, uint32
 from netmodel.simulation.kernel.state import Row
 from netmodel.support.arrays import RecordArray
 
@@ -16,40 +16,48 @@ from netmodel.support.arrays import RecordArray
 def optimise(
     arcs: RecordArray, points: RecordArray, order: RecordArray, scratch: RecordArray
 ) -> None:
-    """Set each arc's `flow`. `order` lists the points, each after its parent."""
+    """Set each arc's `flow`. `order` lists the points, each after its parent.
+
+    Every point balances throughout. The `strained` arcs are those of the tree that may be out of
+    their bounds.
+    """
     real = arcs[: len(arcs) - len(points) + 1]
-    _load_free_arcs(real, points)
+    strained, work = scratch[: len(arcs)], scratch[len(arcs) :]
+    count = _take_in_bounds(arcs, len(real), points, strained)
     while True:
-        cut = _worst_point(arcs, points, order)
-        if not cut:
+        count = _keep_strained(arcs, strained, count)
+        if not count:
             return
-        leaving = arcs[points[cut].arc]
+        leaving = arcs[strained[0]]
+        cut = leaving.tail if points[leaving.tail].parent == leaving.head else leaving.head
         leaving.at_high = leaving.flow > leaving.high
-        overshoot = leaving.flow - (leaving.high if leaving.at_high else leaving.low)
+        needed = _strain(leaving)
         for k in range(1, len(order)):
             point = points[order[k]]
             point.inside = (order[k] == cut) | points[point.parent].inside
-        surplus = overshoot if leaving.tail == cut else -overshoot
-        entering = _entering_arc(real, points, scratch, surplus)
-        leaving.basic = False
-        _move(leaving, points, leaving.flow - overshoot, 0)
-        arcs[entering].basic = True
-        _move(arcs[entering], points, 0, arcs[entering].flow)
-        _rehang(arcs, points, order, scratch, cut, entering)
+        helpers = _list_helpers(real, points, work, (leaving.tail == cut) == leaving.at_high)
+        # The best arcs take what is needed in turn. Only the last enters the tree.
+        while True:
+            entering = _take_best(real, points, work[:helpers])
+            helpers -= 1
+            arc = arcs[entering]
+            amount = least(needed, arc.high - arc.low)
+            count = _send(arcs, points, arc, -amount if arc.at_high else amount, strained, count)
+            needed -= amount
+            if not needed:
+                break
+            arc.at_high = not arc.at_high
+        leaving.basic, arc.basic = False, True
+        _rehang(arcs, points, order, work, cut, entering)
 
 
 @inlined
-def _move(arc: Row, points: RecordArray, flow: int, before: int) -> None:
-    """A point's `excess` is what the arcs outside the tree bring to it."""
-    points[arc.head].excess += flow - before
-    points[arc.tail].excess -= flow - before
-    arc.flow = flow
-
-
-@inlined
-def _load_free_arcs(arcs: RecordArray, points: RecordArray) -> None:
-    """Put each arc outside the tree at the bound that it is drawn to."""
-    for a in range(len(arcs)):
+def _take_in_bounds(
+    arcs: RecordArray, real: int, points: RecordArray, strained: RecordArray
+) -> Any:
+    """Put each arc outside the tree at the bound that it is drawn to. Counts `strained`."""
+    count = int64(0)
+    for a in range(real):
         arc = arcs[a]
         if arc.low == arc.high:
             # Pivots ignore it, so it will have to be priced again.
@@ -59,56 +67,84 @@ def _load_free_arcs(arcs: RecordArray, points: RecordArray) -> None:
             gain = reduced_gain(arc, points)
             path = _heaviest(points, arc.head, arc.tail)
             arc.at_high = (gain if gain else _heavier(arc.weight, path)) > 0
-        flow = arc.high if arc.at_high else arc.low
-        if flow != arc.flow and not arc.basic:
-            _move(arc, points, flow, arc.flow)
+        low, high = arc.low, arc.high
+        change = (high if arc.at_high else low) - arc.flow
+        if ((change != 0) & (not arc.basic)) | (arc.flow < low) | (arc.flow > high):
+            if arc.basic:
+                count = _note_strain(arcs, a, strained, count)
+            else:
+                count = _send(arcs, points, arc, change, strained, count)
+    return count
 
 
-@inlined
-def _worst_point(arcs: RecordArray, points: RecordArray, order: RecordArray) -> int:
-    """Balance every point through the tree. Returns the one whose arc is most out of bounds."""
-    worst, most = 0, 0
-    for k in range(len(order) - 1, 0, -1):
-        point = points[order[k]]
-        arc = arcs[point.arc]
-        sent = point.excess + point.gathered
-        point.gathered = 0
-        points[point.parent].gathered += sent
-        arc.flow = sent * (2 * (point.weight > 0) - 1)
-        beyond = greatest(arc.flow - arc.high, arc.low - arc.flow)
-        if beyond > most:
-            worst, most = order[k], beyond
-    points[0].gathered = 0
-    return worst
-
-
-@inlined
-def _entering_arc(
-    arcs: RecordArray, points: RecordArray, scratch: RecordArray, surplus: int
+@compiled
+def _send(
+    arcs: RecordArray, points: RecordArray, arc: Row, amount: int, strained: RecordArray, count: int
 ) -> Any:
-    """Pass `surplus` out of the inside points by the best arcs. Returns the last one used."""
-    count = 0
+    """Add to the flow of an arc outside the tree, and bring it back through the tree."""
+    arc.flow += amount
+    start, end = arc.head, arc.tail
+    while start != end:
+        climbs = points[start].depth > points[end].depth
+        point = points[start if climbs else end]
+        arcs[point.arc].flow += amount if climbs == (point.weight > 0) else -amount
+        count = _note_strain(arcs, point.arc, strained, count)
+        above = point.parent
+        start = above if climbs else start
+        end = end if climbs else above
+    return count
+
+
+@inlined
+def _strain(arc: Row) -> Any:
+    return greatest(arc.flow - arc.high, arc.low - arc.flow)
+
+
+@inlined
+def _note_strain(arcs: RecordArray, a: int, strained: RecordArray, count: int) -> Any:
+    is_new = (_strain(arcs[a]) > 0) & (not arcs[a].listed)
+    arcs[a].listed |= is_new
+    strained[uint32(count)] = a
+    return count + is_new
+
+
+@inlined
+def _keep_strained(arcs: RecordArray, strained: RecordArray, count: int) -> Any:
+    """Keep the arcs that are still out of bounds, with the worst first, and count them."""
+    kept = worst = most = int64(0)
+    for k in range(count):
+        arc = arcs[strained[k]]
+        strain = _strain(arc)
+        worst, most = kept if strain > most else worst, greatest(strain, most)
+        strained[uint32(kept)], arc.listed = strained[k], strain > 0
+        kept += strain > 0
+    strained[0], strained[uint32(worst)] = strained[uint32(worst)], strained[0]
+    return kept
+
+
+@inlined
+def _list_helpers(arcs: RecordArray, points: RecordArray, helpers: RecordArray, out: bool) -> Any:
+    """List the arcs that could pass more out of the inside points, or else into them."""
+    count = int64(0)
     for a in range(len(arcs)):
         arc = arcs[a]
         is_tail_inside = points[arc.tail].inside
-        crosses = is_tail_inside != points[arc.head].inside
-        helps = (is_tail_inside != arc.at_high) == (surplus > 0)
-        scratch[uint32(count)] = a
-        count += crosses & helps & (not arc.basic) & (not arc.stale)
-    needed = abs(surplus)
-    while True:
-        best = 0
-        for k in range(1, count):
-            if _is_better(arcs[scratch[k]], arcs[scratch[best]], points):
-                best = k
-        arc = arcs[scratch[best]]
-        needed -= arc.high - arc.low
-        if needed <= 0:
-            return scratch[best]
-        arc.at_high = not arc.at_high
-        _move(arc, points, arc.high if arc.at_high else arc.low, arc.flow)
-        count -= 1
-        scratch[best] = scratch[count]
+        if is_tail_inside != points[arc.head].inside:
+            helps = (is_tail_inside != arc.at_high) == out
+            helpers[uint32(count)] = a
+            count += helps & (not arc.basic) & (not arc.stale)
+    return count
+
+
+@inlined
+def _take_best(arcs: RecordArray, points: RecordArray, helpers: RecordArray) -> Any:
+    """Returns the best of the arcs, and puts the last in its place."""
+    best = 0
+    for k in range(1, len(helpers)):
+        if _is_better(arcs[helpers[k]], arcs[helpers[best]], points):
+            best = k
+    taken, helpers[best] = helpers[best], helpers[-1]
+    return int64(taken)
 
 
 @inlined

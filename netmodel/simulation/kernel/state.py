@@ -177,10 +177,8 @@ TRACE = _row("f8: time value", "i4: kind subject")
 
 # The flow problem of a layout that is not a tree. Each point but the first hangs from `parent`
 # by `arc`, in the spanning tree of the simplex method.
-ARC = _row("i8: low high gain weight flow", "u4: tail head", "bool: basic at_high stale")
-POINT = _row(
-    "i8: potential excess gathered weight depth label", "u4: parent arc", "bool: inside turned"
-)
+ARC = _row("i8: low high gain weight flow", "u4: tail head", "bool: basic at_high stale listed")
+POINT = _row("i8: potential label", "i4: weight depth", "u4: parent arc", "bool: inside turned")
 # The same arcs and points, for `fair_shares`. They hold the final flows. An arc `matters` if its
 # flow decides what happens next: it fills a bunker, or works off a cycle.
 FAIR_ARC = _row(
