@@ -107,7 +107,7 @@ def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
     stopped = [means[f"{name}_area"] for name in ("repair", "waiting", "planned")]
     leads = model.tables.nodes["lead"]
     moving, offering = means["moving_area"][leads], means["offering_area"]
-    if model.uses_cache and means["sampled_area"][0]:
+    if not model.is_tree:
         # Samples say how the time in which each node could work was spent.
         sound, sampled = 1 - sum(stopped) - means["starting_area"], means["sound_area"]
         scale = np.divide(sound, sampled, out=np.zeros(len(sound)), where=sampled > 0)
@@ -133,7 +133,7 @@ def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
 
 def _loads(experiment: Experiment, totals: Totals) -> Mapping[str, Load]:
     model, sums = experiment.model, totals.sums
-    hours = sums["sampled_area"][0] or experiment.hours * len(experiment.runs)
+    hours = sums["sampled_area"][0]
     full, held = (_shares(sums[name] / hours) for name in ("full_area", "held_area"))
     peaks = (sums["peak"] * model.unit).tolist()
     carriers = model.network.elements[: model.network.carrier_count]

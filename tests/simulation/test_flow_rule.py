@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import astuple, replace
+from itertools import pairwise, product
 
 import networkx as nx
 import numpy as np
@@ -16,7 +17,7 @@ from netmodel.simulation.replications import worker
 from netmodel.simulation.replications.experiment import Experiment, Start
 from netmodel.simulation.replications.threads import read_traces, run_experiment
 from netmodel.simulation.summary import summarise
-from tests.simulation.layouts import failures, planned_stops, random_mine
+from tests.simulation.layouts import case, failures, planned_stops, random_mine
 from tests.simulation.reference import mean_flows
 from tests.simulation.replay import replay
 from tests.simulation.simplex import minimise
@@ -252,3 +253,21 @@ def test_runs_that_count_nothing_else_deliver_the_same(seed, is_tree):
     experiment = from_half_full(random_mine(seed, 30, is_tree=is_tree, stops=failures), 300.0)
     plain = run_experiment(replace(experiment, detailed=False), 1).totals.means
     assert plain == pytest.approx(run_experiment(experiment, 1).totals.means, rel=1e-9)
+
+
+def test_loads_hold_when_sampled_runs_are_added_to_some_that_were_not():
+    mine = case("ladder_38")
+    assert not worker.sample_gap(simulate(mine, hours=100, runs=80)._experiment)
+    result = simulate(mine, hours=100, runs=80, precision=0.006)
+    assert worker.sample_gap(replace(result._experiment, runs=range(80, result.runs)))
+    # Every belt and both faces have 100 t/h, so a face's belt is full whenever it runs.
+    assert result.loads["N3"].full == pytest.approx(result.elements["N3"].running, abs=0.01)
+
+
+def test_every_rung_of_a_long_ladder_shares_alike():
+    rungs = [["face"], *([f"{side}{k}" for side in "abc"] for k in range(40)), ["shaft"]]
+    mine = nx.DiGraph(arrow for pair in pairwise(rungs) for arrow in product(*pair))
+    mine.nodes["face"]["inflow"] = 100
+    elements = simulate(mine, hours=10, runs=2).elements
+    carried = [elements[name].carried for rung in rungs[1:-1] for name in rung]
+    assert carried == pytest.approx([100 / 3] * 120, rel=1e-9)

@@ -21,6 +21,8 @@ _CACHE_BYTES = 32 << 20
 _FEWEST_SAMPLES = 4000
 # A mesh's fair shares are sampled once in this many events, unless its states are so few.
 _MESH_GAP, _FEW_STATE_BITS = 32, 3
+# Where many stops overlap, one event changes little, and short runs make do with this many samples.
+_FEWEST_OVERLAPPING = 50
 # What a weight of 1 counts as in the histogram. Whole numbers add up alike in any order.
 _WHOLE_TALLY = 2**20
 # Sums that count what was simulated, and so take no weights.
@@ -211,6 +213,9 @@ class Worker:
             for name in state.sums_in(table.dtype):
                 sums[name] = table[name].astype(float)
                 table[name] = 0
+        if self.settings["sample_hours"][0] == math.inf:
+            # Every hour is counted. These runs may be joined to others that are sampled.
+            sums["sampled_area"] += self.experiment.hours * len(runs)
         means = delivered * (self.experiment.model.unit / self.experiment.hours)
         return Totals(means, sums), weights
 
@@ -234,6 +239,8 @@ def sample_gap(experiment: Experiment) -> int:
     gap = int(events / _FEWEST_SAMPLES)
     if model.is_tree:
         return max(min(gap, 3 * len(model.names)), 1)
+    overlap = model.state_bits / _FEW_STATE_BITS
+    gap = max(gap, int(min(overlap, events / _FEWEST_OVERLAPPING)))
     # Runs that count no periods are paired or played back, and need every state's own flows.
     is_worth_it = gap > 1 and model.state_bits > _FEW_STATE_BITS and experiment.periods
     return min(gap, _MESH_GAP) if is_worth_it else 0
