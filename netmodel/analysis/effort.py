@@ -4,14 +4,13 @@ import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from netmodel.network.run_options import (
     DEFAULT_MEMORY_LIMIT,
     DEFAULT_SEED,
     DEFAULT_TIME_LIMIT,
     DEFAULT_TOLERANCE,
-    checked_options,
 )
 
 
@@ -31,10 +30,9 @@ class Effort:
     seed: int = DEFAULT_SEED
 
     @classmethod
-    def of(cls, options: Mapping[str, object]) -> "Effort":
-        """From a caller's keywords, checked. Keywords that are not limits are passed over."""
-        given = checked_options(options)
-        return cls(**{name: given[name] for name in cls.__annotations__ if name in given})
+    def of(cls, options: Mapping[str, Any]) -> "Effort":
+        """From `checked_options`. Those that are not limits are passed over."""
+        return cls(**{name: options[name] for name in cls.__annotations__ if name in options})
 
     def unusual(self) -> dict[str, float]:
         """The settings that differ from their defaults."""

@@ -8,7 +8,7 @@ from netmodel.errors import LayoutError
 from netmodel.network.check_belt import with_failures_by_length, with_size
 from netmodel.network.check_operation import with_operation
 from netmodel.network.input.attribute_values import Values, read_values, unknown_hint
-from netmodel.network.input.attributes import is_blank, is_for_causes
+from netmodel.network.input.attributes import ATTRIBUTES, is_blank, is_for_causes
 from netmodel.network.input.findings import Findings
 from netmodel.network.input.stated_rates import QUANTITY_OF, complete_rates, stated_rates
 from netmodel.network.model import IDLERS, OWN, Element, FailureMode, Kind, Maintenance
@@ -18,6 +18,7 @@ from netmodel.reliability.time_distributions import TimeLaw
 NO_RELIABILITY_DATA = "no reliability data, so taken never to fail"
 
 _BASIC = frozenset({"kind", "inflow", "capacity", *QUANTITY_OF})
+_SINCE_2 = frozenset(name for name, attribute in ATTRIBUTES.items() if attribute.since > 1)
 _PLAIN = frozenset({float, int, str})
 # After this many distinct elements in a row, stop looking for repeats.
 _PATIENCE = 200
@@ -167,7 +168,7 @@ def _with_details(element: Element, values: Values, findings: Findings) -> Eleme
         priority=values.get("priority", 0.0),
         maintenance=_maintenance(name, values, findings),
     )
-    return with_operation(element, values, findings)
+    return element if _SINCE_2.isdisjoint(values) else with_operation(element, values, findings)
 
 
 def _idler_mode(name: str, values: Values, findings: Findings) -> FailureMode | None:

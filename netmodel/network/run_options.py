@@ -14,6 +14,8 @@ MOST_RUNS = 10_000_000
 DEFAULT_SEED = 1
 DEFAULT_SHIFT = 8.0
 DEFAULT_TOLERANCE, DEFAULT_TIME_LIMIT, DEFAULT_MEMORY_LIMIT = 1e-6, 30.0, 2.0
+# `Real` alone is slow to test for.
+_NUMBER = (float, int, Real)
 
 
 class RunOption(NamedTuple):
@@ -104,7 +106,7 @@ def _checked(name: str, value: Any) -> float:
             raise error.within(name) from None
     # A unit's conversion may round a value just past the limit.
     high = option.high * (1 + 1e-9) if option.dimension else option.high
-    if isinstance(number, Real) and option.low <= number <= high:  # type: ignore[operator]
+    if isinstance(number, _NUMBER) and option.low <= number <= high:  # type: ignore[operator]
         if not option.is_whole:
             return number  # type: ignore[return-value]
         if number == (whole := int(number)):  # type: ignore[call-overload]

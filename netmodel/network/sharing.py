@@ -65,6 +65,8 @@ def _priorities(network: Network) -> list[Preference]:
     So a line gains nothing more if all that feeds it has its priority already.
     """
     elements = network.elements
+    if not any(element.priority for element in elements):
+        return []
     level_of = {}
     for line in network.lines:
         stated = [elements[i].priority for i in line if elements[i].priority]
@@ -97,26 +99,26 @@ def _detours(network: Network) -> list[Preference]:
     starts = {line[0] for line in network.lines}
     far = (len(elements), len(elements))
     distance = [(0, 0)] * len(elements)
-    branches, lines = _nothing(), _nothing()
+    is_built = [element.capacity > 0 for element in elements]
+    # By arrow, the branches and the lines that it saves over the direct route.
+    savings: dict[tuple[int, int], tuple[int, int]] = {}
     for tail in reversed(range(len(elements))):
-        is_split = sum(elements[head].capacity > 0 for head in successors[tail]) > 1
+        heads = successors[tail]
+        is_split = len(heads) > 1 and sum([is_built[head] for head in heads]) > 1
         by_way = {
             head: (distance[head][0] + is_split, distance[head][1] + (head in starts))
-            for head in successors[tail]
+            for head in heads
             if distance[head] < far
         }
-        is_open = elements[tail].capacity > 0 and (by_way or not successors[tail])
-        distance[tail] = best = min(by_way.values(), default=(0, 0)) if is_open else far
-        for head, onward in by_way.items() if is_open else ():
-            branches.arrows[tail, head] = best[0] - onward[0]
-            lines.arrows[tail, head] = best[1] - onward[1]
-    return [
-        level._replace(
-            arrows=Counter({arrow: gain for arrow, gain in level.arrows.items() if gain})
-        )
-        for level in (branches, lines)
-        if any(level.arrows.values())
-    ]
+        if not is_built[tail] or (heads and not by_way):
+            distance[tail] = far
+            continue
+        distance[tail] = best = min(by_way.values(), default=(0, 0))
+        for head, onward in by_way.items():
+            if onward != best:
+                savings[tail, head] = best[0] - onward[0], best[1] - onward[1]
+    levels = ({arrow: gain[k] for arrow, gain in savings.items() if gain[k]} for k in range(2))
+    return [_nothing()._replace(arrows=Counter(gains)) for gains in levels if gains]
 
 
 def _nothing() -> Preference:

@@ -27,6 +27,7 @@ def law_row(law: TimeLaw, mean: float) -> tuple[int, float, float]:
     return kind, scale * mean, shape
 
 
+@lru_cache(maxsize=1024)
 def squared_skew(law: TimeLaw) -> float:
     """That of the total of a Poisson number of such times, with one expected."""
     kind, scale, shape = _with_mean_one(law)

@@ -36,17 +36,17 @@ _Means = Mapping[str, Floats]
 
 def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationResult:
     model, network, totals = experiment.model, experiment.model.network, output.totals
-    means = {
-        name: total / (experiment.hours * len(experiment.runs))
-        for name, total in totals.sums.items()
-    }
+    run_hours = experiment.hours * len(experiment.runs)
+    means = {name: total / run_hours for name, total in totals.sums.items()}
     throughput, margin = _interval(experiment, totals)
     elements = _element_times(model, means)
-    busy = _shares(means["down_area"].sum() - means["queued_area"][0], most=math.inf)
+    busy = max(0.0, round(float(means["down_area"].sum() - means["queued_area"][0]), 12))
     roster = working_roster(network)
     tonnes, tally = {}, float(totals.sums["tallies"][0]) / len(experiment.runs)
     for p, (name, hours) in enumerate(zip(PERIOD_NAMES, experiment.periods, strict=False)):
-        bins, mean = output.tonnage[p], throughput * hours
+        # Searching the bins takes time, and a period that outlasts the runs is in none.
+        bins = output.tonnage[p, : None if hours < 2 * experiment.hours else 0]
+        mean = throughput * hours
         if roster and name in ("shift", "day"):
             # Only periods in which a face is rostered are counted.
             counted = int(bins["count"].sum())
@@ -97,44 +97,42 @@ def _interval(experiment: Experiment, totals: Totals) -> tuple[float, float]:
     return mean, t_half_width((mean_square - mean**2) * PARTS / (PARTS - 1), PARTS)
 
 
-def _shares(values: Floats, most: float = 1.0) -> Any:
+def _shares(values: Floats) -> Any:
     """As floats, without the rounding errors that long sums leave in what should be 0 or 1."""
     # Adding 0 turns -0 into 0.
-    return (np.minimum(np.maximum(values.round(12), 0.0), most) + 0.0).tolist()
+    return (np.minimum(np.maximum(values.round(12), 0.0), 1.0) + 0.0).tolist()
 
 
 def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
-    stopped = [means[f"{name}_area"] for name in ("repair", "waiting", "planned")]
+    failed, waiting, planned = (means[f"{name}_area"] for name in ("repair", "waiting", "planned"))
+    stopped = failed + waiting + planned
     leads = model.tables.nodes["lead"]
     moving, offering = means["moving_area"][leads], means["offering_area"]
     if not model.is_tree:
         # Samples say how the time in which each node could work was spent.
-        sound, sampled = 1 - sum(stopped) - means["starting_area"], means["sound_area"]
+        sound, sampled = 1 - stopped - means["starting_area"], means["sound_area"]
         scale = np.divide(sound, sampled, out=np.zeros(len(sound)), where=sampled > 0)
         moving, offering = moving * scale, offering * scale
     offering = offering + means["starting_area"]
-    shares = np.transpose([moving, *stopped, offering - moving, 1 - offering - sum(stopped)])
+    shares = np.array(
+        [moving, failed, waiting, planned, offering - moving, 1 - offering - stopped]
+    ).T
     carried = np.maximum(means["flow_area"][leads] * model.unit, 0).tolist()
     count = model.network.carrier_count
-    for mode, down in zip(model.modes, means["down_area"], strict=True):
+    for mode, down in zip(model.modes, means["down_area"].tolist(), strict=True):
         # A cause that is one of its target's modes never stops its own node.
         if mode.element >= count and not (row := shares[model.node_of[mode.element]])[1:4].any():
             row[1] = down
     for node in model.node_of[count:]:
         shares[node, [0, 5]] = 1 - shares[node, 1:4].sum(), 0
-    times, rows = {}, _shares(shares)
-    for node in model.node_of:
-        running, failed, waiting, planned, blocked, starved = rows[node]
-        times[model.names[node]] = ElementTimes(
-            running, failed, waiting, planned, blocked, starved, carried[node]
-        )
-    return Frozen(times)
+    rows = _shares(shares)
+    return Frozen({model.names[i]: ElementTimes(*[*rows[i], carried[i]]) for i in model.node_of})
 
 
 def _loads(experiment: Experiment, totals: Totals) -> Mapping[str, Load]:
     model, sums = experiment.model, totals.sums
     hours = sums["sampled_area"][0]
-    full, held = (_shares(sums[name] / hours) for name in ("full_area", "held_area"))
+    full, held = _shares(np.array([sums["full_area"], sums["held_area"]]) / hours)
     peaks = (sums["peak"] * model.unit).tolist()
     carriers = model.network.elements[: model.network.carrier_count]
     return Frozen(
@@ -187,8 +185,8 @@ def _faces(model: Model, means: _Means) -> Mapping[str, FaceOutput]:
 
 def _bunkers(model: Model, means: _Means) -> Mapping[str, BunkerUse]:
     network, uses = model.network, {}
-    full, empty = _shares(means["filled_area"]), _shares(means["empty_area"])
-    for b, node in enumerate(model.tables.bunkers["node"]):
+    full, empty = _shares(np.array([means["filled_area"], means["empty_area"]]))
+    for b, node in enumerate(model.tables.bunkers["node"].tolist()):
         name = model.names[node]
         storage = network.elements[network.index[name]].storage
         level = min(float(means["level_area"][b] * model.unit), storage)
@@ -197,24 +195,25 @@ def _bunkers(model: Model, means: _Means) -> Mapping[str, BunkerUse]:
 
 
 def _arrow_flows(model: Model, means: _Means) -> Mapping[tuple[int, int], float]:
-    leads = model.tables.nodes["lead"]
+    by_arc = means["carried_area"].tolist()
+    by_node = means["flow_area"][model.tables.nodes["lead"]].tolist()
     flows = {
         (tail, head): 0.0 for tail, heads in enumerate(model.network.successors) for head in heads
     }
-    flows |= {arrow: means["carried_area"][arc] for arrow, arc in model.arrow_arcs.items()}
-    flows |= {arrow: means["flow_area"][leads[node]] for arrow, node in model.arrow_nodes.items()}
-    return Frozen({arrow: max(float(flow * model.unit), 0.0) for arrow, flow in flows.items()})
+    flows |= {arrow: by_arc[arc] for arrow, arc in model.arrow_arcs.items()}
+    flows |= {arrow: by_node[node] for arrow, node in model.arrow_nodes.items()}
+    return Frozen({arrow: max(flow * model.unit, 0.0) for arrow, flow in flows.items()})
 
 
 def _tonnage(hours: float, mean: float, bins: RecordArray, unit: float, tally: float) -> Tonnage:
     """A period counts `tally` times in the `bins`, on average."""
-    used = np.flatnonzero(bins["count"] > 0)
+    used = bins.take((bins["count"] > 0).nonzero()[0])
     if not len(used):
         return Tonnage(hours, 0, mean, None, None, None, ())
-    below = np.cumsum(bins["count"][used])
+    below = used["count"].cumsum()
     ranks = below[-1] * np.arange(_CURVE_POINTS) / (_CURVE_POINTS - 1)
-    tonnes = bins["largest"][used[np.searchsorted(below, ranks)]] * unit
+    tonnes = used["largest"][below.searchsorted(ranks)] * unit
     # Seven digits of the greatest, which drops what rounding left in a difference of large totals.
-    curve = np.round(tonnes, 7 - math.ceil(math.log10(tonnes[-1] or 1))).tolist()
+    curve = tonnes.round(7 - math.ceil(math.log10(tonnes[-1] or 1))).tolist()
     p10, p50, p90 = (curve[(_CURVE_POINTS - 1) * share // 100] for share in (10, 50, 90))
     return Tonnage(hours, round(below[-1] / tally), mean, p10, p50, p90, tuple(curve))

@@ -1,5 +1,6 @@
-"""Type aliases for NumPy arrays."""
+"""Type aliases for NumPy arrays, and random keys for hashing."""
 
+import hashlib
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,3 +9,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 # A structured array: a table whose columns are named fields.
 RecordArray: TypeAlias = NDArray[Any]
+
+
+def random_words(count: int) -> NDArray[np.uint64]:
+    """The same random 64-bit numbers every time. A generator takes far longer to set up."""
+    return np.frombuffer(hashlib.shake_128().digest(8 * count), np.uint64)

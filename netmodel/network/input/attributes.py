@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from netmodel.errors import LayoutError, quoted
@@ -97,11 +98,19 @@ class Attribute:
             return _share_or_tonnes(value, unit)
         return to_number(value, self.dimension, unit)
 
+    @cached_property
+    def _choices_by_word(self) -> dict[str, str]:
+        return {
+            plain_key(word): choice
+            for choice, aliases in self.choices.items()
+            for word in (choice, *aliases)
+        }
+
     def _choice(self, value: object) -> str:
-        word = plain_key(str(value))
-        for choice, aliases in self.choices.items():
-            if word in map(plain_key, (choice, *aliases)):
-                return choice
+        if (word := str(value)) in self.choices:
+            return word
+        if choice := self._choices_by_word.get(plain_key(word)):
+            return choice
         raise LayoutError(f"{quoted(value)} is not one of {', '.join(self.choices)}")
 
 

@@ -10,11 +10,11 @@ from netmodel.network.sharing import branch_weights, preferences
 from netmodel.simulation.assembly.node_graph import NodeGraph
 from netmodel.simulation.kernel import state
 from netmodel.simulation.kernel.state import Mesh
-from netmodel.support.arrays import RecordArray
+from netmodel.support.arrays import RecordArray, random_words
 
 Links = dict[tuple[int, int], int]
 # By arc, the gain from each unit of its flow.
-_Gains = Counter[int]
+_Gains = dict[int, int]
 
 # The simplex method adds and subtracts a few sums of gains, in 64 bits.
 _MOST_GAIN = 2**60
@@ -63,13 +63,13 @@ def mesh_of(
         return links.get((graph.node_of[arrow[0]], entry), node_arcs[entry])
 
     inflow_arcs, stock_arcs = nodes["inflow_arc"].tolist(), nodes["stock_arc"].tolist()
-    aims = [
+    aims: list[_Gains] = [
         Counter(node_arcs[graph.node_of[i]] for i in network.outlets),
         Counter(inflow_arcs[i] for i in faces),
         Counter(node_arcs[i] for i in bunkers),
     ]
     for level in preferences(network):
-        gains: _Gains = Counter()
+        gains = Counter[int]()
         aims.append(gains)
         for arc_ids, by_element in (
             (node_arcs, level.flow), (inflow_arcs, level.inflow), (stock_arcs, level.stock)
@@ -80,59 +80,58 @@ def mesh_of(
         gains.update({arc_of(arrow): gain for arrow, gain in level.arrows.items()})
 
     fair_arcs = np.zeros(len(ends), state.FAIR_ARC)
-    fair_arcs["tail"], fair_arcs["head"] = np.transpose(ends)
-    fair_arcs["label"] = np.random.default_rng(0).integers(1, 2**63, len(ends))
+    fair_arcs["tail"], fair_arcs["head"] = zip(*ends, strict=True)
+    fair_arcs["label"] = random_words(len(ends)) >> 1
     fair_arcs["turn"][nodes["inflow_arc"][faces]] = state.FACE_TURN
     fair_arcs["turn"][nodes["arc"][bunkers]] = state.BUNKER_TURN
     cycling = [node for node, e in zip(graph.node_of, network.elements, strict=True) if e.cycle]
     fair_arcs["matters"][[*nodes["stock_arc"][bunkers], *nodes["inflow_arc"][cycling]]] = True
-    for arrow, weight in branch_weights(network).items():
-        fair_arcs["turn"][arc_of(arrow)] = state.BRANCH_TURN
-        fair_arcs["weight"][arc_of(arrow)] = max(weight * scale, 1)
+    weights = {arc_of(arrow): max(w * scale, 1) for arrow, w in branch_weights(network).items()}
+    fair_arcs["turn"][list(weights)] = state.BRANCH_TURN
+    fair_arcs["weight"][list(weights)] = list(weights.values())
     count = max(*intake, *discharge) + 1
-    arcs, points = _first_tree(ends, count)
-    arcs["high"][list(links.values())] = nodes["capacity"][-1]
     stages = _stages(aims)
-    staged = np.stack([arcs] * len(stages), dtype=state.ARC)
-    for row, gains in zip(staged, stages, strict=True):
+    arcs, points = _first_trees(fair_arcs, count, len(stages))
+    arcs["high"][:, list(links.values())] = nodes["capacity"][-1]
+    for row, gains in zip(arcs, stages, strict=True):
         row["gain"][list(gains)] = list(gains.values())
     mesh = Mesh(
-        arcs=staged,
-        points=np.stack([points] * len(stages), dtype=state.POINT),
-        order=np.tile(np.arange(count, dtype=np.uint32), (len(stages), 1)),
+        arcs=arcs,
+        points=points,
+        order=np.array([range(count)] * len(stages), np.uint32),
         fair_arcs=fair_arcs,
         fair_points=np.zeros(count, state.FAIR_POINT),
-        scratch=np.zeros(2 * len(arcs) + count, np.uint32),
+        scratch=np.zeros(2 * arcs.shape[1] + count, np.uint32),
     )
     return mesh, links
 
 
 def _stages(aims: list[_Gains]) -> list[_Gains]:
     """The aims packed into as few objectives as will hold them, each aim outweighing the later."""
-    stages: list[_Gains] = [Counter()]
+    stages: list[_Gains] = [{}]
     span = 1
     for aim in aims:
         most = sum(map(abs, aim.values())) + 1
         if span * most > _MOST_GAIN:
-            stages.append(Counter())
+            stages.append({})
             span = 1
-        stages[-1] = Counter({arc: gain * most for arc, gain in stages[-1].items()})
-        stages[-1].update(aim)
+        earlier = stages[-1]
+        stages[-1] = {arc: earlier.get(arc, 0) * most + aim.get(arc, 0) for arc in {*earlier, *aim}}
         span *= most
     return stages
 
 
-def _first_tree(ends: list[tuple[int, int]], count: int) -> tuple[RecordArray, RecordArray]:
+def _first_trees(real: RecordArray, count: int, stages: int) -> tuple[RecordArray, RecordArray]:
     """Every point hangs from the ground by one more arc, which can carry nothing."""
-    real = len(ends)
-    arcs = np.zeros(real + count - 1, state.ARC)
-    arcs["tail"], arcs["head"] = np.transpose([*ends, *((point, 0) for point in range(1, count))])
-    arcs["weight"] = np.arange(len(arcs), 0, -1)
-    arcs["basic"][real:] = arcs["stale"] = True
-    points = np.zeros(count, state.POINT)
-    points["arc"][1:] = np.arange(real, len(arcs))
-    points["weight"][1:] = arcs["weight"][real:]
-    points["depth"][1:] = 1
+    first, end = len(real), len(real) + count - 1
+    arcs, points = np.zeros((stages, end), state.ARC), np.zeros((stages, count), state.POINT)
+    arcs["tail"][:, :first], arcs["head"][:, :first] = real["tail"], real["head"]
+    arcs["tail"][:, first:] = np.arange(1, count)
+    arcs["weight"] = np.arange(end, 0, -1)
+    arcs["basic"][:, first:] = arcs["stale"] = True
+    points["arc"][:, 1:] = np.arange(first, end)
+    points["weight"][:, 1:] = arcs["weight"][:, first:]
+    points["depth"][:, 1:] = 1
     return arcs, points
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -23,7 +23,7 @@ from netmodel.simulation.assembly.validation import (
 )
 from netmodel.simulation.kernel import state
 from netmodel.simulation.kernel.state import NO_MESH, NO_TREE, Mesh, Tables, Tree, records
-from netmodel.support.arrays import RecordArray
+from netmodel.support.arrays import RecordArray, random_words
 
 # Digits kept of the greatest flow. Sums of thousands of such numbers fit in 64 bits.
 _FLOW_DIGITS = 14
@@ -54,8 +54,10 @@ class Model:
     tables: Tables
     tree: Tree
     mesh: Mesh
-    # Whether a tree's states are looked up however few of them recur.
-    always_cached: bool
+    # Roughly the logarithm of the number of states in which most of the time is spent.
+    state_bits: float
+    # Whether states are looked up. Where few recur, a tree is quicker to update.
+    uses_cache: bool
 
     @property
     def flow_columns(self) -> int:
@@ -87,7 +89,7 @@ class Model:
         """A little above the true rate of events, apart from bunkers that stops fill and empty."""
         cycles = [(mode.rates.lambda_ or 0) * mode.rates.availability for mode in self.modes]
         plans = self.tables.plans
-        stops = math.fsum(cycles) + float(np.sum(1 / plans["every"]))
+        stops = math.fsum(cycles) + sum([1 / every for every in plans["every"].tolist()])
         if not len(self.tables.controls):
             return 2 * stops + self.latches_per_hour
         # A stop restarts all that feeds it.
@@ -111,30 +113,14 @@ class Model:
         return events * (0.5 + flows + size / 15 * self.is_interlocked)
 
     @property
-    def uses_cache(self) -> bool:
-        """Whether states are looked up. Where few recur, a tree is quicker to update."""
-        return self.always_cached or not self.is_tree or self.state_bits <= MOST_STATE_BITS
-
-    @cached_property
-    def state_bits(self) -> float:
-        """Roughly the logarithm of the number of states in which most of the time is spent."""
-        down = np.clip([1 - mode.rates.availability for mode in self.modes], 1e-12, 0.5)
-        entropy = -np.sum(down * np.log2(down) + (1 - down) * np.log2(1 - down))
-        elements = self.network.elements
-        rosters = {element.roster for element in elements if element.roster}
-        calendars = sum(bool(element.maintenance) for element in elements) + len(rosters)
-        halves = calendars + len(self.tables.steps) - len(self.tables.cycles)
-        return float(entropy) + len(self.tables.bunkers) + halves / 2
-
-    @property
     def is_interlocked(self) -> bool:
         return self.network.failures == "interlocked"
 
 
 def build_model(network: Network, *, cached: bool = False) -> Model:
     drawn, network = network, without_idle_routes(with_cargo_routes(network))
-    check_simulable(network)
     limits = discharge_limits(network)
+    check_simulable(network, limits)
     peak_inflow = math.fsum(element.peak for element in network.elements)
     peak_flow = peak_inflow + math.fsum(limits.values())
     # A power of ten, so that rates typed as decimals add up exactly as they do on paper.
@@ -144,7 +130,7 @@ def build_model(network: Network, *, cached: bool = False) -> Model:
     node_of, is_tree = graph.node_of, graph.is_tree
 
     nodes = _nodes(network, graph, limits, peak_flow, scale)
-    unit = peak_inflow / int(nodes["inflow"].sum())
+    unit = peak_inflow / sum(nodes["inflow"].tolist())
     modes, mode_rows, groups, group_of, routed_groups = failure_arrays(network, node_of)
     bunkers = records(
         state.BUNKER,
@@ -167,7 +153,7 @@ def build_model(network: Network, *, cached: bool = False) -> Model:
             state.BUNKER_LIMIT: (bunkers, range(len(bunkers))[:1]),
             state.PLANNED_STOP: (plans, range(len(plans))),
             state.CYCLE_STEP: (cycles, range(len(cycles))),
-            state.STARTUP_END: (controls, np.flatnonzero(controls["startup_time"]).tolist()),
+            state.STARTUP_END: (controls, controls["startup_time"].nonzero()[0].tolist()),
         }
     )
     mesh, links = (NO_MESH, {}) if is_tree else mesh_of(network, graph, nodes, scale)
@@ -180,7 +166,7 @@ def build_model(network: Network, *, cached: bool = False) -> Model:
     tables = Tables(
         nodes=nodes,
         arrows=records(state.ARROW, arrows),
-        faces=np.flatnonzero(nodes["sends"]).astype(np.uint32),
+        faces=nodes["sends"].nonzero()[0].astype(np.uint32),
         bunkers=bunkers,
         modes=mode_rows,
         groups=groups,
@@ -196,7 +182,9 @@ def build_model(network: Network, *, cached: bool = False) -> Model:
         scratch=np.zeros(3 * len(nodes) + len(arrows), np.uint32),
     )
     ends = {arrow: (node_of[arrow[0]], entry) for arrow, entry in graph.entries.items()}
-    model = Model(
+    state_bits = _state_bits(drawn, modes, tables)
+    uses_cache = cached or not is_tree or state_bits <= MOST_STATE_BITS
+    return Model(
         network=drawn,
         is_tree=is_tree,
         unit=unit,
@@ -214,14 +202,21 @@ def build_model(network: Network, *, cached: bool = False) -> Model:
         peak_inflow=peak_inflow,
         peak_flow=peak_flow,
         tables=tables,
-        tree=NO_TREE,
+        # A cached state holds the flow of every node.
+        tree=tree_of(network, node_of, tables, chained=not uses_cache) if is_tree else NO_TREE,
         mesh=mesh,
-        always_cached=cached,
+        state_bits=state_bits,
+        uses_cache=uses_cache,
     )
-    if not is_tree:
-        return model
-    # A cached state holds the flow of every node.
-    return replace(model, tree=tree_of(network, node_of, tables, chained=not model.uses_cache))
+
+
+def _state_bits(network: Network, modes: list[Mode], tables: Tables) -> float:
+    down = [min(max(1 - mode.rates.availability, 1e-12), 0.5) for mode in modes]
+    entropy = -sum([p * math.log2(p) + (1 - p) * math.log2(1 - p) for p in down])
+    rosters = {element.roster for element in network.elements if element.roster}
+    calendars = sum([bool(element.maintenance) for element in network.elements]) + len(rosters)
+    halves = calendars + len(tables.steps) - len(tables.cycles)
+    return entropy + len(tables.bunkers) + halves / 2
 
 
 def _events(subjects: dict[int, tuple[RecordArray, Sequence[int]]]) -> RecordArray:
@@ -231,7 +226,7 @@ def _events(subjects: dict[int, tuple[RecordArray, Sequence[int]]]) -> RecordArr
     """
     events: list[dict[str, int]] = []
     for kind, (table, rows) in subjects.items():
-        if "slot" in (table.dtype.names or ()):
+        if rows and "slot" in (table.dtype.fields or ()):
             table["slot"][list(rows)] = len(events) + np.arange(len(rows))
         events += [{"kind": kind, "subject": subject} for subject in rows]
     return records(state.EVENT, events)
@@ -242,27 +237,24 @@ def _nodes(
 ) -> RecordArray:
     elements, node_of = network.elements, graph.node_of
     ground, unlimited = len(graph.elements), 2 * peak_flow
-    capacities = [min(limits.get(i, e.capacity), unlimited) for i, e in enumerate(elements)]
+    # The ground and the inlets keep these.
+    capacity, inflow = [round(unlimited * scale)] * (ground + 1), [0] * (ground + 1)
+    rating, built = [math.inf] * (ground + 1), [True] * ground + [False]
+    for i, (element, node) in enumerate(zip(elements, node_of, strict=True)):
+        built[node], rating[node] = element.capacity > 0, element.capacity * scale
+        inflow[node] = round(element.peak * scale)
+        # A bunker with no way out must still offer something, to count as blocked.
+        most = min(limits.get(i, element.capacity), unlimited)
+        capacity[node] = round(most * scale) or built[node]
     nodes = np.zeros(ground + 1, state.NODE)
-    nodes["capacity"] = np.rint(unlimited * scale)
-    nodes["capacity"][node_of] = np.rint(np.array(capacities) * scale)
-    nodes["inflow"][node_of] = np.rint(np.array([element.peak for element in elements]) * scale)
-    nodes["rating"] = math.inf
-    nodes["rating"][node_of] = [element.capacity * scale for element in elements]
-    nodes["sends"] = nodes["inflow"] > 0
-    nodes["built"][:ground] = True
-    nodes["built"][node_of] = [element.capacity > 0 for element in elements]
-    # A bunker with no way out must still offer something, to count as blocked.
-    nodes["capacity"] = np.maximum(nodes["capacity"], nodes["built"])
-    for i, limit in limits.items():
+    nodes["capacity"], nodes["inflow"], nodes["rating"] = capacity, inflow, rating
+    nodes["built"], nodes["sends"] = built, nodes["inflow"] > 0
+    for b, (i, limit) in enumerate(limits.items()):
         nodes["weight"][node_of[i]] = max(discharge_weight(network, i, limit) * scale, 1)
-    nodes["bunker_bit"][[node_of[i] for i in limits]] = 1 << (
-        np.arange(len(limits), dtype=np.int64) % state.BUNKER_BITS
-    )
+        nodes["bunker_bit"][node_of[i]] = np.int64(1) << b % state.BUNKER_BITS
     nodes["inflow_arc"] = nodes["stock_arc"] = -1
     nodes["lead"] = np.arange(len(nodes))
-    keys = np.random.default_rng(0).integers(2**64, size=(2, len(nodes)), dtype=np.uint64)
-    nodes["tag_key"], nodes["slot_key"] = keys
+    nodes["tag_key"], nodes["slot_key"] = random_words(2 * len(nodes)).reshape(2, -1)
     for flag in ("has_room", "absorbs", "ends_route", "stocked", "linked"):
         nodes[flag][ground] = True
     return nodes

@@ -54,7 +54,7 @@ def failure_arrays(network: Network, node_of: list[int]) -> FailureArrays:
     elements = (*folded.elements, *network.elements[network.carrier_count :])
     modes: list[Mode] = []
     rows = []
-    bounds: list[tuple[int, int]] = []
+    bounds: list[dict[str, int]] = []
     group_of: dict[int, int] = {}
     routed_groups = 0
     for members in (*folded.stop_groups, *((cause.number,) for cause in shared_causes(network))):
@@ -81,10 +81,9 @@ def failure_arrays(network: Network, node_of: list[int]) -> FailureArrays:
                     "repair": law_row(mode.repair, 1 / mu),
                 }
             )
-        bounds.append((len(modes) - len(found), len(modes)))
+        bounds.append({"first_mode": len(modes) - len(found), "end_mode": len(modes)})
         routed_groups += members[0] < network.carrier_count
-    groups = np.zeros(len(bounds), state.GROUP)
-    groups["first_mode"], groups["end_mode"] = np.reshape(bounds, (-1, 2)).T
+    groups = records(state.GROUP, bounds)
     return FailureArrays(modes, records(state.MODE, rows), groups, group_of, routed_groups)
 
 

@@ -1,5 +1,7 @@
 """The tables of a layout in which no element has two ways out."""
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 
 from netmodel.network.model import Network
@@ -10,8 +12,10 @@ from netmodel.support.arrays import RecordArray
 
 def tree_of(network: Network, node_of: list[int], tables: Tables, *, chained: bool) -> Tree:
     """This also enters the tree's shape in the nodes."""
-    _link_branches(tables, chained=chained)
-    sources, gates = _ranked_sources(network, node_of), _gate_nodes(tables)
+    causes = tables.controls["first_cause"] < tables.controls["end_cause"]
+    derated = set(causes.nonzero()[0].tolist())
+    leads = _link_branches(tables, derated, chained=chained)
+    sources, gates = _ranked_sources(network, node_of), _gate_nodes(tables, leads, derated)
     return Tree(sources, gates, np.zeros(len(sources), RIVAL), np.zeros(len(gates) + 1, GATE))
 
 
@@ -46,52 +50,50 @@ def _ranked_sources(network: Network, node_of: list[int]) -> RecordArray:
     return records(SOURCE, [{"node": node, "rank_end": ends[rank]} for rank, node, _ in rows])
 
 
-def _link_branches(tables: Tables, *, chained: bool) -> None:
-    """Enter the tree's shape in the nodes. If `chained`, a lead stands for those that follow it.
+def _link_branches(tables: Tables, derated: set[int], *, chained: bool) -> list[int]:
+    """Enter the tree's shape in the nodes, and return the leads but for the ground.
 
-    A node follows another if all that it carries comes from that one, and it stores nothing.
+    If `chained`, a lead stands for those that follow it. A node follows another if all that it
+    carries comes from that one, and it stores nothing.
     """
-    nodes, onward = tables.nodes, tables.arrows["head"]
-    rows = np.arange(len(nodes))
-    follows = (np.bincount(onward, minlength=len(nodes)) == 1) & (nodes["inflow"] == 0) & chained
-    follows[tables.bunkers["node"]] = follows[-1] = False
-    # A derated node's capacity changes, so it is a chain of its own.
-    controls = tables.controls
-    targets = np.flatnonzero(controls["first_cause"] < controls["end_cause"])
-    follows[targets] = follows[targets + 1] = False
-    leads = rows[~follows]
-    nodes["lead"] = np.maximum.accumulate(rows * ~follows)
-    nodes["last"][leads[:-1]] = leads[1:] - 1
-    nodes["onward"][leads[:-1]] = onward[leads[1:] - 1]
-    # A chain that is not built must still be offered something, to count as blocked.
-    nodes["capacity"][leads] = np.maximum(np.minimum.reduceat(nodes["capacity"], leads), 1)
-    first = rows.tolist()
-    for node, head in enumerate(onward.tolist()):
+    nodes, heads = tables.nodes, tables.arrows["head"].tolist()
+    ground, first, feeders = len(heads), list(range(len(nodes))), [0] * len(nodes)
+    for node, head in enumerate(heads):
         first[head] = min(first[head], first[node])
-    nodes["first"] = first
-    nodes["before"] = [-1, *nodes["lead"][:-1].tolist()]
-    nodes["past"] = nodes["before"][first]
+        feeders[head] += 1
+    # A derated node's capacity changes, so it is a chain of its own.
+    apart = {*tables.faces.tolist(), *tables.bunkers["node"].tolist(), *derated}
+    apart.update(node + 1 for node in derated)
+    leads = [i for i in range(ground) if not chained or feeders[i] != 1 or i in apart]
+    capacity, lead_of = nodes["capacity"].tolist(), list(range(len(nodes)))
+    last, onward = [0] * len(nodes), [0] * len(nodes)
+    for lead, end in pairwise([*leads, ground]):
+        lead_of[lead:end] = [lead] * (end - lead)
+        last[lead], onward[lead] = end - 1, heads[end - 1]
+        # A chain that is not built must still be offered something, to count as blocked.
+        capacity[lead] = max(min(capacity[lead:end]), 1)
+    before = [-1, *lead_of[:-1]]
+    nodes["lead"], nodes["last"], nodes["onward"] = lead_of, last, onward
+    nodes["capacity"], nodes["first"], nodes["before"] = capacity, first, before
+    nodes["past"] = [before[i] for i in first]
+    return leads
 
 
-def _gate_nodes(tables: Tables) -> RecordArray:
+def _gate_nodes(tables: Tables, leads: list[int], derated: set[int]) -> RecordArray:
     """The leads that may be offered more than their capacity, which are entered in the nodes."""
-    nodes, controls = tables.nodes, tables.controls
-    ground, rows = len(nodes) - 1, np.arange(len(nodes))
-    leads = rows[nodes["lead"] == rows][:-1].tolist()
-    onward, capacity, most = (nodes[name].tolist() for name in ("onward", "capacity", "inflow"))
-    stores = nodes["bunker_bit"] != 0
-    is_gate = stores.copy()
-    is_gate[np.flatnonzero(controls["first_cause"] < controls["end_cause"])] = True
+    nodes, stores = tables.nodes, set(tables.bunkers["node"].tolist())
+    onward, capacity, most, first = (
+        nodes[name].tolist() for name in ("onward", "capacity", "inflow", "first")
+    )
+    is_gate = [False] * len(nodes)
     for i in leads:
-        is_gate[i] |= most[i] > capacity[i]
-        most[onward[i]] += capacity[i] if stores[i] else min(most[i], capacity[i])
-    # A face that nothing feeds has its capacity to itself.
-    is_gate &= stores | (nodes["first"] < rows)
-    outer = [ground] * len(nodes)
+        # A face that nothing feeds has its capacity to itself.
+        is_gate[i] = i in stores or (first[i] < i and (i in derated or most[i] > capacity[i]))
+        most[onward[i]] += capacity[i] if i in stores else min(most[i], capacity[i])
+    outer = [len(nodes) - 1] * len(nodes)
     for i in reversed(leads):
         outer[i] = onward[i] if is_gate[onward[i]] else outer[onward[i]]
-    gates = rows[is_gate]
-    nodes["outer"] = outer
-    nodes["first_gate"] = np.searchsorted(gates, nodes["first"])
-    nodes["end_gate"] = np.searchsorted(gates, rows, side="right")
-    return np.array(gates, np.uint32)
+    earlier = [0, *accumulate(map(int, is_gate))]
+    nodes["outer"], nodes["end_gate"] = outer, earlier[1:]
+    nodes["first_gate"] = [earlier[i] for i in first]
+    return np.array([i for i in leads if is_gate[i]], np.uint32)

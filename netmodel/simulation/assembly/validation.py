@@ -28,14 +28,14 @@ _LIKE_PERIODS = 100
 
 def discharge_limits(network: Network) -> dict[int, float]:
     """For each bunker that stores, a bound on the t/h that it can discharge."""
-    passes = [0.0] * len(network.elements)
+    stores = [element.stores for element in network.elements]
+    if not any(stores):
+        return {}
+    passes = [0.0] * len(stores)
     for i in reversed(range(len(passes))):
-        onward = [
-            math.inf if network.elements[head].stores else passes[head]
-            for head in network.successors[i]
-        ]
+        onward = [math.inf if stores[head] else passes[head] for head in network.successors[i]]
         passes[i] = min(network.elements[i].capacity, sum(onward or [math.inf]))
-    return {i: passes[i] for i, element in enumerate(network.elements) if element.stores}
+    return {i: passes[i] for i in range(len(stores)) if stores[i]}
 
 
 def limits_that_can_bind(network: Network) -> set[int]:
@@ -56,16 +56,17 @@ def limits_that_can_bind(network: Network) -> set[int]:
     return found
 
 
-def check_simulable(network: Network) -> None:
-    elements = network.elements
+def check_simulable(network: Network, limits: dict[int, float]) -> None:
+    """`limits` are its `discharge_limits`."""
+    elements, features = network.elements, features_of(network)
     inflow = math.fsum(element.peak for element in elements)
-    if unclaimed := features_of(network) - MODELLED:
+    if unclaimed := features - MODELLED:
         raise network.refusal(
             Notice(f"netmodel cannot simulate {in_words(unclaimed)}", "not-modelled")
         )
-    problems = _too_frequent(network, inflow)
+    problems = _too_frequent(network, limits, inflow)
     if timeless := [element.name for element in elements if element.own.rates.lambda_ is None]:
-        reason = in_words(features_of(network) - BASIC)
+        reason = in_words(features - BASIC)
         problems.append(
             Notice(
                 f"simulation{f', which is needed for {reason},' if reason else ''} needs a time "
@@ -83,7 +84,7 @@ def check_simulable(network: Network) -> None:
             [elements[i].name],
             "capacity",
         )
-        for i, limit in discharge_limits(network).items()
+        for i, limit in limits.items()
         if limit > _FASTEST_DISCHARGE * inflow
     ]
     problems += [
@@ -102,7 +103,7 @@ def check_simulable(network: Network) -> None:
         raise network.refusal(*problems)
 
 
-def _too_frequent(network: Network, inflow: float) -> list[Notice]:
+def _too_frequent(network: Network, limits: dict[int, float], inflow: float) -> list[Notice]:
     """Anything that repeats so often that runs could not last long enough to mean much."""
     repeats: list[tuple[list[str], str, float]] = []
     for element in network.elements:
@@ -114,13 +115,15 @@ def _too_frequent(network: Network, inflow: float) -> list[Notice]:
             repeats.append((name, "maintenance_every", element.maintenance.every))
     if network.timetable:
         repeats.append(([], "campaigns", network.timetable.hours))
-    for i, limit in discharge_limits(network).items():
+    for i, limit in limits.items():
         element = network.elements[i]
         if (band := element.storage - element.resume_tonnes) and 0 < limit < math.inf:
             repeats.append(([element.name], "resume_level", band / limit + band / inflow))
     periods = [hours for _, _, hours in repeats]
+    if min(periods, default=math.inf) >= SHORTEST_CYCLE:
+        return []
     # With failures alone, all about as quick as each other, short runs see everything.
-    if periods and features_of(network) == BASIC and max(periods) < _LIKE_PERIODS * min(periods):
+    if max(periods) < _LIKE_PERIODS * min(periods) and features_of(network) == BASIC:
         return []
     return [
         Notice(

@@ -4,6 +4,7 @@ Numba would pass every array as seven words, at each call. For the kernel's fort
 longer to compile than much of what is done with them.
 """
 
+import ctypes
 from typing import Any
 
 import numba
@@ -35,11 +36,18 @@ class Reference:
     """Keeps the arrays alive. Every tuple of one class must have arrays of the same types."""
 
     def __init__(self, arrays: Any) -> None:
-        assert all(array.flags.c_contiguous for array in arrays)
         self.arrays, self._numba_type_ = arrays, _type_of(arrays)
-        rows = [(array.size and array.ctypes.data, *array.shape, 1)[:_WORDS] for array in arrays]
-        self.words = np.array(rows, np.uint64)
-        self.address = self.words.ctypes.data
+        words: list[int] = []
+        for array in arrays:
+            assert array.flags.c_contiguous
+            words += (_address(array), *array.shape, 1)[:_WORDS]
+        self.words = np.array(words, np.uint64)
+        self.address = _address(self.words)
+
+
+def _address(array: Any) -> int:
+    """`array.ctypes.data`, in a fifth of the time. NumPy's C interface puts it after the header."""
+    return ctypes.c_size_t.from_address(id(array) + object.__basicsize__).value
 
 
 _known_types: dict[type, _ReferenceType] = {}

@@ -58,11 +58,13 @@ def run_experiment(
     )
 
 
-def totals_of_each(experiments: Sequence[Experiment], task: str) -> list[Totals]:
+def totals_of_each(
+    experiments: Sequence[Experiment], task: str, jobs: int | None = None
+) -> list[Totals]:
     """Several experiments, run at once."""
     if not experiments:
         return []
-    results, _ = _share_out(experiments, None, task, Worker.run)
+    results, _ = _share_out(experiments, jobs, task, Worker.run)
     return [reduce(Totals.joined, blocks) for blocks in results]
 
 
@@ -127,8 +129,8 @@ def _share_out(
 
     def run_block(experiment: Experiment, runs: range) -> _T:
         worker = workers.get(threading.get_ident())
-        if worker is None or worker.experiment is not experiment:
-            worker = workers[threading.get_ident()] = Worker(experiment, halt, worker)
+        worker = worker.turned_to(experiment) if worker else Worker(experiment, halt)
+        workers[threading.get_ident()] = worker
         return act(worker, runs)
 
     if sum(experiment.work for experiment in experiments) < _BRIEF:

@@ -14,7 +14,7 @@ from netmodel.network.roster import WEEK
 from netmodel.reliability.time_distributions import TimeLaw
 from netmodel.simulation.assembly.model import Model
 from netmodel.simulation.replications.experiment import Experiment, Start
-from netmodel.simulation.replications.threads import run_experiment, totals_by_run
+from netmodel.simulation.replications.threads import totals_by_run, totals_of_each
 from netmodel.support.arrays import Floats
 
 _MOST_EVENTS, _MOST_HOURS = 5e5, 1e9
@@ -27,6 +27,7 @@ _CHANCE = 2
 # The warm-up, in multiples of the time that this takes.
 _MARGIN = 4
 _HORIZON = 2
+_TASK = "Finding the warm-up"
 # The hours that it takes to confirm each hour of a warm-up: two pilots run for half of it.
 CONFIRMING_COST = len(_CONFIRMING_RUNS)
 
@@ -119,14 +120,16 @@ def _for_bunkers(model: Model, ample: float, longest: float, jobs: int | None) -
     """Lengthen two pilots, one begun empty and one full, until they meet."""
     storage = model.tables.bunkers["storage"]
 
-    def fill_after(hours: float, fill: float, runs: range) -> Floats:
-        """By run and bunker. Unless failures are interlocked, the mean of the runs will do."""
-        pilot = Experiment(model, Start(0.0, (fill,) * len(storage)), hours, runs, seed=0)
-        if not model.is_interlocked:
-            sums = run_experiment(pilot, jobs, "Finding the warm-up").totals.sums
-            return np.asarray([sums["end_level_sum"] / len(runs) / storage])
-        by_run = totals_by_run(pilot, jobs, "Finding the warm-up")
-        return np.asarray([totals.sums["end_level_sum"] / storage for totals in by_run])
+    def fills_after(hours: float, runs: range) -> Floats:
+        """By pilot, run and bunker. Unless failures are interlocked, the runs' mean will do."""
+        starts = (Start(0.0, (fill,) * len(storage)) for fill in (0.0, 1.0))
+        pilots = [Experiment(model, start, hours, runs, seed=0) for start in starts]
+        if model.is_interlocked:
+            totals = [totals_by_run(pilot, jobs, _TASK) for pilot in pilots]
+        else:
+            totals = [[each] for each in totals_of_each(pilots, _TASK, jobs)]
+        levels = [[t.sums["end_level_sum"] / len(t.means) for t in pilot] for pilot in totals]
+        return np.asarray(levels / storage)
 
     # If a bunker's level has not moved once every kind of stop has occurred, it never will.
     cycles = [1 / (mode.rates.lambda_ or 1) for mode in model.modes]
@@ -135,7 +138,7 @@ def _for_bunkers(model: Model, ample: float, longest: float, jobs: int | None) -
     hours = min(max(storage.max() * model.unit / model.peak_flow, 8.0, ample), longest)
     runs = _CONFIRMING_RUNS if hours <= ample else _PILOT_RUNS
     while True:
-        from_empty, from_full = fill_after(hours, 0.0, runs), fill_after(hours, 1.0, runs)
+        from_empty, from_full = fills_after(hours, runs)
         gaps = from_full - from_empty
         risen, moved = from_empty.mean(axis=0), 1 - gaps.mean(axis=0)
         is_idle = moved < 1e-12
@@ -155,5 +158,7 @@ def _error_of_mean(gaps: Floats) -> Floats:
     Interlocked clocks drift apart, so such pilots forget their start but never coincide. The sign
     of that is a run in which the pilot begun empty ends above the one begun full.
     """
+    if len(gaps) == 1:
+        return np.zeros(gaps.shape[1])
     have_crossed = (gaps < -_FORGOTTEN).any(axis=0)
-    return np.asarray(have_crossed * gaps.std(axis=0) / math.sqrt(max(len(gaps) - 1, 1)))
+    return np.asarray(have_crossed * gaps.std(axis=0) / math.sqrt(len(gaps) - 1))

@@ -40,17 +40,17 @@ class Worker:
         model = experiment.model
         self.experiment, self.halt = experiment, halt
         self.settings, self.tables, self.replays = working_copy(experiment)
-        self.tree = Tree(*map(copy_of, model.tree))
-        self.mesh = Mesh(*map(copy_of, model.mesh))
+        self.tree = Tree(*map(copy_of, model.tree)) if model.is_tree else model.tree
+        self.mesh = model.mesh if model.is_tree else Mesh(*map(copy_of, model.mesh))
         self.cache = _flow_cache(experiment, before)
-        self.tables.bunkers["start_level"] = self.tables.bunkers["storage"] * experiment.start.fill
-        slots = len(self.tables.timers) // 3
+        self._fill_bunkers()
+        gap = sample_gap(experiment)
         for name, value in {
             "seed": experiment.seed % 2**64,
             "hours": experiment.hours,
             "warm_up": experiment.start.warm_up,
             "crews": model.network.crews or len(self.tables.groups),
-            "timer_slots": slots,
+            "timer_slots": len(self.tables.timers) // 3,
             "ranks_per_hour": 2**61 / max(experiment.hours, experiment.start.warm_up),
             "first_link": model.links.start,
             "end_link": model.links.stop,
@@ -72,32 +72,34 @@ class Worker:
             "counts_levels": experiment.detailed,
             "times_flows": experiment.detailed and not model.uses_cache,
             "shares_faces": experiment.detailed or len(self.tables.cycles) > 0,
-            "is_fair": experiment.detailed and (model.is_tree or not sample_gap(experiment)),
-            "has_arcs_that_matter": self.mesh.fair_arcs["matters"].any(),
-            "sample_hours": _sample_hours(experiment),
-            "on_calendar": self.tables.groups["on_calendar"].any(),
+            "is_fair": experiment.detailed and (model.is_tree or not gap),
+            "has_arcs_that_matter": len(self.tables.bunkers) + len(self.tables.cycles) > 0,
+            "sample_hours": _sample_hours(experiment, gap),
+            "on_calendar": np.count_nonzero(self.tables.groups["on_calendar"]) > 0,
             "tally": 1,
             "whole_tally": _WHOLE_TALLY,
         }.items():
             self.settings[name] = value
-        self.periods = np.zeros(len(experiment.periods), state.PERIOD)
-        self.periods["length"] = lengths = np.array(experiment.periods)
-        self.periods["on_calendar"][:2] = len(self.tables.plans) > 0
-        roster = working_roster(model.network)
-        windows = roster.windows if roster else ()
-        rows = [{"start": a + week, "end": b + week} for week in (0, WEEK) for a, b in windows]
-        self.windows = state.records(state.WINDOW, rows)
-        if roster:
-            # Shifts and days start when work most often does.
-            self.periods["offset"][:2] = statistics.mode(start % 24 for start, _ in roster.spells)
-        stock = self.tables.bunkers["storage"].sum() * model.unit
-        most = np.minimum(lengths * model.peak_flow, lengths * model.peak_inflow + stock)
-        self.periods["bins_per_tonne"] = state.TONNAGE_BINS * model.unit / most
-        self.tonnage = np.zeros((len(lengths), state.TONNAGE_BINS + 1), state.TONNAGE_BIN)
+        self.periods, self.windows = _periods(experiment)
+        self.tonnage = np.zeros((len(self.periods), state.TONNAGE_BINS + 1), state.TONNAGE_BIN)
         self.spans = np.zeros(state.SPANS + state.LOOK_AHEAD, state.SPAN)
         self.span_starts = np.zeros(len(self.spans))
         self.frame = np.zeros(0, np.int64)
         self.references: list[object] = []
+
+    def turned_to(self, experiment: Experiment) -> "Worker":
+        """A worker for `experiment`: this one, if nothing differs but how full bunkers start."""
+        if experiment is not self.experiment:
+            start = self.experiment.start._replace(fill=experiment.start.fill)
+            if vars(experiment) != vars(self.experiment) | {"start": start}:
+                return Worker(experiment, self.halt, self)
+            self.experiment = experiment
+            self._fill_bunkers()
+        return self
+
+    def _fill_bunkers(self) -> None:
+        bunkers = self.tables.bunkers
+        bunkers["start_level"] = bunkers["storage"] * self.experiment.start.fill
 
     @property
     def share_of_run_done(self) -> float:
@@ -201,18 +203,14 @@ class Worker:
         self.settings["stratum"] = stratum
         delivered, weights = self._call(runs, 2, trace).T
         sums = {"tallies": self.settings["tally"] * float(len(runs))}
-        tables = self.tables
-        for table in (
-            self.settings,
-            self.periods,
-            tables.nodes,
-            tables.bunkers,
-            tables.modes,
-            self.mesh.fair_arcs,
-        ):
+        counted = [self.settings, self.tables.bunkers]
+        if self.experiment.detailed or self.experiment.routes:
+            counted += self.periods, self.tables.nodes, self.tables.modes, self.mesh.fair_arcs
+        for table in counted:
             for name in state.sums_in(table.dtype):
-                sums[name] = table[name].astype(float)
-                table[name] = 0
+                column = table[name]
+                sums[name] = column.astype(float)
+                column.fill(0)
         if self.settings["sample_hours"][0] == math.inf:
             # Every hour is counted. These runs may be joined to others that are sampled.
             sums["sampled_area"] += self.experiment.hours * len(runs)
@@ -246,11 +244,34 @@ def sample_gap(experiment: Experiment) -> int:
     return min(gap, _MESH_GAP) if is_worth_it else 0
 
 
-def _sample_hours(experiment: Experiment) -> float:
+def _sample_hours(experiment: Experiment, gap: int) -> float:
     """The length of the samples' strata, which fit a run exactly."""
-    if (gap := sample_gap(experiment)) <= 1:
+    if gap <= 1:
         return 0.0 if gap else math.inf
     return experiment.hours / math.ceil(experiment.model.events_per_hour * experiment.hours / gap)
+
+
+def _periods(experiment: Experiment) -> tuple[RecordArray, RecordArray]:
+    """The periods that are counted, and the windows in which some face is rostered."""
+    model = experiment.model
+    roster = working_roster(model.network) if experiment.periods else None
+    # Shifts and days start when work most often does.
+    offset = statistics.mode(start % 24 for start, _ in roster.spells) if roster else 0.0
+    stock = sum(model.tables.bunkers["storage"].tolist()) * model.unit
+    periods = [
+        {
+            "length": hours,
+            "on_calendar": p < 2 and len(model.tables.plans) > 0,
+            "offset": offset * (p < 2),
+            "bins_per_tonne": state.TONNAGE_BINS
+            * model.unit
+            / min(hours * model.peak_flow, hours * model.peak_inflow + stock),
+        }
+        for p, hours in enumerate(experiment.periods)
+    ]
+    windows = roster.windows if roster else ()
+    weeks = [{"start": a + week, "end": b + week} for week in (0, WEEK) for a, b in windows]
+    return state.records(state.PERIOD, periods), state.records(state.WINDOW, weeks)
 
 
 def _flow_cache(experiment: Experiment, before: Worker | None) -> FlowCache:

@@ -1,5 +1,6 @@
 """A worker's own copy of the kernel's state, with the failure modes set up for its experiment."""
 
+import ctypes
 from collections.abc import Sequence
 
 import numpy as np
@@ -64,9 +65,9 @@ def copy_of(array: RecordArray) -> RecordArray:
 
 def _aligned(array: RecordArray) -> RecordArray:
     """A copy that starts on a cache line of the processor."""
-    space = np.empty(array.nbytes + _CACHE_LINE, np.uint8)
-    start = -space.ctypes.data % _CACHE_LINE
-    space.data[start : start + array.nbytes] = array.tobytes()
+    space = bytearray(array.nbytes + _CACHE_LINE)
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(space)) % _CACHE_LINE
+    space[start : start + array.nbytes] = array.tobytes()
     return np.ndarray(array.shape, array.dtype, space, start)
 
 
