@@ -54,14 +54,14 @@ def failure_arrays(network: Network, node_of: list[int]) -> FailureArrays:
     elements = (*folded.elements, *network.elements[network.carrier_count :])
     modes: list[Mode] = []
     rows = []
-    bounds: list[dict[str, int]] = []
+    group_rows: list[dict[str, int]] = []
     group_of: dict[int, int] = {}
     routed_groups = 0
     for members in (*folded.stop_groups, *((cause.number,) for cause in shared_causes(network))):
         found = [(i, mode) for i in members for mode in elements[i].modes if mode.rates.gamma]
         if not found:
             continue
-        group_of.update(dict.fromkeys(members, len(bounds)))
+        group_of.update(dict.fromkeys(members, len(group_rows)))
         # Tried in turn, these chances leave each mode down with probability γ/(1+Σγ).
         later = list(accumulate(mode.rates.gamma for _, mode in reversed(found)))
         for (i, mode), total in zip(found, reversed(later), strict=True):
@@ -76,14 +76,15 @@ def failure_arrays(network: Network, node_of: list[int]) -> FailureArrays:
                     # A cause with no priority of its own is as urgent as what it stops.
                     "priority": elements[owner].priority or elements[i].priority,
                     "node": node_of[i],
-                    "group": len(bounds),
+                    "group": len(group_rows),
                     "uptime": law_row(mode.uptime, 1 / lambda_),
                     "repair": law_row(mode.repair, 1 / mu),
                 }
             )
-        bounds.append({"first_mode": len(modes) - len(found), "end_mode": len(modes)})
+        first, node = len(modes) - len(found), node_of[found[0][0]]
+        group_rows.append({"first_mode": first, "end_mode": len(modes), "node": node})
         routed_groups += members[0] < network.carrier_count
-    groups = records(state.GROUP, bounds)
+    groups = records(state.GROUP, group_rows)
     return FailureArrays(modes, records(state.MODE, rows), groups, group_of, routed_groups)
 
 

@@ -17,9 +17,9 @@ def clock_of(run: Row) -> Any:
 
 
 @inlined
-def update_moving(nodes: RecordArray, lead: Row, clock: float) -> None:
+def update_moving(run: Row, nodes: RecordArray, lead: Row, clock: float) -> None:
     """Follow a tree's route down for as long as its leads start or cease to carry anything."""
-    while True:
+    while run.times_flows:
         is_fed = (lead.taken > DUST) | (lead.moving_feeders > 0)
         moving = (lead.drawn > DUST) | (is_fed & (not lead.absorbs))
         if moving == lead.moving:

@@ -158,7 +158,7 @@ def _loop(
         if len(tables.bunkers):
             _follow_bunkers(run, uses_cache, tables, cache.rates, known, trace)
         if not is_basic:
-            _follow_routes(run, tables, cache.rates, known)
+            _follow_routes(run, uses_cache, tables, cache.rates, known)
         accumulators.record(run, trace, DELIVERY, 0, rate)
 
         slot, when = event_queue.next_timer(run, tables.timers)
@@ -260,17 +260,17 @@ def _follow_bunkers(
 
 
 @inlined
-def _follow_routes(run: Row, tables: Tables, rates: RecordArray, known: int) -> None:
+def _follow_routes(
+    run: Row, uses_cache: bool, tables: Tables, rates: RecordArray, known: int
+) -> None:
     """Reset the timers of cycles and interlocked failures, and count the working routes."""
     for c in range(len(tables.cycles)):
         cycle = tables.cycles[c]
         column = len(tables.bunkers) + c
-        taken = rates[known, column] if run.uses_cache else tables.nodes[cycle.node].taken
+        taken = rates[known, column] if uses_cache else tables.nodes[cycle.node].taken
         face_cycles.follow_intake(run, cycle, tables.controls[cycle.node], taken, tables.timers)
     if run.interlocked & run.routes_changed:
-        interlocks.interlock(
-            run, tables.nodes, tables.arrows, tables.modes, tables.groups, tables.timers
-        )
+        interlocks.interlock(run, tables)
     if run.routes & run.routes_changed:
         interlocks.count_routes(tables.nodes, tables.arrows, accumulators.clock_of(run))
 

@@ -34,9 +34,11 @@ def even_out(
     start = 0
     while True:
         for step in range(2):
-            if not _needs_sharing(arcs, free[start:count], is_fair):
-                count = start
-            count = start + _keep_cycles(run, arcs, points, free[start:count], work, step == 0)
+            end = count if _needs_sharing(arcs, free[start:count], is_fair) else start
+            count = start + _keep_cycles(run, arcs, points, free[start:end], work, step == 0)
+            # Only an arc that is dropped can leave another on no cycle.
+            if count == end:
+                break
         turn = _NO_TURN
         while count and turn == _NO_TURN:
             # Bring the last block together at the end of the list, and find whose turn it is.

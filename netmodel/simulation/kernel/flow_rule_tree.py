@@ -47,8 +47,7 @@ def solve_tree(run: Row, nodes: RecordArray, tree: Tree) -> None:
     while i >= 0:
         node = nodes[uint32(i)]
         _serve_in_full(run, node, _sink_of(nodes, node), 0.0)
-        if run.times_flows:
-            update_moving(nodes, node, 0.0)
+        update_moving(run, nodes, node, 0.0)
         face_top = ground if is_tight(node, FACES) else face_top
         stock_top = ground if is_tight(node, STOCKS) else stock_top
         i = int64(node.before)
@@ -99,8 +98,7 @@ def update_tree(run: Row, nodes: RecordArray, tree: Tree, changed: int, clock: f
             return
         first_sink = int64(node.sink)
         _serve_in_full(run, node, first_sink, clock)
-        if run.times_flows:
-            update_moving(nodes, node, clock)
+        update_moving(run, nodes, node, clock)
         face_rise, face_top, stock_top = 0, _NONE, _NONE
 
 
@@ -193,8 +191,7 @@ def _reroute(
         if (lead.supply > lead.limit) & (sink >= 0):
             faces_are_tight |= is_tight(lead, FACES)
             stocks_are_tight |= is_tight(lead, STOCKS)
-    if run.times_flows:
-        update_moving(nodes, node, clock)
+    update_moving(run, nodes, node, clock)
     return faces_are_tight, stocks_are_tight
 
 

@@ -1,38 +1,50 @@
 """Interlocked failures: which elements lie on a working route. Arrows are in flow order."""
 
+from collections.abc import Callable
+
 from netmodel.simulation.kernel.accumulators import set_routed
 from netmodel.simulation.kernel.failures import retime
-from netmodel.simulation.kernel.jit import compiled
-from netmodel.simulation.kernel.state import Row
+from netmodel.simulation.kernel.jit import compiled, uint32
+from netmodel.simulation.kernel.state import Row, Tables
 from netmodel.support.arrays import RecordArray
+
+# A node's flags. It is reached if material can come to it, and drains if that can go on.
+_UP, _STOCKED, _HAS_ROOM, _REACHED, _DRAINS = 1, 2, 4, 8, 16
+
+
+def _truth_table(rule: Callable[[int], int]) -> int:
+    """A number whose bit `flags` says whether the rule holds, which one shift can read."""
+    return sum(1 << flags for flags in range(2 * _DRAINS) if rule(flags))
+
+
+_GIVES = _truth_table(lambda flags: flags & _UP and flags & (_REACHED | _STOCKED))
+_TAKES = _truth_table(lambda flags: flags & _HAS_ROOM or (flags & _UP and flags & _DRAINS))
+_ON_ROUTE = _truth_table(
+    lambda flags: (
+        (flags & _REACHED and flags & (_DRAINS | _HAS_ROOM))
+        or (flags & _STOCKED and flags & _DRAINS)
+    )
+)
 
 
 @compiled
-def interlock(
-    run: Row,
-    nodes: RecordArray,
-    arrows: RecordArray,
-    modes: RecordArray,
-    groups: RecordArray,
-    timers: RecordArray,
-) -> None:
+def interlock(run: Row, tables: Tables) -> None:
     """Run only the clocks between a face or a stock, and an outlet or a bunker with room."""
+    nodes, arrows, groups, flags = tables.nodes, tables.arrows, tables.groups, tables.scratch
     for i in range(len(nodes)):
-        nodes[i].reached = nodes[i].up & nodes[i].sends
-        nodes[i].drains = False
+        node = nodes[i]
+        own = (_UP + _REACHED * node.sends) * node.up
+        flags[i] = own + _STOCKED * node.stocked + _HAS_ROOM * node.has_room
     for k in range(len(arrows)):
-        tail = nodes[arrows[k].tail]
-        nodes[arrows[k].head].reached |= tail.up & (tail.reached | tail.stocked)
-        back = arrows[len(arrows) - 1 - k]
-        head = nodes[back.head]
-        nodes[back.tail].drains |= head.has_room | (head.up & head.drains)
+        arrow, back = arrows[k], arrows[uint32(len(arrows) - 1 - k)]
+        flags[arrow.head] |= (_GIVES >> flags[arrow.tail] & 1) * _REACHED
+        flags[back.tail] |= (_TAKES >> flags[back.head] & 1) * _DRAINS
     for g in range(run.routed_groups):
-        node = nodes[modes[groups[g].first_mode].node]
-        on_route = (node.reached & (node.drains | node.has_room)) | (node.stocked & node.drains)
-        on_route &= node.holds == 0
-        if on_route != groups[g].on_route:
-            groups[g].on_route = on_route
-            retime(run, groups, modes, timers, g)
+        group = groups[g]
+        on_route = _ON_ROUTE >> flags[group.node] & (nodes[group.node].holds == 0)
+        if on_route != group.on_route:
+            group.on_route = on_route
+            retime(run, groups, tables.modes, tables.timers, g)
 
 
 @compiled

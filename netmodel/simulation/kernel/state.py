@@ -97,7 +97,7 @@ NODE = _row(
     # In a mesh, a node that `follows` the one before it in a line has the same `arc`.
     "u4: arc",
     "i4: inflow_arc stock_arc",
-    "bool: follows delivers pressed offers reached drains linked",
+    "bool: follows delivers pressed offers linked",
     "i8: flow",
     # `rating` is the element's own capacity in force, whatever holds the node's lower.
     "f8: rating sound_area full_area held_area peak",
@@ -154,9 +154,10 @@ CYCLE = np.dtype(
 # `work` is a step's mean tonnes, or a pause's hours. `share` is its part of the cycle's time.
 STEP = _row("f8: rate work share")
 # Modes that pause each other, and so share a timer. `mode` has failed, or is the next to.
+# `node` is that of the first mode.
 GROUP = _row(
     "f8: since repair_time",
-    "u4: first_mode end_mode mode",
+    "u4: first_mode end_mode mode node",
     "i4: pauses",
     "bool: failed running on_route on_calendar",
 )

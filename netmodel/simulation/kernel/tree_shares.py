@@ -66,8 +66,8 @@ def share_out(
                 run.touched |= node.bunker_bit * (amount != had)
             else:
                 set_taken(node, amount, clock)
-            if run.times_flows & ((had > DUST) != (amount > DUST)):
-                update_moving(nodes, node, clock)
+            if (had > DUST) != (amount > DUST):
+                update_moving(run, nodes, node, clock)
     for g in range(1, gate_count):
         gate = gates[uint32(g)]
         if is_stock:
