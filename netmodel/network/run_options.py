@@ -109,6 +109,6 @@ def _checked(name: str, value: Any) -> float:
     if isinstance(number, _NUMBER) and option.low <= number <= high:  # type: ignore[operator]
         if not option.is_whole:
             return number  # type: ignore[return-value]
-        if number == (whole := int(number)):  # type: ignore[call-overload]
+        if number == (whole := int(number)):  # type: ignore[arg-type]
             return int(whole)
     raise LayoutError(f"{name} must be {option.allowed}, not {quoted(value)}")

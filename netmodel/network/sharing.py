@@ -14,7 +14,6 @@ That leaves one set of flows. The simulation and the carried flow both follow th
 """
 
 import math
-from collections import Counter
 from typing import NamedTuple
 
 from netmodel.network.model import Network
@@ -23,11 +22,11 @@ from netmodel.network.model import Network
 class Preference(NamedTuple):
     """Gains for each t/h, by element index: through it, from its own inflow, and into its stock."""
 
-    flow: Counter[int]
-    inflow: Counter[int]
-    stock: Counter[int]
+    flow: dict[int, int]
+    inflow: dict[int, int]
+    stock: dict[int, int]
     # By (tail, head). Only arrows out of a split have a gain.
-    arrows: Counter[tuple[int, int]]
+    arrows: dict[tuple[int, int], int]
 
 
 def preferences(network: Network) -> list[Preference]:
@@ -47,15 +46,18 @@ def branch_weights(network: Network) -> dict[tuple[int, int], float]:
     A line with no limit weighs as much as the widest branch that has one.
     """
     elements = network.elements
-    capacity = {line[0]: min(elements[i].capacity for i in line) for line in network.lines}
+    capacity = [element.capacity for element in elements]
+    for line in network.lines:
+        if len(line) > 1:
+            capacity[line[0]] = min([capacity[i] for i in line])
     weights = {
-        (tail, head): capacity.get(head, elements[head].capacity)
+        (tail, head): capacity[head]
         for tail, heads in enumerate(network.successors)
         if len(heads) > 1
         for head in heads
     }
-    finite = (weight for weight in weights.values() if 0 < weight < math.inf)
-    unlimited = max(finite, default=math.fsum(element.peak for element in elements))
+    finite = [weight for weight in weights.values() if 0 < weight < math.inf]
+    unlimited = max(finite) if finite else math.fsum(element.peak for element in elements)
     return {arrow: min(weight, unlimited) for arrow, weight in weights.items()}
 
 
@@ -75,7 +77,7 @@ def _priorities(network: Network) -> list[Preference]:
     for first, *_ in network.lines:
         if not (level := level_of[first]):
             continue
-        gains = levels.setdefault(level, _nothing())
+        gains = levels.setdefault(level, Preference({}, {}, {}, {}))
         element, feeders = elements[first], network.predecessors[first]
         sign = 1 if level > 0 else -1
         is_entry = element.stores or any(level_of[tail] != level for tail in feeders)
@@ -118,8 +120,4 @@ def _detours(network: Network) -> list[Preference]:
             if onward != best:
                 savings[tail, head] = best[0] - onward[0], best[1] - onward[1]
     levels = ({arrow: gain[k] for arrow, gain in savings.items() if gain[k]} for k in range(2))
-    return [_nothing()._replace(arrows=Counter(gains)) for gains in levels if gains]
-
-
-def _nothing() -> Preference:
-    return Preference(Counter(), Counter(), Counter(), Counter())
+    return [Preference({}, {}, {}, gains) for gains in levels if gains]

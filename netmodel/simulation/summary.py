@@ -44,7 +44,7 @@ def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationRes
     roster = working_roster(network)
     tonnes, tally = {}, float(totals.sums["tallies"][0]) / len(experiment.runs)
     for p, (name, hours) in enumerate(zip(PERIOD_NAMES, experiment.periods, strict=False)):
-        # Searching the bins takes time, and a period that outlasts the runs is in none.
+        # Searching the bins takes time, and a period far longer than a run is in none.
         bins = output.tonnage[p, : None if hours < 2 * experiment.hours else 0]
         mean = throughput * hours
         if roster and name in ("shift", "day"):

@@ -271,3 +271,17 @@ def test_every_rung_of_a_long_ladder_shares_alike():
     elements = simulate(mine, hours=10, runs=2).elements
     carried = [elements[name].carried for rung in rungs[1:-1] for name in rung]
     assert carried == pytest.approx([100 / 3] * 120, rel=1e-9)
+
+
+def test_short_runs_of_a_large_mesh_lose_little_by_being_sampled(monkeypatch):
+    def shares():
+        results = [simulate(mine, hours=50, runs=1, seed=seed) for seed in range(20)]
+        return np.array([[astuple(times)[:-1] for times in r.elements.values()] for r in results])
+
+    mine = case("ladder_mixed_198")
+    assert worker.sample_gap(simulate(mine, hours=50, runs=1)._experiment) > 1
+    sampled = shares()
+    monkeypatch.setattr(worker, "_FEW_STATE_BITS", 99)
+    exact = shares()
+    # What sampling adds is small beside the scatter from one run to the next.
+    assert np.mean((sampled - exact) ** 2) < 0.25 * exact.var(axis=0).mean()

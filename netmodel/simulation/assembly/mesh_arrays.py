@@ -1,7 +1,7 @@
 """The flow rule as a circulation: lines are arcs between points, and point 0 is the ground."""
 
 import itertools
-from collections import Counter
+from collections import defaultdict
 
 import numpy as np
 
@@ -28,7 +28,7 @@ def mesh_of(
     Arcs are the lines of nodes, then inflows and stocks, then those links, then one for each
     point. The arc of each node, inflow and stock is entered in `nodes`.
     """
-    faces = np.flatnonzero(nodes["sends"]).tolist()
+    faces = nodes["sends"].nonzero()[0].tolist()
     bunkers = [node for node, e in zip(graph.node_of, network.elements, strict=True) if e.stores]
     sources = {*faces, *bunkers}
     follows = [
@@ -45,12 +45,16 @@ def mesh_of(
         else:
             node_arcs.append(len(ends))
             ends.append((intake[i], discharge[i]))
-    nodes["arc"][:-1], nodes["follows"][:-1] = node_arcs, follows
-    nodes["delivers"][:-1] = [not heads for heads in graph.successors]
-    nodes["inflow_arc"][faces] = len(ends) + np.arange(len(faces))
-    ends += [(0, intake[i]) for i in faces]
-    nodes["stock_arc"][bunkers] = len(ends) + np.arange(len(bunkers))
-    ends += [(intake[i], 0) for i in bunkers]
+    inflow_arcs, stock_arcs = [-1] * len(follows), [-1] * len(follows)
+    for i in faces:
+        inflow_arcs[i] = len(ends)
+        ends.append((0, intake[i]))
+    for i in bunkers:
+        stock_arcs[i] = len(ends)
+        ends.append((intake[i], 0))
+    real = nodes[:-1]
+    real["arc"], real["inflow_arc"], real["stock_arc"] = node_arcs, inflow_arcs, stock_arcs
+    real["follows"], real["delivers"] = follows, [not heads for heads in graph.successors]
     links = {}
     for tail, heads in enumerate(graph.successors):
         for head in heads:
@@ -62,14 +66,13 @@ def mesh_of(
         entry = graph.entries[arrow]
         return links.get((graph.node_of[arrow[0]], entry), node_arcs[entry])
 
-    inflow_arcs, stock_arcs = nodes["inflow_arc"].tolist(), nodes["stock_arc"].tolist()
     aims: list[_Gains] = [
-        Counter(node_arcs[graph.node_of[i]] for i in network.outlets),
-        Counter(inflow_arcs[i] for i in faces),
-        Counter(node_arcs[i] for i in bunkers),
+        {node_arcs[graph.node_of[i]]: 1 for i in network.outlets},
+        {inflow_arcs[i]: 1 for i in faces},
+        {node_arcs[i]: 1 for i in bunkers},
     ]
     for level in preferences(network):
-        gains = Counter[int]()
+        gains: _Gains = defaultdict(int)
         aims.append(gains)
         for arc_ids, by_element in (
             (node_arcs, level.flow), (inflow_arcs, level.inflow), (stock_arcs, level.stock)
@@ -77,24 +80,29 @@ def mesh_of(
             for i, gain in by_element.items():
                 if gain:
                     gains[arc_ids[graph.node_of[i]]] += gain
-        gains.update({arc_of(arrow): gain for arrow, gain in level.arrows.items()})
+        for arrow, gain in level.arrows.items():
+            gains[arc_of(arrow)] += gain
 
+    turns, weights, matters = [0] * len(ends), [0.0] * len(ends), [False] * len(ends)
+    for i in faces:
+        turns[inflow_arcs[i]] = state.FACE_TURN
+    for i in bunkers:
+        turns[node_arcs[i]], matters[stock_arcs[i]] = state.BUNKER_TURN, True
+    for node, element in zip(graph.node_of, network.elements, strict=True):
+        if element.cycle:
+            matters[inflow_arcs[node]] = True
+    for arrow, weight in branch_weights(network).items():
+        turns[arc := arc_of(arrow)] = state.BRANCH_TURN
+        weights[arc] = max(weight * scale, 1)
     fair_arcs = np.zeros(len(ends), state.FAIR_ARC)
     fair_arcs["tail"], fair_arcs["head"] = zip(*ends, strict=True)
-    fair_arcs["label"] = random_words(len(ends)) >> 1
-    fair_arcs["turn"][nodes["inflow_arc"][faces]] = state.FACE_TURN
-    fair_arcs["turn"][nodes["arc"][bunkers]] = state.BUNKER_TURN
-    cycling = [node for node, e in zip(graph.node_of, network.elements, strict=True) if e.cycle]
-    fair_arcs["matters"][[*nodes["stock_arc"][bunkers], *nodes["inflow_arc"][cycling]]] = True
-    weights = {arc_of(arrow): max(w * scale, 1) for arrow, w in branch_weights(network).items()}
-    fair_arcs["turn"][list(weights)] = state.BRANCH_TURN
-    fair_arcs["weight"][list(weights)] = list(weights.values())
+    fair_arcs["turn"], fair_arcs["weight"], fair_arcs["matters"] = turns, weights, matters
+    fair_arcs["label"] = random_words(len(ends)).view(np.int64)
     count = max(*intake, *discharge) + 1
-    stages = _stages(aims)
+    stages = _stages(aims, len(ends))
     arcs, points = _first_trees(fair_arcs, count, len(stages))
-    arcs["high"][:, list(links.values())] = nodes["capacity"][-1]
-    for row, gains in zip(arcs, stages, strict=True):
-        row["gain"][list(gains)] = list(gains.values())
+    arcs["high"][:, len(ends) - len(links) : len(ends)] = nodes["capacity"][-1]
+    arcs["gain"][:, : len(ends)] = stages
     mesh = Mesh(
         arcs=arcs,
         points=points,
@@ -106,17 +114,15 @@ def mesh_of(
     return mesh, links
 
 
-def _stages(aims: list[_Gains]) -> list[_Gains]:
+def _stages(aims: list[_Gains], arcs: int) -> list[list[int]]:
     """The aims packed into as few objectives as will hold them, each aim outweighing the later."""
-    stages: list[_Gains] = [{}]
-    span = 1
+    stages, span = [[0] * arcs], 1
     for aim in aims:
         most = sum(map(abs, aim.values())) + 1
         if span * most > _MOST_GAIN:
-            stages.append({})
+            stages.append([0] * arcs)
             span = 1
-        earlier = stages[-1]
-        stages[-1] = {arc: earlier.get(arc, 0) * most + aim.get(arc, 0) for arc in {*earlier, *aim}}
+        stages[-1] = [gain * most + aim.get(arc, 0) for arc, gain in enumerate(stages[-1])]
         span *= most
     return stages
 

@@ -73,7 +73,7 @@ class Model:
     def latches_per_hour(self) -> float:
         """How often bunkers with a resume level shut or open, as they do if fed too fast."""
         network = self.network
-        if not (self.tables.bunkers["inlet"] >= 0).any():
+        if max(self.tables.bunkers["inlet"].tolist(), default=-1) < 0:
             return 0.0
         limits, passed, count = discharge_limits(network), [0.0] * len(network.elements), 0.0
         for i, element in enumerate(network.elements):

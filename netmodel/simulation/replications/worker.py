@@ -21,8 +21,9 @@ _CACHE_BYTES = 32 << 20
 _FEWEST_SAMPLES = 4000
 # A mesh's fair shares are sampled once in this many events, unless its states are so few.
 _MESH_GAP, _FEW_STATE_BITS = 32, 3
-# Where many stops overlap, one event changes little, and short runs make do with this many samples.
-_FEWEST_OVERLAPPING = 50
+# In a large mesh whose stops overlap, one event changes little. So its short runs are sampled too,
+# with an event of gap for so many nodes, while that leaves this many samples.
+_NODES_A_GAP, _FEWEST_SHORT_SAMPLES = 32, 50
 # What a weight of 1 counts as in the histogram. Whole numbers add up alike in any order.
 _WHOLE_TALLY = 2**20
 # Sums that count what was simulated, and so take no weights.
@@ -237,8 +238,8 @@ def sample_gap(experiment: Experiment) -> int:
     gap = int(events / _FEWEST_SAMPLES)
     if model.is_tree:
         return max(min(gap, 3 * len(model.names)), 1)
-    overlap = model.state_bits / _FEW_STATE_BITS
-    gap = max(gap, int(min(overlap, events / _FEWEST_OVERLAPPING)))
+    least = min(model.state_bits / _FEW_STATE_BITS, len(model.names) / _NODES_A_GAP)
+    gap = max(gap, int(min(least, events / _FEWEST_SHORT_SAMPLES)))
     # Runs that count no periods are paired or played back, and need every state's own flows.
     is_worth_it = gap > 1 and model.state_bits > _FEW_STATE_BITS and experiment.periods
     return min(gap, _MESH_GAP) if is_worth_it else 0
