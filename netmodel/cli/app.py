@@ -18,6 +18,7 @@ from netmodel.cli.console import (
 )
 from netmodel.cli.failures import plain_warnings, system_failure, with_required_checked
 from netmodel.errors import LayoutError
+from netmodel.support.gc_pause import collect_seldom
 
 # Each has a module of its name here, with a function `command`.
 COMMANDS = (
@@ -67,6 +68,8 @@ def build_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command, and exit."""
+    if arguments is None:
+        collect_seldom()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     prepare_streams()
     # Loading only the command asked for keeps start-up short.

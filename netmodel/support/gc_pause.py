@@ -1,5 +1,6 @@
-"""Pausing the garbage collector."""
+"""Sparing the garbage collector work that finds nothing."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,3 +22,10 @@ def collector_paused() -> Iterator[None]:
                 gc.freeze()
                 gc.unfreeze()
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """For a process of our own. Scanning the loaded modules is a quarter of a short command."""
+    gc.set_threshold(_MANY, 4, 4)
+    # The last collection would only free memory that is about to be given back.
+    atexit.register(gc.freeze)
