@@ -273,15 +273,24 @@ def test_every_rung_of_a_long_ladder_shares_alike():
     assert carried == pytest.approx([100 / 3] * 120, rel=1e-9)
 
 
-def test_short_runs_of_a_large_mesh_lose_little_by_being_sampled(monkeypatch):
+@pytest.mark.parametrize("name", ["ladder_mixed_198", "tree_120"])
+def test_short_runs_of_a_large_layout_lose_little_by_being_sampled(name, monkeypatch):
     def shares():
         results = [simulate(mine, hours=50, runs=1, seed=seed) for seed in range(20)]
-        return np.array([[astuple(times)[:-1] for times in r.elements.values()] for r in results])
+        return np.array(
+            [
+                [
+                    (times.running, times.blocked, r.loads[key].full)
+                    for key, times in r.elements.items()
+                ]
+                for r in results
+            ]
+        )
 
-    mine = case("ladder_mixed_198")
+    mine = case(name)
     assert worker.sample_gap(simulate(mine, hours=50, runs=1)._experiment) > 1
     sampled = shares()
-    monkeypatch.setattr(worker, "_FEW_STATE_BITS", 99)
+    monkeypatch.setattr(worker, "_NODES_A_GAP", 9999)
     exact = shares()
     # What sampling adds is small beside the scatter from one run to the next.
     assert np.mean((sampled - exact) ** 2) < 0.25 * exact.var(axis=0).mean()

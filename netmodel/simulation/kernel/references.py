@@ -40,7 +40,7 @@ class Reference:
         words: list[int] = []
         for array in arrays:
             assert array.flags.c_contiguous
-            words += (_address(array), *array.shape, 1)[:_WORDS]
+            words += (array.size and _address(array), *array.shape, 1)[:_WORDS]
         self.words = np.array(words, np.uint64)
         self.address = _address(self.words)
 

@@ -21,8 +21,8 @@ _CACHE_BYTES = 32 << 20
 _FEWEST_SAMPLES = 4000
 # A mesh's fair shares are sampled once in this many events, unless its states are so few.
 _MESH_GAP, _FEW_STATE_BITS = 32, 3
-# In a large mesh whose stops overlap, one event changes little. So its short runs are sampled too,
-# with an event of gap for so many nodes, while that leaves this many samples.
+# In a large layout whose stops overlap, one event changes little. So even its short runs keep a gap
+# of one event for so many nodes, as long as that leaves this many samples.
 _NODES_A_GAP, _FEWEST_SHORT_SAMPLES = 32, 50
 # What a weight of 1 counts as in the histogram. Whole numbers add up alike in any order.
 _WHOLE_TALLY = 2**20
@@ -235,11 +235,10 @@ def sample_gap(experiment: Experiment) -> int:
     if not experiment.detailed or (model.is_tree and model.uses_cache):
         return 0
     events = model.events_per_hour * experiment.hours * len(experiment.runs)
-    gap = int(events / _FEWEST_SAMPLES)
+    least = min(model.state_bits / _FEW_STATE_BITS, len(model.names) / _NODES_A_GAP)
+    gap = int(max(events / _FEWEST_SAMPLES, min(least, events / _FEWEST_SHORT_SAMPLES)))
     if model.is_tree:
         return max(min(gap, 3 * len(model.names)), 1)
-    least = min(model.state_bits / _FEW_STATE_BITS, len(model.names) / _NODES_A_GAP)
-    gap = max(gap, int(min(least, events / _FEWEST_SHORT_SAMPLES)))
     # Runs that count no periods are paired or played back, and need every state's own flows.
     is_worth_it = gap > 1 and model.state_bits > _FEW_STATE_BITS and experiment.periods
     return min(gap, _MESH_GAP) if is_worth_it else 0
