@@ -114,9 +114,8 @@ def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
         scale = np.divide(sound, sampled, out=np.zeros(len(sound)), where=sampled > 0)
         moving, offering = moving * scale, offering * scale
     offering = offering + means["starting_area"]
-    shares = np.array(
-        [moving, failed, waiting, planned, offering - moving, 1 - offering - stopped]
-    ).T
+    blocked, starved = offering - moving, 1 - offering - stopped
+    shares = np.array([moving, failed, waiting, planned, blocked, starved]).T
     carried = np.maximum(means["flow_area"][leads] * model.unit, 0).tolist()
     count = model.network.carrier_count
     for mode, down in zip(model.modes, means["down_area"].tolist(), strict=True):
@@ -125,8 +124,8 @@ def _element_times(model: Model, means: _Means) -> Mapping[str, ElementTimes]:
             row[1] = down
     for node in model.node_of[count:]:
         shares[node, [0, 5]] = 1 - shares[node, 1:4].sum(), 0
-    rows = _shares(shares)
-    return Frozen({model.names[i]: ElementTimes(*[*rows[i], carried[i]]) for i in model.node_of})
+    rows = [(*row, flow) for row, flow in zip(_shares(shares), carried, strict=True)]
+    return Frozen({model.names[node]: ElementTimes(*rows[node]) for node in model.node_of})
 
 
 def _loads(experiment: Experiment, totals: Totals) -> Mapping[str, Load]:

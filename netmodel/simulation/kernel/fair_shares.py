@@ -118,15 +118,11 @@ def _keep_cycles(
             if point.cursor_out != _NONE:
                 via = point.cursor_out
                 arc = arcs[via]
-                point.cursor_out, other, has_room = (
-                    arc.next_out,
-                    arc.head,
-                    arc.flow + DUST < arc.high,
-                )
+                point.cursor_out, other, room = arc.next_out, arc.head, arc.high - arc.flow
             elif point.cursor_in != _NONE:
                 via = point.cursor_in
                 arc = arcs[via]
-                point.cursor_in, other, has_room = arc.next_in, arc.tail, arc.flow > arc.low + DUST
+                point.cursor_in, other, room = arc.next_in, arc.tail, arc.flow - arc.low
             else:
                 if point.reach == point.index:
                     run.visits += 1
@@ -138,7 +134,8 @@ def _keep_cycles(
                     here = int64(arcs[point.via].tail) + int64(arcs[point.via].head) - here
                     points[here].reach = least(points[here].reach, point.reach)
                 continue
-            if has_room if is_directed else via != point.via:
+            # Levels are rounded up, which leaves a little room in a cut that is full.
+            if room > DUST if is_directed else via != point.via:
                 if not points[other].index:
                     here, is_new, depth = int64(other), True, depth + 1
                 elif not points[other].block:

@@ -258,14 +258,16 @@ def _periods(experiment: Experiment) -> tuple[RecordArray, RecordArray]:
     # Shifts and days start when work most often does.
     offset = statistics.mode(start % 24 for start, _ in roster.spells) if roster else 0.0
     stock = sum(model.tables.bunkers["storage"].tolist()) * model.unit
+
+    def most_tonnes(hours: float) -> float:
+        return min(hours * model.peak_flow, hours * model.peak_inflow + stock)
+
     periods = [
         {
             "length": hours,
             "on_calendar": p < 2 and len(model.tables.plans) > 0,
             "offset": offset * (p < 2),
-            "bins_per_tonne": state.TONNAGE_BINS
-            * model.unit
-            / min(hours * model.peak_flow, hours * model.peak_inflow + stock),
+            "bins_per_tonne": state.TONNAGE_BINS * model.unit / most_tonnes(hours),
         }
         for p, hours in enumerate(experiment.periods)
     ]
