@@ -25,7 +25,7 @@ from netmodel.network.input.older_formats import without_notes
 from netmodel.network.input.sequence_text import parse_campaigns
 from netmodel.network.input.source_location import LOOSE_ARROWS, UNDIRECTED, Layout, origin_of
 from netmodel.network.input.spelling import did_you_mean, look_alikes
-from netmodel.network.input.yearly_flows import with_years_shared
+from netmodel.network.input.yearly_flows import rows_with_years_shared
 from netmodel.network.lines import find_lines, placeholders_that_cut
 from netmodel.network.model import HOURS_A_YEAR, Element, Network, Timetable
 
@@ -54,9 +54,7 @@ def check_with_notes(layout: Layout, **settings: object) -> tuple[Network, Layou
                 raise
             warnings += notes
         else:
-            return replace(
-                network, warnings=(*network.warnings, *warnings)
-            ) if warnings else network, layout
+            return _with_warnings(network, warnings), layout
 
 
 def _check(layout: Layout, settings: Mapping[str, object]) -> Network:
@@ -73,14 +71,13 @@ def _check(layout: Layout, settings: Mapping[str, object]) -> Network:
     findings.raise_problems()
     layout = belts_as_nodes(layout)
     graph = _graph_values(layout.graph, settings, findings)
-    layout = with_years_shared(layout, graph, findings)
+    raw = rows_with_years_shared(layout, graph, findings)
 
     names = [str(node) for node in layout]
     _check_names(names, findings)
     position = {node: i for i, node in enumerate(layout)}
     successors = [[position[head] for head in heads] for _, heads in layout.adjacency()]
     feeders = _turned_round(successors)
-    raw = [data for _, data in layout.nodes(data=True)]
     defaults = {key: graph[key] for key in SHARED_KEYS if key in graph}
     elements = check_elements(names, raw, feeders, successors, findings, defaults)
     if defaults and not any(element.size for element in elements):
@@ -108,12 +105,17 @@ def _check(layout: Layout, settings: Mapping[str, object]) -> Network:
     findings.raise_problems()
 
     network = _assemble(elements, successors, order, targets, graph, findings.origin.file)
-    check_derating(network, findings)
+    if targets:
+        check_derating(network, findings)
     if network.timetable or any(element.cargo for element in elements):
         check_cargo(network, findings)
     findings.raise_problems()
     _warn_of_oddities(network, graph, findings)
-    return replace(network, warnings=findings.warnings())
+    return _with_warnings(network, findings.warnings())
+
+
+def _with_warnings(network: Network, more: Sequence[Notice]) -> Network:
+    return replace(network, warnings=(*network.warnings, *more)) if more else network
 
 
 def _concerns_inflow(problem: Notice) -> bool:
@@ -194,6 +196,8 @@ def _graph_values(
     raw: Mapping[Any, Any], settings: Mapping[str, object], findings: Findings
 ) -> Values:
     given = {key: value for key, value in settings.items() if value is not None}
+    if not (raw or given):
+        return {}
     kept = {k: v for k, v in raw.items() if k != LOOSE_ARROWS and canonical(k) not in given}
     if not is_blank(loose := raw.get(LOOSE_ARROWS)):
         findings.refuse(
@@ -231,13 +235,13 @@ def _check_names(names: list[str], findings: Findings) -> None:
 def _declared_outlets(
     elements: list[Element], raw: list[dict[Any, Any]], named: object, findings: Findings
 ) -> set[int]:
-    names = [element.name for element in elements]
     declared = {
         i
         for i, element in enumerate(elements)
         if element.kind == "outlet" and states(raw[i], "kind")
     }
     if named is not None:
+        names = [element.name for element in elements]
         position = {name: i for i, name in enumerate(names)}
         for name in outlet_names(named, position):
             if name in position:
@@ -299,6 +303,8 @@ def outlet_names(named: object, known: Container[str]) -> list[str]:
 
 def _warn_of_arrow_data(layout: Layout, findings: Findings) -> None:
     keys = {key for _, heads in layout.adjacency() for arrow in heads.values() for key in arrow}
+    if not keys:
+        return
     for key in map(str, keys):
         if plain_key(key) not in DESCRIPTIVE and not recognise(key)[0]:
             findings.warn(
@@ -329,19 +335,17 @@ def _assemble(
     for new, old in enumerate(order):
         rank[old] = new
     ordered = tuple([elements[old] for old in order])
-    heads = tuple(
+    heads = [
         (rank[onward[0]],) if len(onward) == 1 else tuple(sorted([rank[head] for head in onward]))
         for onward in map(successors.__getitem__, order)
-    )
+    ]
     tails = _turned_round(heads)
     return Network(
         elements=ordered,
-        successors=heads,
+        successors=tuple(heads),
         predecessors=tuple(map(tuple, tails)),
         lines=find_lines(ordered, heads, tails),
-        outlets=tuple(
-            i for i, onward in enumerate(heads[: len(heads) - len(causes)]) if not onward
-        ),
+        outlets=tuple([i for i in range(len(heads) - len(causes)) if not heads[i]]),
         failures=graph.get("failures", "line"),
         crews=int(graph["crews"]) if "crews" in graph else None,
         operating_hours=graph.get("operating_hours", HOURS_A_YEAR),

@@ -9,7 +9,7 @@ def flow_order(
     Neighbours stay close together, which suits both a reader and the processor's cache.
     """
     waiting = [len(heads) for heads in successors]
-    ready = sorted((i for i, count in enumerate(waiting) if not count), key=names.__getitem__)
+    ready = sorted([i for i, count in enumerate(waiting) if not count], key=names.__getitem__)
     backwards = []
     while ready:
         backwards.append(i := ready.pop())

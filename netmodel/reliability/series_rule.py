@@ -21,7 +21,7 @@ def in_series(parts: Sequence[Rates], independent: bool = False) -> Rates:
         # Past e^700 a float overflows, and the availability is 0 either way.
         gamma = math.expm1(min(math.fsum(math.log1p(part.gamma) for part in parts), 700))
     else:
-        gamma = math.fsum(part.gamma for part in parts)
+        gamma = math.fsum([part.gamma for part in parts])
     known = [part.lambda_ for part in parts if part.lambda_ is not None]
     if len(known) < len(parts):
         return Rates(None, None, gamma)

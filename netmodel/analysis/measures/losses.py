@@ -21,11 +21,10 @@ def element_losses(flow_graph: FlowGraph, slopes: Sequence[float]) -> list[float
         if not rates.gamma or slope <= 0:
             continue
         for i in (members := network.lines[line]):
+            own = elements[i].rates.gamma
             # The γ of all the modes that pause each other.
-            together = elements[i].rates.gamma if independent else rates.gamma
-            for j, gamma in (
-                flow_graph.modes_of(i) if has_causes else [(i, elements[i].rates.gamma)]
-            ):
+            together = own if independent else rates.gamma
+            for j, gamma in flow_graph.modes_of(i) if has_causes else ((i, own),):
                 others = together - gamma
                 if gamma > 1 and gamma > others:
                     # The difference would lose the others beside a γ that is far greater.

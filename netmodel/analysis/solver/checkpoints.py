@@ -30,6 +30,8 @@ class Checkpoints(NamedTuple):
 
 
 def plan_checkpoints(tree: Tree, required: RequiredDetail, resolution: Resolution) -> Checkpoints:
+    if DISTRIBUTION not in required.detail:
+        return Checkpoints(_FEWEST_LEVELS, True, {})
     zoom, memory = resolution.zoom, resolution.memory
     spans = [
         limit

@@ -29,6 +29,7 @@ from netmodel.reliability.parallel_rule import parallel_chances
 from netmodel.reliability.series_rule import series_chances
 from netmodel.support.progress import report_progress
 
+_UNTIMED = Clock()
 _NO_FLOW = {
     AVAILABILITY: (0.0, 1.0),
     MEAN: 0.0,
@@ -60,7 +61,7 @@ class Solution:
         self.blocks: dict[int, SolvedBlock] = {}
         self._pass_up()
         # Recomputing for the backward pass does not count against this attempt's time.
-        self._resolution = resolution._replace(clock=Clock())
+        self._resolution = resolution._replace(clock=_UNTIMED)
 
     @property
     def mean(self) -> float:

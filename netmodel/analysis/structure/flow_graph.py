@@ -100,7 +100,7 @@ class Ticks:
     def __init__(self, rates: set[float], total: float, faces: int) -> None:
         whole = _common_denominator(rates, _MOST_WHOLE_TICKS / total)
         self._scale: float = whole or 10 ** math.floor(math.log10(MOST_TICKS / total))
-        self._step = math.gcd(*(self._scaled(rate) for rate in rates if rate))
+        self._step = math.gcd(*[self._scaled(rate) for rate in rates if rate])
         # Rounded inflows can add up to more than a capacity that was sized to their sum.
         self._slack = 0 if whole else (faces + 1) // self._step
 
@@ -127,11 +127,12 @@ def _common_denominator(rates: set[float], most: float) -> int | None:
 
     scale = 1
     for rate in sorted(rates):
-        if not is_whole(rate * scale):
-            scale = math.lcm(scale, Fraction(rate).limit_denominator(100_000).denominator)
+        if not rate % 1 or is_whole(rate * scale):
+            continue
+        scale = math.lcm(scale, Fraction(rate).limit_denominator(100_000).denominator)
         if scale > most or not is_whole(rate * scale):
             return None
-    return scale
+    return scale if scale <= most else None
 
 
 def line_rates(network: Network, line: tuple[int, ...]) -> Rates:
@@ -153,7 +154,7 @@ def steady_carriers(network: Network) -> Network:
 
 def build_flow_graph(original: Network, with_shared_causes: bool = True) -> FlowGraph:
     network = steady_carriers(original)
-    causes = shared_causes(original) if with_shared_causes else []
+    causes = shared_causes(original) if with_shared_causes and original.targets else []
     causes = [cause for cause in causes if cause.element.rates.gamma]
     elements, lines = network.elements, network.lines
     capacities = [
@@ -166,7 +167,7 @@ def build_flow_graph(original: Network, with_shared_causes: bool = True) -> Flow
     if inflow < _LEAST_INFLOW:
         raise LayoutError(f"the inflow of {inflow:g} t/h is too small to work with")
     limits = {element.capacity for element in elements if element.capacity < inflow}
-    derated = _derated_rates(network, causes)
+    derated = _derated_rates(network, causes) if causes else {}
     rates_left = {rate for found in derated.values() for _, rate, _ in found}
     ticks = Ticks(limits.union(inflows, rates_left), inflow, faces=len(inflows) - inflows.count(0))
     feeds = {rate: ticks.of_inflow(rate) for rate in set(inflows)}
@@ -219,7 +220,7 @@ def _derated_rates(
     network: Network, causes: list[SharedCause]
 ) -> dict[tuple[int, bool], list[tuple[int, float, int]]]:
     """By (line, whether its feed), each `Effect` that could hold flow back, in t/h."""
-    line_of = {i: n for n, line in enumerate(network.lines if causes else ()) for i in line}
+    line_of = {i: n for n, line in enumerate(network.lines) for i in line}
     derated: dict[tuple[int, bool], list[tuple[int, float, int]]] = {}
     for place, cause in enumerate(causes):
         share = cause.element.derated_to

@@ -51,6 +51,8 @@ class Findings:
         raise LayoutError(*problems.values())
 
     def warnings(self) -> tuple[Notice, ...]:
+        if not (self._warned or self.unknown or self.origin.warnings):
+            return ()
         warned = dict(self._warned)
         if len(self.unknown) == 1:
             [(key, names)] = self.unknown.items()

@@ -67,8 +67,10 @@ def share_among_working_hours(layout: Layout) -> None:
         warnings.append(Notice(text, _CODE, unshared))
 
 
-def with_years_shared(layout: Layout, settings: Mapping[str, Any], findings: Findings) -> Layout:
-    """A copy whose yearly flows follow the checked `settings`; `layout` itself if it needs none."""
+def rows_with_years_shared(
+    layout: Layout, settings: Mapping[str, Any], findings: Findings
+) -> list[dict[Any, Any]]:
+    """Each node's attributes, copied if yearly flows must follow the checked `settings`."""
     rows = [data for _, data in layout.nodes(data=True)]
     keys = set().union(*rows)
     calendar = {key: settings[key] for key in ("operating_hours", "roster") if key in settings}
@@ -76,14 +78,13 @@ def with_years_shared(layout: Layout, settings: Mapping[str, Any], findings: Fin
         unit or not {float, int, type(None)}.issuperset(type(row.get(key)) for row in rows)
         for key, _, unit in _flow_keys(keys)
     ):
-        return layout
+        return rows
     copy = layout.copy()
     copy.graph = calendar
     findings.origin = replace(findings.origin, warnings=list(findings.origin.warnings))
     set_origin(copy, findings.origin)
     share_among_working_hours(copy)
-    copy.graph = layout.graph
-    return copy
+    return [data for _, data in copy.nodes(data=True)]
 
 
 def hours_worked(network: Network, element: int) -> float:
