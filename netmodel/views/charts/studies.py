@@ -159,12 +159,11 @@ def plot_size(result: SizeResult, ax: "Axes | None" = None) -> "Axes":
     _curve(ax, values, list(map(_judged, result.curve)), in_flow)
     found = _judged(result)
     if level := target_level(replace(result.target, of=None), found, in_flow):
-        ax.axhline(
-            level, color=RED, linestyle="--", label=literal(words.target_text(result.target))
-        )
+        label = f"target, {words.target_text(result.target)}"
+        ax.axhline(level, color=RED, linestyle="--", label=literal(label))
     height = found.throughput if in_flow else found.k_n
     if result.value is not None:
-        label = words.size_value(result)
+        label = f"found, {words.size_value(result)}"
         ax.plot(scale * result.value, height, "o", color=ORANGE, markersize=9, label=label)
     if result.ceiling:
         ax.axhline(height, color=GREY, label="ceiling")
