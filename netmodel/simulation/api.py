@@ -102,4 +102,5 @@ def simulate_network(
             run_experiment(more, jobs, f"Simulating {more.runs.stop} of about {needed} runs")
         )
         runs = more.runs.stop
-    return summarise(replace(experiment, runs=range(runs)), output)
+        experiment = replace(experiment, runs=range(runs))
+    return summarise(experiment, output)

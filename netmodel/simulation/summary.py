@@ -13,7 +13,8 @@ from netmodel.results import Load, OutletUse
 from netmodel.simulation.assembly.model import Model
 from netmodel.simulation.assembly.validation import layout_warnings
 from netmodel.simulation.interval_warnings import run_warnings
-from netmodel.simulation.replications.experiment import Experiment, Totals
+from netmodel.simulation.kernel.state import TONNAGE_BIN
+from netmodel.simulation.replications.experiment import PERIOD_NAMES, Experiment, Totals
 from netmodel.simulation.replications.run_length import PARTS
 from netmodel.simulation.replications.threads import ExperimentOutput
 from netmodel.simulation.result import (
@@ -28,8 +29,9 @@ from netmodel.simulation.result import (
 from netmodel.support.arrays import Floats, RecordArray
 from netmodel.support.frozen_record import Frozen
 
-PERIOD_NAMES = ("shift", "day", "month", "year")
+_NO_BINS = np.zeros(0, TONNAGE_BIN)
 _CURVE_POINTS = 201
+_POINTS = np.arange(float(_CURVE_POINTS))
 
 _Means = Mapping[str, Floats]
 
@@ -44,8 +46,7 @@ def summarise(experiment: Experiment, output: ExperimentOutput) -> SimulationRes
     roster = working_roster(network)
     tonnes, tally = {}, float(totals.sums["tallies"][0]) / len(experiment.runs)
     for p, (name, hours) in enumerate(zip(PERIOD_NAMES, experiment.periods, strict=False)):
-        # Searching the bins takes time, and a period far longer than a run is in none.
-        bins = output.tonnage[p, : None if hours < 2 * experiment.hours else 0]
+        bins = output.tonnage[p] if p < len(output.tonnage) else _NO_BINS
         mean = throughput * hours
         if roster and name in ("shift", "day"):
             # Only periods in which a face is rostered are counted.
@@ -183,7 +184,9 @@ def _faces(model: Model, means: _Means) -> Mapping[str, FaceOutput]:
 
 
 def _bunkers(model: Model, means: _Means) -> Mapping[str, BunkerUse]:
-    network, uses = model.network, {}
+    network, uses = model.network, dict[str, BunkerUse]()
+    if not len(model.tables.bunkers):
+        return Frozen(uses)
     full, empty = _shares(np.array([means["filled_area"], means["empty_area"]]))
     for b, node in enumerate(model.tables.bunkers["node"].tolist()):
         name = model.names[node]
@@ -210,9 +213,9 @@ def _tonnage(hours: float, mean: float, bins: RecordArray, unit: float, tally: f
     if not len(used):
         return Tonnage(hours, 0, mean, None, None, None, ())
     below = used["count"].cumsum()
-    ranks = below[-1] * np.arange(_CURVE_POINTS) / (_CURVE_POINTS - 1)
+    ranks = int(below[-1]) * _POINTS / (_CURVE_POINTS - 1)
     tonnes = used["largest"][below.searchsorted(ranks)] * unit
     # Seven digits of the greatest, which drops what rounding left in a difference of large totals.
     curve = tonnes.round(7 - math.ceil(math.log10(tonnes[-1] or 1))).tolist()
     p10, p50, p90 = (curve[(_CURVE_POINTS - 1) * share // 100] for share in (10, 50, 90))
-    return Tonnage(hours, round(below[-1] / tally), mean, p10, p50, p90, tuple(curve))
+    return Tonnage(hours, round(int(below[-1]) / tally), mean, p10, p50, p90, tuple(curve))

@@ -1,6 +1,7 @@
 """Type aliases for NumPy arrays, and random keys for hashing."""
 
 import hashlib
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ Floats = NDArray[np.float64]
 RecordArray: TypeAlias = NDArray[Any]
 
 
+@lru_cache(maxsize=8)
 def random_words(count: int) -> NDArray[np.uint64]:
     """The same random 64-bit numbers every time. A generator takes far longer to set up."""
     return np.frombuffer(hashlib.shake_128().digest(8 * count), np.uint64)

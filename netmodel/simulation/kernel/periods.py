@@ -47,7 +47,7 @@ def close_periods(run: Row, out: Output) -> None:
     for k in range(LOOK_AHEAD):
         out.span_starts[uint32(noted + k)] = math.inf
     for p in range(len(out.periods)):
-        _close(run, out.periods[p], out.tonnage[p], out)
+        _close(run, out.periods[p], out.tonnage[p : p + 1], out)
 
 
 @inlined
@@ -85,9 +85,11 @@ def _close(run: Row, period: Row, bins: RecordArray, out: Output) -> None:
 
 @inlined
 def _tally(bins: RecordArray, tonnes: float, bins_per_tonne: float, times: int) -> None:
-    slot = bins[uint32(least(tonnes * bins_per_tonne + 0.5, float(TONNAGE_BINS)))]
-    slot.count += times
-    slot.largest = greatest(slot.largest, tonnes)
+    """`bins` has one row, or none for a period that has no histogram."""
+    if len(bins):
+        slot = bins[0, uint32(least(tonnes * bins_per_tonne + 0.5, float(TONNAGE_BINS)))]
+        slot.count += times
+        slot.largest = greatest(slot.largest, tonnes)
 
 
 @inlined

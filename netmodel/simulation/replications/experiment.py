@@ -8,6 +8,8 @@ import numpy as np
 from netmodel.simulation.assembly.model import Model
 from netmodel.support.arrays import Floats
 
+PERIOD_NAMES = ("shift", "day", "month", "year")
+
 
 class Start(NamedTuple):
     """How runs begin: the hours that are not counted, and the share of each bunker then filled."""
@@ -59,6 +61,12 @@ class Experiment:
     def plain(self) -> "Experiment":
         """The same runs, with nothing counted but what they deliver."""
         return Experiment(self.model, self.start, self.hours, self.runs, self.seed, rare=self.rare)
+
+    @property
+    def histograms(self) -> int:
+        """How many of the first `periods` get one. A period far longer than a run needs none."""
+        named = enumerate(self.periods[: len(PERIOD_NAMES)], 1)
+        return max([count for count, hours in named if hours < 2 * self.hours], default=0)
 
     @property
     def hours_a_run(self) -> float:

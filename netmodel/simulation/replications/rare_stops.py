@@ -25,6 +25,8 @@ _STOPS_OF_WARM_UP, _MOST_EVENTS = 8, 5e5
 
 def with_rare_stops(experiment: Experiment) -> Experiment:
     """The experiment with its rare stops forced. The same object if it has none."""
+    if len(experiment.runs) < 2:
+        return experiment
     model, hours = experiment.model, experiment.hours * len(experiment.runs)
     rare = {
         key: mode
@@ -34,7 +36,7 @@ def with_rare_stops(experiment: Experiment) -> Experiment:
         and _down(mode) * hours < _PLENTY * _lump(mode)
         and _STOPS_OF_WARM_UP * _lump(mode) * model.events_per_hour <= _MOST_EVENTS
     }
-    if not rare or len(experiment.runs) < 2:
+    if not rare:
         return experiment
     chosen = set(map(id, rare.values()))
     usual = [mode for mode in model.modes if id(mode) not in chosen]

@@ -82,7 +82,7 @@ class Worker:
         }.items():
             self.settings[name] = value
         self.periods, self.windows = _periods(experiment)
-        self.tonnage = np.zeros((len(self.periods), state.TONNAGE_BINS + 1), state.TONNAGE_BIN)
+        self.tonnage = np.zeros((experiment.histograms, state.TONNAGE_BINS + 1), state.TONNAGE_BIN)
         self.spans = np.zeros(state.SPANS + state.LOOK_AHEAD, state.SPAN)
         self.span_starts = np.zeros(len(self.spans))
         self.frame = np.zeros(0, np.int64)
