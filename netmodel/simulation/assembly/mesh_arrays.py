@@ -52,9 +52,9 @@ def mesh_of(
     for i in bunkers:
         stock_arcs[i] = len(ends)
         ends.append((intake[i], 0))
-    real = nodes[:-1]
-    real["arc"], real["inflow_arc"], real["stock_arc"] = node_arcs, inflow_arcs, stock_arcs
-    real["follows"], real["delivers"] = follows, [not heads for heads in graph.successors]
+    rows = nodes[:-1]
+    rows["arc"], rows["inflow_arc"], rows["stock_arc"] = node_arcs, inflow_arcs, stock_arcs
+    rows["follows"], rows["delivers"] = follows, [not heads for heads in graph.successors]
     links = {}
     for tail, heads in enumerate(graph.successors):
         for head in heads:
@@ -83,21 +83,12 @@ def mesh_of(
         for arrow, gain in level.arrows.items():
             gains[arc_of(arrow)] += gain
 
-    turns, weights, matters = [0] * len(ends), [0.0] * len(ends), [False] * len(ends)
-    for i in faces:
-        turns[inflow_arcs[i]] = state.FACE_TURN
-    for i in bunkers:
-        turns[node_arcs[i]], matters[stock_arcs[i]] = state.BUNKER_TURN, True
-    for node, element in zip(graph.node_of, network.elements, strict=True):
-        if element.cycle:
-            matters[inflow_arcs[node]] = True
-    for arrow, weight in branch_weights(network).items():
-        turns[arc := arc_of(arrow)] = state.BRANCH_TURN
-        weights[arc] = max(weight * scale, 1)
-    fair_arcs = np.zeros(len(ends), state.FAIR_ARC)
-    fair_arcs["tail"], fair_arcs["head"] = zip(*ends, strict=True)
-    fair_arcs["turn"], fair_arcs["weight"], fair_arcs["matters"] = turns, weights, matters
-    fair_arcs["label"] = random_words(len(ends)).view(np.int64)
+    branches = {arc_of(arrow): max(w * scale, 1) for arrow, w in branch_weights(network).items()}
+    turns = {inflow_arcs[i]: state.FACE_TURN for i in faces}
+    turns |= {node_arcs[i]: state.BUNKER_TURN for i in bunkers}
+    cycling = [node for node, e in zip(graph.node_of, network.elements, strict=True) if e.cycle]
+    matter = {stock_arcs[i] for i in bunkers} | {inflow_arcs[i] for i in cycling}
+    fair_arcs = _fair_arcs(ends, turns, branches, matter)
     count = max(*intake, *discharge) + 1
     stages = _stages(aims, len(ends))
     arcs, points = _first_trees(fair_arcs, count, len(stages))
@@ -112,6 +103,19 @@ def mesh_of(
         scratch=np.zeros(2 * arcs.shape[1] + count, np.uint32),
     )
     return mesh, links
+
+
+def _fair_arcs(
+    ends: list[tuple[int, int]], turns: dict[int, int], branches: dict[int, float], matter: set[int]
+) -> RecordArray:
+    """`turns` are those of the faces and bunkers, and `branches` have their weights."""
+    arcs, numbers = np.zeros(len(ends), state.FAIR_ARC), range(len(ends))
+    arcs["tail"], arcs["head"] = zip(*ends, strict=True)
+    arcs["turn"] = [state.BRANCH_TURN if a in branches else turns.get(a, 0) for a in numbers]
+    arcs["weight"] = [branches.get(a, 0.0) for a in numbers]
+    arcs["matters"] = [a in matter for a in numbers]
+    arcs["label"] = random_words(len(ends)).view(np.int64)
+    return arcs
 
 
 def _stages(aims: list[_Gains], arcs: int) -> list[list[int]]:

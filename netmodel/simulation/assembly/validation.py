@@ -6,7 +6,7 @@ from netmodel.errors import Notice, listed, quoted
 from netmodel.network.causes import shared_causes
 from netmodel.network.features import BASIC, Feature, features_of, in_words
 from netmodel.network.model import SHORTEST_CYCLE, Network
-from netmodel.reliability.time_distributions import WIDEST_LAW, WIDEST_NORMAL
+from netmodel.reliability.time_distributions import WIDEST_LAW, WIDEST_NORMAL, TimeLaw
 
 # Flows are held to 14 digits of the greatest, and the inflow must keep 6 of them.
 _FASTEST_DISCHARGE = 1e7
@@ -157,15 +157,16 @@ def check_capacity_precision(network: Network, scale: float) -> None:
         )
 
 
+def _is_too_wide(law: TimeLaw) -> bool:
+    return law.name == "normal" and law.cv > WIDEST_NORMAL
+
+
 def layout_warnings(network: Network) -> list[Notice]:
     warnings = []
     if narrowed := [
         element.name
         for element in network.elements
-        if any(
-            law.name == "normal" and law.cv > WIDEST_NORMAL
-            for law in (element.own.uptime, element.own.repair)
-        )
+        if _is_too_wide(element.own.uptime) or _is_too_wide(element.own.repair)
     ]:
         warnings.append(
             Notice(
