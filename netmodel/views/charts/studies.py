@@ -119,7 +119,7 @@ def _curve(
 
 def _legend(ax: "Axes") -> None:
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False)
+        ax.legend(edgecolor="none")
 
 
 def _heat_map(ax: "Axes", result: SweepResult, in_flow: bool, title: str) -> None:
