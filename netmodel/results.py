@@ -165,7 +165,7 @@ class Limits(NamedTuple):
     """What capacities allow while every element works."""
 
     all_working: float
-    # The limits that hold it below the inflow.
+    # The limits that hold it below the inflow, or that hold back the faces' peaks.
     bottleneck: tuple[str, ...]
     # Inflow minus `all_working`, by the limit at which it is turned away.
     turned_away: Mapping[str, float]
@@ -306,7 +306,7 @@ class Result(Tabular):
 
     @property
     def bottleneck(self) -> tuple[str, ...]:
-        """The elements whose capacity holds `all_working` below the inflow."""
+        """The elements whose capacity holds the faces back, or their peaks, with all working."""
         return self._limits.bottleneck
 
     @property

@@ -7,6 +7,7 @@ from functools import cached_property
 from netmodel.analysis.measures.bottleneck import limits_of
 from netmodel.analysis.measures.explain import line_steps
 from netmodel.analysis.measures.minimal_cut_sets import minimal_cut_sets
+from netmodel.engines.peak_limits import limits_with_peaks
 from netmodel.engines.simulated_review import shortfall_shares, stock_hours
 from netmodel.results import Change, Figures, Limits, Load, OutletUse, Review, Step
 from netmodel.simulation.gains import Allowance, losses, planned_stop_gains, sizing_gains
@@ -39,7 +40,7 @@ class SimulationDetails:
         return {"seed": self.simulation.seed, **precision}
 
     def limits(self) -> Limits:
-        return limits_of(self._network)
+        return limits_with_peaks(self._network, self._jobs)
 
     def steps(self) -> tuple[Step, ...]:
         return line_steps(self._network)
@@ -88,7 +89,7 @@ class SimulationDetails:
         lost = {name: max(loss.gain, 0.0) for name, loss in self._losses.items()}
         with using_cores(self._jobs):
             planned = planned_stop_gains(self._experiment, self._allowance)
-            shares = shortfall_shares(self.simulation, self.limits(), lost, planned)
+            shares = shortfall_shares(self.simulation, limits_of(self._network), lost, planned)
         singles, pairs = minimal_cut_sets(self._network)
         critical = {*singles, *(name for pair in pairs for group in pair for name in group)}
         return Review(

@@ -195,7 +195,7 @@ def _out_of_reach(found: Found) -> LayoutError:
         + (
             f"Its bottleneck is {listed(limits)}"
             if limits
-            else "No capacity holds back its mean flow; analyze --review shows what does"
+            else "No capacity holds it back; analyze --review shows what does"
         ),
         code="out-of-reach",
     )

@@ -23,7 +23,7 @@ class Period(Performance):
     years: float
     inflow: float
     tonnes: float
-    # The elements whose capacity holds the flow below the inflow when everything works.
+    # The elements whose capacity holds the faces back, or their peaks, when everything works.
     bottleneck: tuple[str, ...]
     # With a target: the tonnes that it asks for in this period, and whether they are delivered.
     target: Target | None

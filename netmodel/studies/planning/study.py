@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Unpack
 
 from netmodel.analysis.effort import Effort
-from netmodel.analysis.measures.bottleneck import limits_of
 from netmodel.engines.closed_form import ClosedFormEngine
+from netmodel.engines.peak_limits import limits_with_peaks
 from netmodel.engines.protocol import Outcome
 from netmodel.engines.select import choose_engine
 from netmodel.errors import Notice, listed, quoted
@@ -143,11 +143,11 @@ def _period(stage: Stage, whole: Outcome, measured: Outcome, effort: Effort) -> 
 
 
 def bottleneck_of(network: Network, effort: Effort) -> tuple[str, ...]:
-    """As `analyze` gives it, but with nothing simulated."""
+    """As `analyze` gives it, but without simulating the failures."""
     engine = choose_engine(network)
     if isinstance(engine, ClosedFormEngine):
         return engine.analyze(network, effort).bottleneck
-    return limits_of(network).bottleneck
+    return limits_with_peaks(network).bottleneck
 
 
 def over_the_life(stages: Sequence[Stage], periods: Sequence[Period | Outcome]) -> Performance:

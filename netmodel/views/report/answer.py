@@ -19,6 +19,7 @@ from netmodel.views.report.document import (
 )
 from netmodel.views.wording import (
     certainty_of,
+    has_cycles,
     headline,
     limiting_outlets,
     mark,
@@ -44,10 +45,11 @@ def verdict(result: Result) -> str:
     if result.per_rostered_hour != result.throughput:
         text += f" In a rostered hour it delivers {about}{flow(figures.per_rostered_hour)} t."
     if result.bottleneck:
-        text += (
-            f" Even with everything working, the capacity of {some(result.bottleneck, 4)} "
-            f"holds it to {flow(result.all_working)} t/h."
-        )
+        # A simulation's `all_working` is that of steady faces.
+        surges = result.simulation and has_cycles(result)
+        held = "the faces back" if surges else f"it to {flow(result.all_working)} t/h"
+        names = some(result.bottleneck, 4)
+        text += f" Even with everything working, the capacity of {names} holds {held}."
     return text + "".join(f" The outlet {sentence}." for sentence in limiting_outlets(result))
 
 

@@ -28,12 +28,10 @@ def headline_part(result: Result, *, is_final: bool) -> dict[str, Any]:
     """An early result's warnings are left out: most say only that its runs are short."""
     figures, layout = headline(result), result.layout
     about = "" if result.certainty == "exact" else "≈ "
-    bottleneck = some(result.bottleneck, 2) or "none"
     limit = f"{flow(result.all_working)} t/h with all working"
     if result.simulation and has_cycles(result):
-        fullest = max(result.loads, key=lambda name: result.loads[name].full)
-        if not result.bottleneck and (full := result.loads[fullest].full):
-            bottleneck, limit = fullest, f"at its capacity {percent(full)} of the time"
+        full = max((result.loads[name].full for name in result.bottleneck), default=0.0)
+        limit = f"at its capacity {percent(full)} of the time" if full else limit
     return {
         "k_n": about + ratio(figures.k_n),
         "certainty": certainty_of(result),
@@ -42,7 +40,7 @@ def headline_part(result: Result, *, is_final: bool) -> dict[str, Any]:
         "inflow": f"of {flow(result.inflow)} t/h",
         "tonnes": f"{about}{whole(figures.annual_tonnes)} t",
         "hours": f"in {whole(result.operating_hours)} h",
-        "bottleneck": bottleneck,
+        "bottleneck": some(result.bottleneck, 2) or "none",
         "limit": limit,
         "bottlenecks": result.bottleneck,
         "notices": [notice_part(warning, layout) for warning in result.warnings if is_final],
