@@ -10,7 +10,7 @@ from netmodel.charts import plot_surge, plot_waterfall
 from netmodel.results import Change
 from netmodel.views.numbers import around, flow, percent, ratio, span, whole
 from netmodel.views.ranking import close_calls, ranked
-from netmodel.views.report.closing import inputs_table
+from netmodel.views.report.closing import assumptions_section, inputs_table
 from netmodel.views.text import analysis
 from tests.support import EXAMPLES, layout
 
@@ -76,6 +76,17 @@ def test_the_terminal_the_diagram_and_the_report_lead_with_the_same_changes(tmp_
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert re.findall(r"<li><span>[^<]+<b>(.+?)</b>", page) == leaders
     assert "Every face sends a steady flow" in page
+
+
+@pytest.mark.parametrize(("feeder", "miner"), [({}, 0), ({"capacity": 1500}, 500)])
+def test_a_full_bin_goes_first_as_the_report_says_unless_its_feeder_leaves_room(feeder, miner):
+    faces = {"wall": {"inflow": 2400}, "miner": {"inflow": 500}}
+    bin_ = {"storage": 100, **feeder}
+    result = netmodel.analyze(
+        layout("wall bin trunk, miner trunk", bin=bin_, trunk={"capacity": 2000}, **faces)
+    )
+    assert result.carried["miner"] == pytest.approx(miner)
+    assert "what passes through the bunker goes first" in repr(assumptions_section(result))
 
 
 def test_belts_that_share_a_limit_are_named_together():

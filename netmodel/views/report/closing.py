@@ -26,6 +26,11 @@ from netmodel.views.wording import FAILURES, some
 _AS_GIVEN = Style("{:.10g}".format, "General")
 # What is assumed with each feature of the layout, and without it.
 _BY_FEATURE = {
+    "bunkers": (
+        "Where a bunker and a face share a belt, the face goes first until the bunker is full. "
+        "Then what passes through the bunker goes first.",
+        "",
+    ),
     "start-up times": (
         "After a stop, belts start in turn against the flow. Those with no startup_time start at "
         "once.",
